@@ -1,0 +1,144 @@
+#include "epinet/builders/spec.hpp"
+
+#include <algorithm>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "epinet/builders/configuration.hpp"
+#include "epinet/builders/degree_law.hpp"
+#include "epinet/builders/erdos_renyi.hpp"
+#include "epinet/builders/lattice_like.hpp"
+#include "epinet/builders/rewire.hpp"
+#include "epinet/builders/spec_text.hpp"
+#include "epinet/builders/torus.hpp"
+#include "epinet/runtime/require.hpp"
+
+namespace epinet {
+namespace {
+
+class Settings {
+public:
+    explicit Settings(std::string_view text) {
+        for (const std::string_view setting : split_arguments(text)) {
+            const std::size_t equals = setting.find('=');
+            require(equals != std::string_view::npos,
+                    "a spec's settings look like key=value, got '", setting, "'");
+            const std::string key = canonical_name(setting.substr(0, equals));
+            require(values_.emplace(key, setting.substr(equals + 1)).second, "the spec sets ", key,
+                    " twice");
+        }
+    }
+
+    [[nodiscard]] const auto& all() const { return values_; }
+    [[nodiscard]] bool has(const std::string& key) const { return values_.contains(key); }
+    [[nodiscard]] std::string_view text(const std::string& key) const { return values_.at(key); }
+    [[nodiscard]] double real(const std::string& key) const { return parse_real(key, text(key)); }
+    [[nodiscard]] std::uint64_t count(const std::string& key) const {
+        return parse_count(key, text(key));
+    }
+    [[nodiscard]] DegreeLaw degree_law() const { return {text("degree"), count("n")}; }
+
+private:
+    std::map<std::string, std::string_view> values_;
+};
+
+struct Family {
+    std::string name;
+    std::vector<std::string> required;
+    std::vector<std::string> optional;
+    BuiltGraph (*build)(const Settings&, std::uint64_t seed);
+};
+
+const std::vector<Family>& families() {
+    static const std::vector<Family> table{
+        {"torus",
+         {"side", "dim"},
+         {},
+         [](const Settings& s, std::uint64_t) { return torus(s.count("side"), s.count("dim")); }},
+        {"erdos-renyi",
+         {"n", "mean-degree"},
+         {},
+         [](const Settings& s, std::uint64_t seed) {
+             return BuiltGraph{erdos_renyi(s.count("n"), s.real("mean-degree"), seed)};
+         }},
+        {"configuration",
+         {"n", "degree"},
+         {},
+         [](const Settings& s, std::uint64_t seed) {
+             return BuiltGraph{configuration(s.degree_law().sample_possible(seed), seed)};
+         }},
+        {"random-regular",
+         {"n", "degree"},
+         {},
+         [](const Settings& s, std::uint64_t seed) {
+             return BuiltGraph{random_regular(s.count("n"), s.count("degree"), seed)};
+         }},
+        {"lattice-like",
+         {"n", "degree"},
+         {},
+         [](const Settings& s, std::uint64_t seed) {
+             const Buffer<Node> degrees = s.degree_law().sample(seed);
+             return lattice_like(degrees, random_positions(degrees.size(), seed));
+         }},
+    };
+    return table;
+}
+
+std::string join(const std::vector<std::string>& names) {
+    std::string text;
+    for (const std::string& name : names) {
+        text += (text.empty() ? "" : ", ") + name;
+    }
+    return text;
+}
+
+const Family& family_named(const std::string& name) {
+    std::vector<std::string> names;
+    for (const Family& family : families()) {
+        if (family.name == name) {
+            return family;
+        }
+        names.push_back(family.name);
+    }
+    reject("the graph family must be one of ", join(names), ", got '", name, "'");
+}
+
+void require_fitting(const Settings& settings, const Family& family) {
+    std::vector<std::string> allowed = family.required;
+    allowed.insert(allowed.end(), family.optional.begin(), family.optional.end());
+    allowed.emplace_back("rewire");
+    for (const auto& [key, value] : settings.all()) {
+        require(std::ranges::count(allowed, key) > 0, family.name, " takes ", join(allowed),
+                ", got '", key, "'");
+    }
+    for (const std::string& key : family.required) {
+        require(settings.has(key), family.name, " needs ", join(family.required), ", but ", key,
+                " is missing");
+    }
+}
+
+}  // namespace
+
+bool looks_like_spec(std::string_view text) {
+    const std::size_t colon = text.find(':');
+    const std::string name = canonical_name(text.substr(0, colon));
+    return std::ranges::count(families(), name, &Family::name) > 0 ||
+           (colon != std::string_view::npos && text.find('=', colon) != std::string_view::npos &&
+            text.find_first_of("/\\") == std::string_view::npos);
+}
+
+BuiltGraph from_spec(std::string_view spec, std::uint64_t seed) {
+    const std::size_t colon = spec.find(':');
+    const Family& family = family_named(canonical_name(spec.substr(0, colon)));
+    const Settings settings(colon == std::string_view::npos ? "" : spec.substr(colon + 1));
+    require_fitting(settings, family);
+    const double p = settings.has("rewire") ? settings.real("rewire") : 0;
+    require_probability("rewire", p);
+
+    BuiltGraph built = family.build(settings, seed);
+    built.graph = rewire(built.graph, p, seed);
+    return built;
+}
+
+}  // namespace epinet

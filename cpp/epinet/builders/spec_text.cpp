@@ -1,0 +1,71 @@
+#include "epinet/builders/spec_text.hpp"
+
+#include <cctype>
+#include <charconv>
+#include <cmath>
+
+#include "epinet/runtime/require.hpp"
+
+namespace epinet {
+namespace {
+
+template <class Number>
+bool parse_whole_text(std::string_view text, Number& value) {
+    std::string digits(text);
+    std::erase(digits, '_');
+    digits.erase(0, digits.find_first_not_of(' '));
+    digits.erase(digits.find_last_not_of(' ') + 1);
+    const char* end = digits.data() + digits.size();
+    const auto [stop, error] = std::from_chars(digits.data(), end, value);
+    return error == std::errc() && stop == end;
+}
+
+}  // namespace
+
+std::string canonical_name(std::string_view text) {
+    std::string name;
+    for (const char c : text) {
+        if (c != ' ') {
+            name += c == '_' ? '-' : static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+        }
+    }
+    return name;
+}
+
+std::vector<std::string_view> split_arguments(std::string_view text) {
+    std::vector<std::string_view> parts;
+    std::size_t start = 0;
+    int depth = 0;
+    for (std::size_t i = 0; i < text.size() && depth >= 0; ++i) {
+        depth += static_cast<int>(text[i] == '(') - static_cast<int>(text[i] == ')');
+        if (text[i] == ',' && depth == 0) {
+            parts.push_back(text.substr(start, i - start));
+            start = i + 1;
+        }
+    }
+    require(depth == 0, "the parentheses in '", text, "' do not match");
+    if (text.find_first_not_of(' ', start) != std::string_view::npos) {
+        parts.push_back(text.substr(start));
+    }
+    return parts;
+}
+
+double parse_real(std::string_view name, std::string_view text) {
+    double value = 0;
+    require(parse_whole_text(text, value) && std::isfinite(value), name,
+            " must be a finite number, got '", text, "'");
+    return value;
+}
+
+std::uint64_t parse_count(std::string_view name, std::string_view text) {
+    if (std::uint64_t exact = 0; parse_whole_text(text, exact)) {
+        return exact;
+    }
+    double value = 0;
+    require(
+        parse_whole_text(text, value) && value >= 0 && value < 0x1p64 && value == std::floor(value),
+        name, " must be a whole number from 0 to 2^64 - 1, got '", text, "'");
+    return static_cast<std::uint64_t>(value);
+}
+
+}  // namespace epinet

@@ -1,0 +1,41 @@
+// Many runs of one scenario, reduced as they finish. Threads take whole runs, each in its own
+// workspace. Entry k of every result is run `first + k`, whatever the number of threads.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "epinet/engines/scenario.hpp"
+
+namespace epinet {
+
+struct Runs {
+    std::uint64_t count = 1;
+    std::uint64_t first = 0;
+    int threads = 0;  // 0 for all cores
+};
+
+struct Ensemble {
+    Buffer<std::int64_t> final_sizes;
+    Buffer<double> durations;  // the time of the last infection or recovery
+    // Runs by times, row-major. The immune count as recovered.
+    Buffer<std::int64_t> susceptible;
+    Buffer<std::int64_t> infectious;
+    Buffer<std::int64_t> recovered;
+};
+
+// `times` must not fall, and must lie between 0 and t_max.
+Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const double> times = {});
+
+// The final sizes of run_ensemble, without the clock wherever the answer does not need it.
+Buffer<std::int64_t> final_sizes(const Scenario& scenario, Runs runs);
+
+// The generation sizes of GenerationEngine, run after run, with `lengths[k]` of them for run k.
+struct GenerationSizes {
+    Buffer<std::int64_t> sizes;
+    Buffer<std::int64_t> lengths;
+};
+
+GenerationSizes generation_sizes(const Scenario& scenario, Runs runs);
+
+}  // namespace epinet

@@ -1,0 +1,47 @@
+#include "epinet/engines/generations.hpp"
+
+#include <algorithm>
+
+namespace epinet {
+
+GenerationEngine::GenerationEngine(const Scenario& scenario)
+    : scenario_(scenario), sampler_(scenario), removed_(scenario.immune_set()) {}
+
+void GenerationEngine::infect(std::span<const Node> targets) {
+    cases_.reserve(cases_.size() + targets.size());
+    cases_.resize(dispatch(scenario_.conditions().isa, [this, targets](auto /*isa*/) {
+        std::size_t count = cases_.size();
+        for (const Node target : targets) {
+            cases_[count] = target;
+            count += removed_.insert(target) ? 1 : 0;
+        }
+        return count;
+    }));
+}
+
+void GenerationEngine::run(std::uint64_t run) {
+    for (const Node v : cases_) {
+        removed_.erase(v);
+    }
+    sizes_.clear();
+    scenario_.draw_index_cases(run, removed_, cases_);
+
+    const Key key = scenario_.run_key(run);
+    const Conditions& conditions = scenario_.conditions();
+    const std::size_t susceptible = scenario_.graph().n_nodes() - scenario_.n_immune();
+    for (std::size_t next = 0; next < cases_.size();) {
+        const std::size_t generation_end = cases_.size();
+        sizes_.push_back(static_cast<Node>(generation_end - next));
+        if (generation_end >= conditions.max_cases ||
+            static_cast<double>(sizes_.size()) > conditions.t_max) {
+            return;
+        }
+        while (next < generation_end && cases_.size() < susceptible) {
+            next += sampler_.draw_targets(key, {&cases_[next], generation_end - next});
+            infect(sampler_.targets());
+        }
+        next = generation_end;
+    }
+}
+
+}  // namespace epinet

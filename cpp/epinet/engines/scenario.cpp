@@ -1,0 +1,94 @@
+#include "epinet/engines/scenario.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "epinet/runtime/require.hpp"
+#include "epinet/runtime/watch.hpp"
+
+namespace epinet {
+namespace {
+
+void sort_and_check(std::vector<Node>& nodes, Node n_nodes, const char* role) {
+    std::ranges::sort(nodes);
+    nodes.erase(std::ranges::unique(nodes).begin(), nodes.end());
+    if (!nodes.empty()) {
+        require(nodes.back() < n_nodes, role, " ", nodes.back(), " is outside a graph of ", n_nodes,
+                " nodes");
+    }
+}
+
+}  // namespace
+
+Scenario::Scenario(Graph graph, const Model& model, Conditions conditions)
+    : graph_(std::move(graph)),
+      model_(model),
+      conditions_(std::move(conditions)),
+      key_(key_for(conditions_.seed, Purpose::epidemics)) {
+    require(graph_.n_nodes() > 0, "the graph is empty: an epidemic needs at least one node");
+    require(conditions_.t_max >= 0, "t_max must be 0 or more, got ", conditions_.t_max);
+    require(conditions_.max_cases >= 1, "max_cases must be 1 or more, got 0");
+    sort_and_check(conditions_.index_cases, graph_.n_nodes(), "index case");
+    sort_and_check(conditions_.immune, graph_.n_nodes(), "immune node");
+    for (const Node v : conditions_.index_cases) {
+        require(!std::ranges::binary_search(conditions_.immune, v), "node ", v,
+                " is both an index case and immune");
+    }
+    if (conditions_.index_cases.empty()) {
+        prepare_random_start();
+    }
+}
+
+bool Scenario::has_contacts_if_needed(Node v) const {
+    return !conditions_.skip_isolated || graph_.degree(v) > 0;
+}
+
+void Scenario::prepare_random_start() {
+    Node eligible = graph_.n_nodes() - (conditions_.skip_isolated ? graph_.n_isolated() : 0);
+    for (const Node v : conditions_.immune) {
+        eligible -= has_contacts_if_needed(v) ? 1 : 0;
+    }
+    require(eligible > 0, "no node can be an index case: all are immune",
+            conditions_.skip_isolated ? " or without neighbours" : "");
+    require(conditions_.n_initial >= 1 && conditions_.n_initial <= eligible,
+            "n_initial must be between 1 and the ", eligible, " nodes that can be infected, got ",
+            conditions_.n_initial);
+    if (eligible < graph_.n_nodes() / 16) {
+        const NodeSet immune = immune_set();
+        for (Node v = 0; v < graph_.n_nodes(); ++v) {
+            if (!immune.contains(v) && has_contacts_if_needed(v)) {
+                candidates_.push_back(v);
+            }
+        }
+    }
+}
+
+NodeSet Scenario::immune_set() const {
+    NodeSet immune(graph_.n_nodes());
+    for (const Node v : conditions_.immune) {
+        immune.insert(v);
+    }
+    return immune;
+}
+
+void Scenario::draw_index_cases(std::uint64_t run, NodeSet& taken, Buffer<Node>& cases) const {
+    cases.clear();
+    for (const Node v : conditions_.index_cases) {
+        taken.insert(v);
+        cases.push_back(v);
+    }
+    if (!cases.empty()) {
+        return;
+    }
+    Stream random(draw(run_key(run), no_node));
+    for (std::uint64_t tries = 0; cases.size() < conditions_.n_initial; ++tries) {
+        checkpoint_at(tries);
+        const Node v = candidates_.empty() ? static_cast<Node>(random.below(graph_.n_nodes()))
+                                           : candidates_[random.below(candidates_.size())];
+        if (has_contacts_if_needed(v) && taken.insert(v)) {
+            cases.push_back(v);
+        }
+    }
+}
+
+}  // namespace epinet

@@ -1,0 +1,59 @@
+// Everything that the runs of an ensemble share: the graph, the model, the start and the stop.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "epinet/engines/model.hpp"
+#include "epinet/graph/graph.hpp"
+#include "epinet/graph/node_set.hpp"
+#include "epinet/random/keyed.hpp"
+#include "epinet/runtime/isa.hpp"
+
+namespace epinet {
+
+inline constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
+
+struct Conditions {
+    std::uint64_t seed = 0;
+    // If empty, each run draws `n_initial` index cases uniformly from the nodes not immune.
+    std::vector<Node> index_cases;
+    std::uint64_t n_initial = 1;
+    bool skip_isolated = false;  // draws index cases only from nodes that have a neighbour
+    std::vector<Node> immune;
+    // A run ends at `t_max`, or at the moment when its cases, index cases included, reach
+    // `max_cases`. Whatever happens at that very moment counts.
+    double t_max = never;
+    std::uint64_t max_cases = unlimited;
+    Isa isa = active_isa();  // changes the speed, never the result
+};
+
+class Scenario {
+public:
+    Scenario(Graph graph, const Model& model, Conditions conditions);
+
+    [[nodiscard]] const Graph& graph() const { return graph_; }
+    [[nodiscard]] const Model& model() const { return model_; }
+    [[nodiscard]] const Conditions& conditions() const { return conditions_; }
+    [[nodiscard]] Node n_immune() const { return static_cast<Node>(conditions_.immune.size()); }
+
+    [[nodiscard]] Key run_key(std::uint64_t run) const { return draw(key_, run); }
+    [[nodiscard]] NodeSet immune_set() const;
+
+    // Puts the run's index cases in `cases` and adds them to `taken`, which holds the immune.
+    void draw_index_cases(std::uint64_t run, NodeSet& taken, Buffer<Node>& cases) const;
+
+private:
+    [[nodiscard]] bool has_contacts_if_needed(Node v) const;
+    void prepare_random_start();
+
+    Graph graph_;
+    Model model_;
+    Conditions conditions_;
+    Key key_;
+    // The possible index cases, when they are too rare to find by trying nodes at random.
+    std::vector<Node> candidates_;
+};
+
+}  // namespace epinet

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <vector>
+
+#include "epinet/graph/graph.hpp"
+
+namespace epinet {
+
+// The sizes of the connected components, largest first. Linear time.
+std::vector<Node> component_sizes(const Graph& graph);
+
+}  // namespace epinet

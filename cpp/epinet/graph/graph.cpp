@@ -1,0 +1,118 @@
+#include "epinet/graph/graph.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "epinet/random/keyed.hpp"
+#include "epinet/runtime/require.hpp"
+#include "epinet/runtime/watch.hpp"
+
+namespace epinet {
+namespace {
+
+// Leaves one plain entry per kept pair in the rows from file_under_lower_end.
+Dropped simplify(Rows& upper, bool mutual) {
+    Dropped dropped;
+    Buffer<Node>& entries = upper.entries;
+    std::uint64_t read = 0;
+    std::uint64_t kept = 0;
+    for (Node u = 0; u < upper.size(); ++u) {
+        checkpoint_at(u);
+        const std::uint64_t row_end = upper.offsets[u + 1];
+        while (read < row_end) {
+            const std::uint64_t first = read++;
+            const Node v = entries[first] / 2;
+            while (read < row_end && entries[read] / 2 == v) {
+                ++read;
+            }
+            if (v == u) {
+                dropped.loops += read - first;
+                continue;
+            }
+            dropped.repeats += read - first - 1;
+            if (mutual && entries[first] == entries[read - 1]) {
+                ++dropped.one_way;
+            } else {
+                entries[kept++] = v;
+            }
+        }
+        upper.offsets[u + 1] = kept;
+    }
+    entries.resize(kept);
+    entries.shrink_to_fit();
+    return dropped;
+}
+
+}  // namespace
+
+Graph::Graph(Rows rows)
+    : rows_(std::make_shared<const Rows>(std::move(rows))),
+      offsets_(rows_->offsets.data()),
+      entries_(rows_->entries.data()),
+      n_nodes_(rows_->size()),
+      n_edges_(rows_->entries.size() / 2) {
+    double ordered_pairs = 0;
+    for (Node v = 0; v < n_nodes_; ++v) {
+        const double k = degree(v);
+        ordered_pairs += k * (k - 1);
+        n_isolated_ += k == 0 ? 1 : 0;
+    }
+    if (n_edges_ > 0) {
+        mean_excess_degree_ = ordered_pairs / (2 * static_cast<double>(n_edges_));
+    }
+}
+
+Buffer<Node> Graph::degrees() const {
+    Buffer<Node> degrees(n_nodes_);
+    for (Node v = 0; v < n_nodes_; ++v) {
+        degrees[v] = degree(v);
+    }
+    return degrees;
+}
+
+Buffer<Edge> Graph::edges() const {
+    require_memory(16 * static_cast<double>(n_edges_), concat("a list of ", n_edges_, " edges"));
+    Buffer<Edge> edges;
+    edges.reserve(n_edges_);
+    for (Node u = 0; u < n_nodes_; ++u) {
+        for (const Node v : neighbours(u)) {
+            if (u < v) {
+                checkpoint_at(edges.size());
+                edges.push_back({u, v});
+            }
+        }
+    }
+    return edges;
+}
+
+std::uint64_t Graph::fingerprint() const {
+    std::uint64_t hash = draw(n_nodes_, n_edges_);
+    for (Node u = 0; u < n_nodes_; ++u) {
+        checkpoint_at(u);
+        const Key row_key = draw(0, u);
+        for (const Node v : neighbours(u)) {
+            hash += draw(row_key, v);
+        }
+    }
+    return hash;
+}
+
+SimplifiedGraph graph_from_edges(std::uint64_t n_nodes, Buffer<Edge> edges, bool mutual) {
+    require_buildable(static_cast<double>(n_nodes), static_cast<double>(edges.size()));
+    for (const auto [u, v] : edges) {
+        require(u < n_nodes && v < n_nodes, "the edge (", u, ", ", v,
+                ") names a node outside a graph of ", n_nodes, " nodes");
+    }
+    Rows upper = file_under_lower_end(static_cast<Node>(n_nodes), edges);
+    edges = {};
+    const Dropped dropped = simplify(upper, mutual);
+    return {Graph(mirror(upper)), dropped};
+}
+
+void require_buildable(double n_nodes, double n_edges) {
+    require(n_nodes <= max_nodes, "a graph can have at most ", max_nodes, " nodes, got ", n_nodes);
+    require_memory(20 * n_edges + 24 * n_nodes,
+                   concat("a graph of ", n_nodes, " nodes and ", std::round(n_edges), " edges"));
+}
+
+}  // namespace epinet

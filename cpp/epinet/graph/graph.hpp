@@ -1,0 +1,65 @@
+// An immutable, simple, undirected graph in compressed adjacency form: 8 bytes per edge and 8 per
+// node. Copies share their storage.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "epinet/graph/rows.hpp"
+#include "epinet/runtime/buffer.hpp"
+
+namespace epinet {
+
+class Graph {
+public:
+    // `rows` must be symmetric and sorted, with no loops or repeats.
+    explicit Graph(Rows rows);
+
+    [[nodiscard]] Node n_nodes() const { return n_nodes_; }
+    [[nodiscard]] std::uint64_t n_edges() const { return n_edges_; }
+    [[nodiscard]] Node degree(Node v) const { return static_cast<Node>(neighbours(v).size()); }
+    [[nodiscard]] std::span<const Node> neighbours(Node v) const {
+        return {entries_ + offsets_[v], entries_ + offsets_[v + 1]};
+    }
+    void prefetch_degree(Node v) const { prefetch(offsets_ + v); }
+
+    // The mean number of further neighbours at the end of a random edge.
+    [[nodiscard]] double mean_excess_degree() const { return mean_excess_degree_; }
+    [[nodiscard]] Node n_isolated() const { return n_isolated_; }
+
+    [[nodiscard]] Buffer<Node> degrees() const;
+    // Each edge once, with u < v, in rising order.
+    [[nodiscard]] Buffer<Edge> edges() const;
+    // A hash of the node count and the edges.
+    [[nodiscard]] std::uint64_t fingerprint() const;
+
+private:
+    std::shared_ptr<const Rows> rows_;
+    const std::uint64_t* offsets_;
+    const Node* entries_;
+    Node n_nodes_;
+    Node n_isolated_ = 0;
+    std::uint64_t n_edges_;
+    double mean_excess_degree_ = 0;
+};
+
+// What it took to make a list of edges simple.
+struct Dropped {
+    std::uint64_t loops = 0;
+    std::uint64_t repeats = 0;  // statements of a pair after its first, in either direction
+    std::uint64_t one_way = 0;  // pairs stated in one direction only, when mutual ones are wanted
+};
+
+struct SimplifiedGraph {
+    Graph graph;
+    Dropped dropped;
+};
+
+// With `mutual`, keeps only the pairs that are stated in both directions.
+SimplifiedGraph graph_from_edges(std::uint64_t n_nodes, Buffer<Edge> edges, bool mutual = false);
+
+// Refuses a graph with too many nodes to index, or too large to build in this machine's memory.
+void require_buildable(double n_nodes, double n_edges);
+
+}  // namespace epinet

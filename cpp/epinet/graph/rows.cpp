@@ -1,0 +1,94 @@
+#include "epinet/graph/rows.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "epinet/runtime/watch.hpp"
+
+namespace epinet {
+namespace {
+
+constexpr std::size_t ahead = 16;
+
+// Insertion by min and max alone: short rows in random order defeat branch prediction.
+void sort_row(std::span<Node> row) {
+    if (row.size() > 24) {
+        std::ranges::sort(row);
+        return;
+    }
+    for (std::size_t i = 1; i < row.size(); ++i) {
+        Node carried = row[i];
+        for (std::size_t j = 0; j < i; ++j) {
+            const Node resident = row[j];
+            row[j] = resident < carried ? resident : carried;
+            carried = resident < carried ? carried : resident;
+        }
+        row[i] = carried;
+    }
+}
+
+// Given the length of row v in offsets[v + 1], leaves its start there as a cursor. Once every row
+// is filled, each cursor has become its row's end, which is what belongs in that place.
+void lengths_to_cursors(Buffer<std::uint64_t>& offsets) {
+    std::exclusive_scan(offsets.begin(), offsets.end(), offsets.begin(), std::uint64_t{0});
+}
+
+}  // namespace
+
+Rows file_under_lower_end(Node n_nodes, std::span<const Edge> edges) {
+    Rows rows{Buffer<std::uint64_t>::zeros(std::size_t{n_nodes} + 1), Buffer<Node>(edges.size())};
+    std::uint64_t* cursors = rows.offsets.data() + 1;
+    const auto lower = [edges](std::size_t i) { return std::min(edges[i].u, edges[i].v); };
+
+    for (std::size_t i = 0; i < edges.size(); ++i) {
+        checkpoint_at(i);
+        ++cursors[lower(i)];
+    }
+    lengths_to_cursors(rows.offsets);
+    for (std::size_t i = 0; i < edges.size(); ++i) {
+        checkpoint_at(i);
+        if (i + 2 * ahead < edges.size()) {
+            prefetch(&cursors[lower(i + 2 * ahead)]);
+            prefetch(&rows.entries[cursors[lower(i + ahead)]]);
+        }
+        const auto [u, v] = edges[i];
+        rows.entries[cursors[lower(i)]++] = 2 * std::max(u, v) + (u > v ? 1 : 0);
+    }
+    Pacer pacer;
+    for (Node u = 0; u < n_nodes; ++u) {
+        pacer.advance(rows[u].size());
+        sort_row(rows[u]);
+    }
+    return rows;
+}
+
+Rows mirror(const Rows& upper) {
+    const Node n_nodes = upper.size();
+    const std::size_t n_edges = upper.entries.size();
+    Rows rows{Buffer<std::uint64_t>::zeros(std::size_t{n_nodes} + 1), Buffer<Node>(2 * n_edges)};
+    std::uint64_t* cursors = rows.offsets.data() + 1;
+
+    for (Node u = 0; u < n_nodes; ++u) {
+        cursors[u] = upper[u].size();
+    }
+    for (std::size_t i = 0; i < n_edges; ++i) {
+        checkpoint_at(i);
+        ++cursors[upper.entries[i]];
+    }
+    lengths_to_cursors(rows.offsets);
+    for (Node u = 0; u < n_nodes; ++u) {
+        for (std::size_t i = upper.offsets[u]; i < upper.offsets[u + 1]; ++i) {
+            checkpoint_at(i);
+            if (i + 2 * ahead < n_edges) {
+                prefetch(&cursors[upper.entries[i + 2 * ahead]]);
+                prefetch(&rows.entries[cursors[upper.entries[i + ahead]]]);
+            }
+            const Node v = upper.entries[i];
+            rows.entries[cursors[u]++] = v;
+            rows.entries[cursors[v]++] = u;
+        }
+    }
+    return rows;
+}
+
+}  // namespace epinet

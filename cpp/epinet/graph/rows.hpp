@@ -1,0 +1,46 @@
+// The steps from a list of edges to compressed adjacency. Edges are first filed under their lower
+// end alone, which halves the sorting and the peak memory; mirroring then comes out sorted.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "epinet/runtime/buffer.hpp"
+
+namespace epinet {
+
+using Node = std::uint32_t;
+
+// One bit short of the type, so that indices also fit the signed arrays of SciPy and R.
+inline constexpr Node max_nodes = 0x7FFFFFFF;
+inline constexpr Node no_node = 0xFFFFFFFF;
+
+struct Edge {
+    Node u;
+    Node v;
+    friend bool operator==(Edge, Edge) = default;
+};
+
+// Row v is entries[offsets[v]] up to entries[offsets[v + 1]].
+struct Rows {
+    Buffer<std::uint64_t> offsets;
+    Buffer<Node> entries;
+
+    [[nodiscard]] Node size() const { return static_cast<Node>(offsets.size() - 1); }
+    std::span<Node> operator[](Node v) {
+        return {entries.data() + offsets[v], entries.data() + offsets[v + 1]};
+    }
+    std::span<const Node> operator[](Node v) const {
+        return {entries.data() + offsets[v], entries.data() + offsets[v + 1]};
+    }
+};
+
+// Row u lists 2 v + b in rising order for each edge between u and v >= u, where b is 1 if the
+// edge was stated from v to u. Loops and repeats stay.
+Rows file_under_lower_end(Node n_nodes, std::span<const Edge> edges);
+
+// Turns rows that list each edge under its lower end, in rising order, into full sorted rows.
+// A loop appears twice in its node's row.
+Rows mirror(const Rows& upper);
+
+}  // namespace epinet

@@ -1,0 +1,287 @@
+#include "epinet/io/edge_list_parser.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "epinet/io/edge_list_writer.hpp"
+#include "epinet/runtime/require.hpp"
+
+namespace epinet {
+namespace {
+
+// How much of a file decides its layout.
+constexpr std::size_t sample_rows = 1000;
+constexpr std::size_t sample_bytes = std::size_t{1} << 20;
+
+constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+// Reads up to nine digits with no leading zero. The text must end in something else.
+bool read_plain_id(const char*& cursor, Node& id) {
+    const char* start = cursor;
+    for (id = 0; is_digit(*cursor); ++cursor) {
+        id = 10 * id + static_cast<Node>(*cursor - '0');
+    }
+    const auto length = cursor - start;
+    return length == 1 || (length > 1 && length <= 9 && *start != '0');
+}
+
+bool marks_missing_value(std::string_view id) {
+    constexpr std::array<std::string_view, 7> marks{"na",   "n/a",  "#n/a", "nan",
+                                                    "null", "none", "."};
+    return id.size() <= 4 && std::ranges::count(marks, to_lower(id)) > 0;
+}
+
+}  // namespace
+
+EdgeListParser::EdgeListParser(ReadOptions options)
+    : options_(std::move(options)), collector_(options_.text_ids) {}
+
+void EdgeListParser::feed(std::string_view text) {
+    const std::size_t whole_lines_end = text.find_last_of("\r\n") + 1;
+    const std::size_t n_trailing = text.size() - whole_lines_end;
+    while (!text.empty()) {
+        if (std::exchange(after_carriage_return_, false) && text[0] == '\n') {
+            text.remove_prefix(1);
+            continue;
+        }
+        if (plain_rows_ && partial_line_.empty() && collector_.takes_plain_ids()) {
+            const std::size_t taken = take_plain_rows(text.substr(0, text.size() - n_trailing));
+            text.remove_prefix(taken);
+            if (taken > 0) {
+                continue;
+            }
+        }
+        const auto length = static_cast<std::size_t>(
+            std::ranges::find_if(text, [](char c) { return c == '\n' || c == '\r'; }) -
+            text.begin());
+        const std::string_view piece = text.substr(0, length);
+        if (piece.find('\0') != std::string_view::npos) {
+            throw ParseError(n_lines_ + 1, "this is binary data, not text");
+        }
+        if (partial_line_.size() + length > max_line_bytes) {
+            throw ParseError(n_lines_ + 1,
+                             concat("the line is longer than the limit of ", max_line_bytes,
+                                    " bytes, so this is not an edge list"));
+        }
+        if (length == text.size()) {
+            partial_line_ += piece;
+            return;
+        }
+        take_line(partial_line_.empty() ? piece : std::string_view(partial_line_ += piece));
+        partial_line_.clear();
+        after_carriage_return_ = text[length] == '\r';
+        text.remove_prefix(length + 1);
+    }
+}
+
+// Nearly all large files are two integers to a line. `text` ends with a line end.
+std::size_t EdgeListParser::take_plain_rows(std::string_view text) {
+    const char separator = layout_ ? layout_->separator : blanks;
+    const char either = separator == blanks ? '\t' : separator;
+    const char* end = text.data() + text.size();
+    const char* row = text.data();
+    std::uint64_t n_taken = 0;
+    for (const char* cursor = row; cursor != end; row = cursor, ++n_taken) {
+        Node u = 0;
+        Node v = 0;
+        if (!read_plain_id(cursor, u) || (*cursor != separator && *cursor != either)) {
+            break;
+        }
+        ++cursor;
+        if (!read_plain_id(cursor, v) || (*cursor != '\n' && *cursor != '\r')) {
+            break;
+        }
+        collector_.add_plain_edge(u, v);
+        if (*cursor++ == '\r') {
+            after_carriage_return_ = cursor == end;
+            cursor += cursor != end && *cursor == '\n' ? 1 : 0;
+        }
+    }
+    n_lines_ += n_taken;
+    n_rows_ += n_taken;
+    return static_cast<std::size_t>(row - text.data());
+}
+
+void EdgeListParser::take_line(std::string_view line) {
+    ++n_lines_;
+    line.remove_prefix(line.starts_with(byte_order_mark) ? byte_order_mark.size() : 0);
+    const std::string_view trimmed = trim(line);
+    if (is_empty_row(trimmed)) {
+        return;
+    }
+    if (is_comment(trimmed)) {
+        take_comment(trimmed);
+    } else if (layout_) {
+        take_row(n_lines_, line);
+    } else if (!matrix_market_ || !matrix_market_->take_size_line(n_lines_, line)) {
+        first_rows_.push_back({n_lines_, std::string(line)});
+        first_rows_bytes_ += line.size();
+        if (first_rows_.size() == sample_rows || first_rows_bytes_ > sample_bytes) {
+            settle_layout();
+        }
+    }
+}
+
+void EdgeListParser::take_comment(std::string_view comment) {
+    const bool opens_file = !layout_ && first_rows_.empty();
+    if (opens_file && MatrixMarket::is_banner(comment)) {
+        matrix_market_.emplace(n_lines_, comment);
+    } else if (const auto own = opens_file ? read_own_banner(n_lines_, comment) : std::nullopt) {
+        declared_edges_ = own->n_edges;
+        options_.text_ids = options_.text_ids || own->text_ids;
+        collector_ = EdgeCollector(options_.text_ids);
+        layout_.emplace().separator = own->separator;
+        plain_rows_ = true;
+    } else if (declared_edges_ && comment.starts_with(isolated_node_prefix)) {
+        if (!splitter_.split(comment.substr(isolated_node_prefix.size()), '\t') ||
+            splitter_.fields().size() != 1) {
+            throw ParseError(n_lines_, concat("expected one node id, got ", excerpt(comment)));
+        }
+        collector_.add_node(splitter_.fields()[0]);
+    }
+}
+
+void EdgeListParser::settle_layout() {
+    if (matrix_market_) {
+        layout_.emplace().ragged_allowed = true;
+    } else {
+        layout_ = detect_layout(first_rows_, options_);
+        plain_rows_ = layout_->n_columns == 2 && layout_->source_column == 0 &&
+                      layout_->target_column == 1 && layout_->separator != any_separator;
+    }
+    for (const auto& [number, text] :
+         std::span(first_rows_).subspan(layout_->header.empty() ? 0 : 1)) {
+        take_row(number, text);
+    }
+    first_rows_ = {};
+}
+
+void EdgeListParser::take_row(std::uint64_t number, std::string_view row) {
+    const Layout& layout = *layout_;  // NOLINT(bugprone-unchecked-optional-access)
+    if (!splitter_.split(row, layout.separator)) {
+        throw ParseError(number, concat("the quotes in ", excerpt(row), " do not match"));
+    }
+    const auto& fields = splitter_.fields();
+    const std::size_t last_column = std::max(layout.source_column, layout.target_column);
+    const auto id_in = [&](std::size_t column) {
+        if (column >= fields.size() || (fields[column].empty() && !declared_edges_)) {
+            throw ParseError(number,
+                             concat("expected two node ids",
+                                    last_column > 1 ? concat(" in columns ", layout.source_column,
+                                                             " and ", layout.target_column)
+                                                    : "",
+                                    ", got ", excerpt(row)));
+        }
+        return fields[column];
+    };
+    const std::string_view source = id_in(layout.source_column);
+    const std::string_view target = id_in(layout.target_column);
+    if (fields.size() != layout.n_columns && !layout.ragged_allowed) {
+        check_width(number, row);
+    }
+    ++n_rows_;
+    if (matrix_market_ && !matrix_market_->is_edge(number, fields)) {
+        return;
+    }
+    note_ids(number, source, target);
+    collector_.add_edge(source, target);
+}
+
+// A row of another width may be a name with a space in it, an adjacency list or a cut-off file.
+void EdgeListParser::check_width(std::uint64_t number, std::string_view row) const {
+    const Layout& layout = *layout_;  // NOLINT(bugprone-unchecked-optional-access)
+    const auto& fields = splitter_.fields();
+    if (fields.size() < layout.n_columns) {
+        const bool spaced = comes_in_runs(layout.separator);
+        if (!spaced || (layout.n_columns == 3 && as_integer(fields[0]) && as_integer(fields[1]))) {
+            return;
+        }
+    } else {
+        const auto extra = std::span(fields).subspan(layout.n_columns);
+        const bool is_weight = extra.size() == 1 && as_number(extra[0]) && !as_integer(extra[0]);
+        if (is_weight || std::ranges::all_of(extra, &std::string_view::empty)) {
+            return;
+        }
+    }
+    throw ParseError(number, concat(excerpt(row), " has ", fields.size(),
+                                    " fields where the first row has ", layout.n_columns,
+                                    "; quote names that hold a separator, or choose the id "
+                                    "columns with columns=0,1"));
+}
+
+void EdgeListParser::note_ids(std::uint64_t number, std::string_view source,
+                              std::string_view target) {
+    const auto is_text = [](std::string_view id) {
+        return !std::ranges::all_of(id, is_digit) && !as_integer(id);
+    };
+    if (options_.text_ids || (!is_text(source) && !is_text(target))) {
+        return;
+    }
+    const std::string_view id = is_text(source) ? source : target;
+    n_rows_missing_an_id_ += marks_missing_value(id) ? 1 : 0;
+    if (n_rows_with_text_++ == 0) {
+        first_text_id_ = {number, std::string(id)};
+    }
+}
+
+// A few words among integers are far more often a total, a note or a missing value than nodes.
+void EdgeListParser::refuse_stray_text() const {
+    const bool rare = n_rows_with_text_ <= 3 && n_rows_ >= 10 * n_rows_with_text_;
+    if (n_rows_with_text_ > 0 && (rare || n_rows_missing_an_id_ == n_rows_with_text_)) {
+        throw ParseError(first_text_id_.number,
+                         concat(excerpt(first_text_id_.text),
+                                " is not an integer like the other ids; remove the line, or set "
+                                "text_ids if it names a node"));
+    }
+}
+
+std::vector<std::string> EdgeListParser::describe() const {
+    if (matrix_market_) {
+        return matrix_market_->describe();
+    }
+    const Layout& layout = *layout_;  // NOLINT(bugprone-unchecked-optional-access)
+    const auto name = [&](std::size_t column) {
+        return column < layout.header.size() ? excerpt(layout.header[column]) : concat(column);
+    };
+    std::vector<std::string> notes{concat(
+        "edge list of ", n_rows_, " rows, ", layout.header.empty() ? "no header" : "with a header",
+        ", ids in columns ", name(layout.source_column), " and ", name(layout.target_column))};
+    if (layout.n_columns > 2) {
+        notes.push_back(concat(layout.n_columns - 2,
+                               layout.n_columns == 3 ? " other column" : " other columns",
+                               " not used; the graph is unweighted"));
+    }
+    return notes;
+}
+
+ParsedGraph EdgeListParser::finish() {
+    if (!partial_line_.empty()) {
+        take_line(std::exchange(partial_line_, {}));
+    }
+    if (!layout_) {
+        settle_layout();
+    }
+    if (matrix_market_) {
+        matrix_market_->finish(n_rows_, collector_);
+    }
+    if (declared_edges_ && *declared_edges_ != n_rows_) {
+        throw ParseError(
+            0, concat("the first line promises ", *declared_edges_, " edges, but there are ",
+                      n_rows_, "; if the file was edited on purpose, delete that line"));
+    }
+    refuse_stray_text();
+
+    Labels labels = collector_.finish();
+    const std::size_t n_nodes = labels.integers.size() + labels.texts.size();
+    if (n_nodes == 0) {
+        throw ParseError(0, n_lines_ == 0 ? "the file is empty" : "the file holds no edges");
+    }
+    auto [graph, dropped] =
+        graph_from_edges(n_nodes, std::move(collector_.edges()), options_.mutual);
+    return {std::move(graph), std::move(labels), dropped, describe()};
+}
+
+}  // namespace epinet

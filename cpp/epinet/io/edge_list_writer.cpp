@@ -1,0 +1,103 @@
+#include "epinet/io/edge_list_writer.hpp"
+
+#include <array>
+#include <charconv>
+#include <sstream>
+#include <string>
+
+#include "epinet/io/fields.hpp"
+#include "epinet/runtime/require.hpp"
+#include "epinet/runtime/watch.hpp"
+
+namespace epinet {
+namespace {
+
+constexpr std::string_view banner_start = "# epinetcore edge list, format ";
+constexpr int format_version = 1;
+constexpr std::size_t piece_bytes = std::size_t{1} << 20;
+
+void append_text(std::string& out, std::string_view label) {
+    require(!label.empty() && label.find_first_of(std::string_view("\r\n\0", 3)) == npos &&
+                !is_empty_row(label),
+            "the label ", excerpt(label), " cannot be written to an edge list: it is blank or ",
+            "holds a line break");
+    if (label.find_first_of(" \t,;\"#%/\xC2\xEF") == npos) {
+        out += label;
+        return;
+    }
+    out += '"';
+    for (const char c : label) {
+        out.append(c == '"' ? 2 : 1, c);
+    }
+    out += '"';
+}
+
+void append_label(std::string& out, const Labels& labels, Node v) {
+    if (!labels.texts.empty()) {
+        append_text(out, labels.texts[v]);
+        return;
+    }
+    std::array<char, 20> digits{};
+    const std::int64_t id = labels.integers.empty() ? v : labels.integers[v];
+    out.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), id).ptr);
+}
+
+}  // namespace
+
+std::optional<OwnBanner> read_own_banner(std::uint64_t line, std::string_view comment) {
+    if (!comment.starts_with(banner_start)) {
+        return std::nullopt;
+    }
+    std::istringstream rest{std::string(comment.substr(banner_start.size()))};
+    int version = 0;
+    char colon = 0;
+    OwnBanner banner{0, comment.find("text ids") != npos,
+                     comment.find("commas") != npos ? ',' : '\t'};
+    if (rest >> version && version > format_version) {
+        throw ParseError(line, concat("this edge list has format ", version,
+                                      ", which needs a newer version of epinetcore"));
+    }
+    if (!(rest >> colon >> banner.n_edges)) {
+        return std::nullopt;
+    }
+    return banner;
+}
+
+void write_edge_list(const Graph& graph, const Labels& labels, char separator,
+                     const std::function<void(std::string_view)>& sink) {
+    const std::size_t n_labels = labels.integers.size() + labels.texts.size();
+    require(n_labels == 0 || n_labels == graph.n_nodes(), "expected ", graph.n_nodes(),
+            " labels, got ", n_labels);
+    std::string out = concat(banner_start, format_version, ": ", graph.n_edges(), " edges, ",
+                             labels.texts.empty() ? "integer" : "text", " ids, separated by ",
+                             separator == ',' ? "commas" : "tabs", "\n");
+    const auto end_line = [&] {
+        out += '\n';
+        if (out.size() >= piece_bytes) {
+            checkpoint();
+            sink(out);
+            out.clear();
+        }
+    };
+
+    for (Node v = 0; v < graph.n_nodes(); ++v) {
+        if (graph.degree(v) == 0) {
+            out += isolated_node_prefix;
+            append_label(out, labels, v);
+            end_line();
+        }
+    }
+    for (Node u = 0; u < graph.n_nodes(); ++u) {
+        for (const Node v : graph.neighbours(u)) {
+            if (u < v) {
+                append_label(out, labels, u);
+                out += separator;
+                append_label(out, labels, v);
+                end_line();
+            }
+        }
+    }
+    sink(out);
+}
+
+}  // namespace epinet

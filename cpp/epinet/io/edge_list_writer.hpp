@@ -1,0 +1,37 @@
+// The edge list that epinet writes. Any tool reads it as two columns with comments:
+//
+//   # epinetcore edge list, format 1: 2 edges, integer ids, separated by tabs
+//   # isolated: 7
+//   1	2
+//   2	3
+//
+// From the comments, the parser also gets the isolated nodes back and notices a cut-off file.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string_view>
+
+#include "epinet/graph/graph.hpp"
+#include "epinet/io/node_ids.hpp"
+
+namespace epinet {
+
+inline constexpr std::string_view isolated_node_prefix = "# isolated: ";
+
+struct OwnBanner {
+    std::uint64_t n_edges;
+    bool text_ids;
+    char separator;
+};
+
+// Nothing if `comment` is not the first line of such a file.
+std::optional<OwnBanner> read_own_banner(std::uint64_t line, std::string_view comment);
+
+// Hands the text to `sink` in pieces. With empty `labels`, the ids are the node indices.
+// `separator` is a tab or a comma.
+void write_edge_list(const Graph& graph, const Labels& labels, char separator,
+                     const std::function<void(std::string_view)>& sink);
+
+}  // namespace epinet

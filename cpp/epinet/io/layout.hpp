@@ -1,0 +1,42 @@
+// Working out from its first lines how an edge list is laid out, and refusing what only looks like
+// one. Where the lines could mean two things, the error names the option that settles it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "epinet/io/fields.hpp"
+
+namespace epinet {
+
+struct ReadOptions {
+    // The two id columns, each a name in the header or a position from 0. Empty to find them.
+    std::vector<std::string> columns;
+    std::optional<bool> header;
+    bool mutual = false;    // keep only the pairs that are stated both ways
+    bool text_ids = false;  // keep ids as written, even if they look like numbers
+};
+
+struct NumberedLine {
+    std::uint64_t number;
+    std::string text;
+};
+
+struct Layout {
+    char separator = blanks;
+    std::vector<std::string> header;  // empty if there is none
+    std::size_t source_column = 0;
+    std::size_t target_column = 1;
+    std::size_t n_columns = 2;
+    // Whether a row may have a different number of fields without that hiding a mistake.
+    bool ragged_allowed = false;
+};
+
+// `rows` are the first lines that are neither comments nor empty.
+Layout detect_layout(std::span<const NumberedLine> rows, const ReadOptions& options);
+
+}  // namespace epinet

@@ -1,0 +1,71 @@
+// From the ids in a file to node indices. Nodes are numbered in the order of their ids, so the
+// graph does not depend on the order of the lines. No array is ever as long as an id is large.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "epinet/graph/rows.hpp"
+
+namespace epinet {
+
+// One of the two is filled: `integers` if every id is one.
+struct Labels {
+    Buffer<std::int64_t> integers;
+    std::vector<std::string> texts;
+};
+
+// Gives each distinct text a number, in order of first appearance.
+class TextTable {
+public:
+    Node number_of(std::string_view text);
+    [[nodiscard]] Node size() const { return static_cast<Node>(ends_.size()); }
+    [[nodiscard]] std::string_view operator[](Node number) const;
+
+private:
+    struct Slot {
+        std::uint32_t hash;
+        Node number;  // plus 1, and 0 if the slot is free
+    };
+
+    void grow();
+
+    std::string characters_;
+    Buffer<std::uint64_t> ends_;
+    Buffer<Slot> slots_;
+};
+
+class EdgeCollector {
+public:
+    explicit EdgeCollector(bool keep_text) : keep_text_(keep_text), by_text_(keep_text) {}
+
+    // While every id is a plain integer below 2^31, ids are stored as they are.
+    [[nodiscard]] bool takes_plain_ids() const { return !by_text_; }
+    void add_plain_edge(Node u, Node v) { edges_.push_back({u, v}); }
+
+    void add_edge(std::string_view u, std::string_view v);
+    void add_node(std::string_view id);
+
+    // Numbers the nodes. Until then edges() holds ids.
+    Labels finish();
+    Buffer<Edge>& edges() { return edges_; }
+
+private:
+    void accept(std::string_view id);
+    Node code_of(std::string_view id);
+    void switch_to_text();
+    template <class Function>
+    void recode(const Function& new_code);
+    Labels rank_plain_ids(Node largest);
+    Labels rank_texts();
+
+    bool keep_text_;
+    bool by_text_;
+    Buffer<Edge> edges_;
+    Buffer<Node> lone_nodes_;
+    TextTable texts_;
+};
+
+}  // namespace epinet

@@ -1,0 +1,96 @@
+// A growable array of plain values, for where std::vector costs too much: it does not initialise,
+// grows in place (so the peak is the size, not three times it), and lets branch-free loops write
+// past the end of what they keep.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdlib>
+#include <new>
+#include <type_traits>
+#include <utility>
+
+#include "epinet/runtime/memory.hpp"
+
+namespace epinet {
+
+template <class T>
+class Buffer {
+    static_assert(std::is_trivially_copyable_v<T>);
+
+public:
+    using value_type = T;
+
+    Buffer() = default;
+    explicit Buffer(std::size_t size) { resize(size); }
+    Buffer(const Buffer&) = delete;
+    Buffer& operator=(const Buffer&) = delete;
+    Buffer(Buffer&& other) noexcept { swap(other); }
+    Buffer& operator=(Buffer&& other) noexcept {
+        Buffer(std::move(other)).swap(*this);
+        return *this;
+    }
+    ~Buffer() { std::free(data_); }
+
+    // Large blocks come zeroed from the system, so pages that are never touched cost nothing.
+    static Buffer zeros(std::size_t size) {
+        Buffer buffer;
+        buffer.adopt(std::calloc(std::max<std::size_t>(size, 1), sizeof(T)), size);
+        buffer.size_ = size;
+        return buffer;
+    }
+
+    void reserve(std::size_t capacity) {
+        if (capacity > capacity_) [[unlikely]] {
+            reallocate(std::max(capacity, capacity_ + capacity_ / 2));
+        }
+    }
+    void resize(std::size_t size) {
+        reserve(size);
+        size_ = size;
+    }
+    void push_back(const T& value) {
+        reserve(size_ + 1);
+        data_[size_++] = value;
+    }
+    void clear() { size_ = 0; }
+    void shrink_to_fit() { reallocate(size_); }
+
+    [[nodiscard]] std::size_t size() const { return size_; }
+    [[nodiscard]] bool empty() const { return size_ == 0; }
+    [[nodiscard]] T* data() { return data_; }
+    [[nodiscard]] const T* data() const { return data_; }
+    [[nodiscard]] T* begin() { return data_; }
+    [[nodiscard]] const T* begin() const { return data_; }
+    [[nodiscard]] T* end() { return data_ + size_; }
+    [[nodiscard]] const T* end() const { return data_ + size_; }
+    T& operator[](std::size_t i) { return data_[i]; }
+    const T& operator[](std::size_t i) const { return data_[i]; }
+
+private:
+    void swap(Buffer& other) noexcept {
+        std::swap(data_, other.data_);
+        std::swap(size_, other.size_);
+        std::swap(capacity_, other.capacity_);
+    }
+
+    [[gnu::noinline]] void reallocate(std::size_t capacity) {
+        require_memory(static_cast<double>(capacity) * sizeof(T), "this job");
+        adopt(std::realloc(data_, std::max<std::size_t>(capacity, 1) * sizeof(T)), capacity);
+    }
+
+    void adopt(void* block, std::size_t capacity) {
+        if (block == nullptr) {
+            throw std::bad_alloc();
+        }
+        data_ = static_cast<T*>(block);
+        capacity_ = capacity;
+        prefer_huge_pages(block, capacity * sizeof(T));
+    }
+
+    T* data_ = nullptr;
+    std::size_t size_ = 0;
+    std::size_t capacity_ = 0;
+};
+
+}  // namespace epinet

@@ -1,0 +1,18 @@
+// Refusing work that cannot fit, before the operating system kills the process for it.
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+
+namespace epinet {
+
+// Throws std::invalid_argument if `bytes` exceeds the memory of the machine or its container.
+// Sizes are doubles so that absurd requests cannot overflow on their way here.
+void require_memory(double bytes, std::string_view what);
+
+// Random access to a large array spends much of its time on page-table walks otherwise.
+void prefer_huge_pages(void* start, std::size_t bytes);
+
+inline void prefetch(const void* address) { __builtin_prefetch(address); }
+
+}  // namespace epinet
