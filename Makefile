@@ -1,0 +1,64 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+export PATH := $(abspath $(BIN)):$(PATH)
+
+CPP_FILES := $(shell find cpp -name '*.cpp' -o -name '*.hpp')
+BUILD_INPUTS := $(filter cpp/epinet/% cpp/bindings/%,$(CPP_FILES)) $(wildcard epinetcore/io/*.pyx) \
+	CMakeLists.txt $(wildcard cpp/*/CMakeLists.txt)
+DEMO_GRAPH := lattice-like:n=200000,degree=poisson(10)
+
+.PHONY: install demo test test-cpp bench lint format clean
+
+install: $(VENV)/.built
+
+$(VENV)/.created: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet scikit-build-core pybind11 cython cmake ninja
+	touch $@
+
+$(VENV)/.built: $(VENV)/.created $(BUILD_INPUTS)
+	@echo "Building epinetcore. The first time takes a few minutes."
+	$(BIN)/pip install --quiet --no-build-isolation --editable '.[test]' \
+		--config-settings build-dir=build/python
+	touch $@
+
+$(VENV)/.linters: .ci/linters.txt $(VENV)/.built
+	$(BIN)/pip install --quiet --requirement .ci/linters.txt
+	touch $@
+
+demo: install
+	@printf '\n== A network in which every contact is local ==\n\n'
+	$(BIN)/epinetcore growth '$(DEMO_GRAPH)' --seed 1 --out results/local
+	@printf '\n== The same network with a tenth of its contacts rewired at random ==\n\n'
+	$(BIN)/epinetcore growth '$(DEMO_GRAPH),rewire=0.1' --seed 1 --out results/rewired
+
+test: install
+	$(BIN)/pytest
+
+# Needs doctest (Debian: doctest-dev).
+test-cpp: $(VENV)/.created
+	$(BIN)/cmake -S . -B build/sanitized -G Ninja -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS=-O1 \
+		-DEPINET_TESTS=ON -DEPINET_SANITIZE=ON -DEPINET_WERROR=ON
+	$(BIN)/cmake --build build/sanitized
+	$(BIN)/ctest --test-dir build/sanitized --output-on-failure
+
+bench: install
+	$(BIN)/pip install --quiet --requirement benchmarks/peers.txt
+	$(BIN)/python -m benchmarks
+
+lint: $(VENV)/.linters
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/cython-lint epinetcore/io/*.pyx
+	@$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
+	.ci/tidy
+
+format: $(VENV)/.linters
+	$(BIN)/ruff check --fix-only --quiet .
+	$(BIN)/ruff format --quiet .
+	@$(BIN)/clang-format -i $(CPP_FILES)
+
+clean:
+	rm -rf build $(VENV)

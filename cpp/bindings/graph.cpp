@@ -1,0 +1,54 @@
+#include "epinet/graph/graph.hpp"
+
+#include "bindings.hpp"
+#include "epinet/graph/components.hpp"
+
+namespace epinet::bindings {
+namespace {
+
+// How a graph passes to and from the Cython module.
+constexpr const char* capsule_name = "epinet::Graph";
+
+}  // namespace
+
+void register_graph(py::module_& module) {
+    module.attr("max_nodes") = max_nodes;
+
+    py::class_<Graph>(module, "Graph")
+        .def_property_readonly("n_nodes", &Graph::n_nodes)
+        .def_property_readonly("n_edges", &Graph::n_edges)
+        .def_property_readonly("n_isolated", &Graph::n_isolated)
+        .def_property_readonly("mean_excess_degree", &Graph::mean_excess_degree)
+        .def("degrees", [](const Graph& g) { return to_numpy<std::int32_t>(g.degrees()); })
+        .def("edges",
+             [](const Graph& g) {
+                 return to_numpy<std::int32_t>(interruptibly([&] { return g.edges(); }));
+             })
+        .def("fingerprint",
+             [](const Graph& g) { return interruptibly([&] { return g.fingerprint(); }); })
+        .def("component_sizes",
+             [](const Graph& g) {
+                 const auto sizes = interruptibly([&] { return component_sizes(g); });
+                 return py::array_t<Node>(std::ssize(sizes), sizes.data());
+             })
+        .def("to_capsule",
+             [](const Graph& g) {
+                 return py::capsule(new Graph(g), capsule_name,
+                                    [](void* owned) { delete static_cast<Graph*>(owned); });
+             })
+        .def_static("from_capsule", [](const py::capsule& capsule) {
+            const void* graph = PyCapsule_GetPointer(capsule.ptr(), capsule_name);
+            if (graph == nullptr) {
+                throw py::error_already_set();
+            }
+            return *static_cast<const Graph*>(graph);
+        });
+
+    module.def("graph_from_edges", [](std::uint64_t n_nodes, const Array<Node>& pairs) {
+        const auto [graph, dropped] =
+            interruptibly([&] { return graph_from_edges(n_nodes, to_records<Edge>(pairs)); });
+        return py::make_tuple(graph, dropped.loops, dropped.repeats);
+    });
+}
+
+}  // namespace epinet::bindings

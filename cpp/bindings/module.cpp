@@ -1,0 +1,9 @@
+#include "bindings.hpp"
+
+PYBIND11_MODULE(_core, module) {
+    module.doc() = "The compiled engine behind epinetcore. Private.";
+    epinet::bindings::register_runtime(module);
+    epinet::bindings::register_graph(module);
+    epinet::bindings::register_builders(module);
+    epinet::bindings::register_engines(module);
+}

@@ -1,0 +1,25 @@
+#include <pybind11/stl.h>
+
+#include "bindings.hpp"
+#include "epinet/runtime/isa.hpp"
+#include "epinet/runtime/parallel.hpp"
+
+namespace epinet::bindings {
+
+void register_runtime(py::module_& module) {
+    module.attr("version") = EPINET_VERSION;
+    module.attr("has_openmp") = has_openmp();
+    module.attr("max_threads") = max_threads;
+    module.def("default_threads", default_threads);
+    module.def("require_memory", require_memory);
+    module.def("active_isa", [] { return name_of(active_isa()); });
+    module.def("supported_isas", [] {
+        py::list names;
+        for (const Isa isa : supported_isas()) {
+            names.append(name_of(isa));
+        }
+        return names;
+    });
+}
+
+}  // namespace epinet::bindings

@@ -1,0 +1,3 @@
+from epinetcore.cli import main
+
+main()

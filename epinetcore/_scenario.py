@@ -1,0 +1,87 @@
+"""From the keywords that every way of running shares to the engine's scenario."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from epinetcore import _core
+from epinetcore._arguments import MAX_COUNT, real, seed_or_fresh, shown, thread_count, whole
+from epinetcore.graph import Graph, as_graph
+from epinetcore.models import Model, as_model
+from epinetcore.provenance import Provenance
+
+
+@dataclass(frozen=True)
+class Scenario:
+    graph: Graph
+    model: Model
+    seed: int
+    n_immune: int
+    settings: dict[str, Any]
+    core: _core.Scenario
+
+    def provenance(self, **settings: Any) -> Provenance:
+        settings = self.settings | settings
+        return Provenance(_core.version, self.seed, self.model, self.graph.fingerprint, settings)
+
+
+def prepare(
+    graph: Any,
+    model: Model,
+    seed: int | None,
+    initial_infected: Any = None,
+    n_initial: int | None = None,
+    immune: Any = None,
+    t_max: float | None = None,
+    max_cases: int | None = None,
+    *,
+    skip_isolated: bool = False,
+) -> Scenario:
+    graph, model, seed = as_graph(graph), as_model(model), seed_or_fresh(seed)
+    labels = graph._labels
+    index_cases = labels.indices("initial_infected", initial_infected)
+    immune_nodes = labels.indices("immune", immune)
+    if initial_infected is not None:
+        if n_initial is not None:
+            raise ValueError("give initial_infected or n_initial, not both")
+        if len(index_cases) == 0:
+            raise ValueError("initial_infected is empty: an epidemic needs an index case")
+        both = np.intersect1d(index_cases, immune_nodes, assume_unique=True)
+        if len(both) > 0:
+            raise ValueError(f"node {shown(labels.at(both)[0])} is both an index case and immune")
+
+    settings: dict[str, Any] = {
+        "initial_infected": labels.at(index_cases) if len(index_cases) else None,
+        "n_initial": None if n_initial is None else _index_case_count(n_initial),
+        "immune": labels.at(immune_nodes) if len(immune_nodes) else None,
+        "t_max": None if t_max is None else real("t_max", t_max),
+        "max_cases": None if max_cases is None else whole("max_cases", max_cases, 1),
+    }
+    settings = {name: value for name, value in settings.items() if value is not None}
+    core = _core.Scenario(
+        graph._core,
+        model._compile(),
+        seed=seed,
+        index_cases=index_cases,
+        n_initial=settings.get("n_initial", 1),
+        skip_isolated=skip_isolated,
+        immune=immune_nodes,
+        t_max=settings.get("t_max", math.inf),
+        max_cases=settings.get("max_cases", MAX_COUNT),
+    )
+    return Scenario(graph, model, seed, len(immune_nodes), settings, core)
+
+
+def _index_case_count(n_initial: Any) -> int:
+    if 0 < real("n_initial", n_initial) < 1:
+        raise ValueError(
+            f"n_initial is a number of nodes, not a fraction, got {shown(n_initial)}; "
+            "for a fraction pass max(1, round(fraction * graph.n_nodes))"
+        )
+    return whole("n_initial", n_initial, 1)
+
+
+def plan_runs(runs: int, threads: int | None, first: int = 0) -> _core.Runs:
+    return _core.Runs(whole("runs", runs, 1), first, thread_count(threads))

@@ -1,0 +1,61 @@
+"""The `epinetcore` command: parses, calls, prints."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from epinetcore import _core
+from epinetcore.cli.graph import graph
+from epinetcore.cli.growth import growth
+from epinetcore.cli.simulate import simulate
+
+
+def _print_version(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        threading = "OpenMP" if _core.has_openmp else "no OpenMP, so one thread"
+        click.echo(f"epinetcore {_core.version} ({_core.active_isa()}, {threading})")
+        context.exit()
+
+
+@click.group(
+    commands=[growth, simulate, graph],
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+)
+@click.option(
+    "--version",
+    is_flag=True,
+    expose_value=False,
+    callback=_print_version,
+    help="Show the version and exit.",
+)
+def epinetcore() -> None:
+    """Epidemics on networks.
+
+    GRAPH is a file, or a spec such as "lattice-like:n=1600,degree=poisson(10),rewire=0.05".
+    """
+
+
+def _fail(message: str, status: int = 1) -> NoReturn:
+    click.echo(f"epinetcore: {' '.join(message.split())}", err=True)
+    sys.exit(status)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Runs a command. A user's mistake becomes one line on stderr and a non-zero status."""
+    try:
+        epinetcore.main(arguments, "epinetcore", standalone_mode=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+    except click.ClickException as error:
+        _fail(error.format_message(), error.exit_code)
+    except click.Abort:
+        _fail("interrupted", 130)
+    except OSError as error:
+        _fail(f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else str(error))
+    except MemoryError:
+        _fail("out of memory")
+    except (ValueError, ImportError) as error:
+        _fail(str(error))

@@ -1,0 +1,71 @@
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from epinetcore.cli._options import GraphSource, graph_options, seed_option
+from epinetcore.cli._output import Output, describe_graph, output_options
+from epinetcore.graph import Graph
+from epinetcore.io import write_graph
+
+
+@click.command("graph", short_help="Build or read a graph, summarise it, and write it.")
+@graph_options
+@click.option(
+    "--write",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write the edge list to this file (.txt, .csv, .gz).",
+)
+@seed_option
+@output_options
+def graph(source: GraphSource, write: Path | None, seed: int, output: Output) -> None:
+    """Build or read GRAPH, summarise it, and write it as an edge list.
+
+    \b
+    GRAPH is a file, or one of these specs. Each also takes rewire=P.
+      torus:side=100,dim=2
+      erdos-renyi:n=1000,mean-degree=10
+      random-regular:n=1000,degree=4
+      configuration:n=1000,degree=LAW
+      lattice-like:n=1000,degree=LAW
+
+    \b
+    LAW is one of:
+      poisson(MEAN)    binomial(TRIALS,P)    negative-binomial(MEAN,DISPERSION)
+      geometric(MEAN)  constant(K)           power-law(EXPONENT[,MIN[,MAX]])
+    """
+    loaded = source.load(seed)
+    components = loaded._core.component_sizes()
+    facts = {
+        "n_isolated": loaded._core.n_isolated,
+        "min_degree": loaded.degrees.min(),
+        "mean_degree": loaded.degrees.mean(),
+        "max_degree": loaded.degrees.max(),
+        "mean_excess_degree": loaded._core.mean_excess_degree,
+        "n_components": len(components),
+        "largest_component": components[0],
+    }
+    text = (
+        "{graph}\n"
+        "  degree: mean {mean_degree:.4g}, from {min_degree:,} to {max_degree:,}; "
+        "mean excess degree {mean_excess_degree:.4g}\n"
+        "  components: {n_components:,}, the largest with {largest_component:,} nodes"
+    ).format(graph=loaded, **facts)
+    if write is not None:
+        write_graph(loaded, write)
+        text += f"\n\nWritten to {write}"
+    if output.folder is not None:
+        write_graph(loaded, output.path("edges.txt"))
+    output.table("nodes.csv", partial(_nodes, loaded))
+    output.finish(text, describe_graph(loaded) | facts)
+
+
+def _nodes(graph: Graph) -> Any:
+    import pandas as pd
+
+    table = pd.DataFrame({"node": graph.labels, "degree": graph.degrees})
+    if graph.positions is not None:
+        table[["x", "y"]] = np.asarray(graph.positions)
+    return table

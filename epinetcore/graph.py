@@ -1,0 +1,229 @@
+"""The graph type."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from epinetcore import _conversions, _core
+from epinetcore._arguments import Counts, Floats, frozen, shown, whole
+from epinetcore._core import Graph as CoreGraph
+from epinetcore._labels import Labels, is_integer, label_array
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a graph came from, and what was left out on the way."""
+
+    source: str
+    """The file, the spec or the kind of object."""
+    seed: int | None = None
+    dropped_loops: int = 0
+    dropped_repeats: int = 0
+    """Statements of a pair after its first, in either direction."""
+    dropped_one_way: int = 0
+    """Pairs that `mutual=True` left out."""
+    unmatched_stubs: int = 0
+    """Degree that a builder was asked for and could not give."""
+    notes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        losses = {
+            "self-loops dropped": self.dropped_loops,
+            "repeated or reversed pairs merged": self.dropped_repeats,
+            "one-way pairs dropped": self.dropped_one_way,
+            "stubs left unmatched": self.unmatched_stubs,
+        }
+        source = self.source if self.seed is None else f"{self.source}, seed {self.seed}"
+        counted = [f"{what}: {count:,}" for what, count in losses.items() if count]
+        return "\n".join([f"from {source}", *self.notes, *counted])
+
+
+class Graph:
+    """An immutable, simple, undirected graph.
+
+    Make one with `read_graph`, a builder in `graphs`, or a `from_` method. Nodes have indices from
+    0 and keep their labels; every per-node array follows the order of `labels`.
+    """
+
+    _core: CoreGraph
+    _labels: Labels
+    _positions: Floats | None
+    _origin: Origin
+
+    def __init__(self, *_args: Any, **_keywords: Any) -> None:
+        raise TypeError(
+            "make a Graph with Graph.from_edges, from_networkx, from_scipy, read_graph, "
+            "or a builder in epinetcore.graphs"
+        )
+
+    @classmethod
+    def _wrap(
+        cls,
+        core: CoreGraph,
+        origin: Origin,
+        labels: Labels | None = None,
+        positions: Floats | None = None,
+    ) -> Graph:
+        graph = cls.__new__(cls)
+        vars(graph).update(
+            _core=core,
+            _origin=origin,
+            _labels=labels or Labels(core.n_nodes),
+            _positions=None if positions is None else frozen(positions),
+        )
+        return graph
+
+    @classmethod
+    def _from_ends(
+        cls, labels: Labels, ends: NDArray[Any], origin: Origin, positions: ArrayLike | None
+    ) -> Graph:
+        located = (
+            None if positions is None else _conversions.checked_positions(positions, labels.size)
+        )
+        core, loops, repeats = _core.graph_from_edges(labels.size, ends)
+        if loops or repeats:
+            origin = replace(origin, dropped_loops=loops, dropped_repeats=repeats)
+        return cls._wrap(core, origin, labels, located)
+
+    @classmethod
+    def from_edges(
+        cls, pairs: Any, n_nodes: int | None = None, *, positions: ArrayLike | None = None
+    ) -> Graph:
+        """From pairs of labels of any hashable type, or an array of shape (n_edges, 2).
+
+        The nodes are the labels that occur, in sorted order. With `n_nodes` they are 0 to
+        `n_nodes` - 1 instead, which keeps isolated ones. Loops and repeats are dropped, and
+        counted in `origin`.
+        """
+        ends = _conversions.edge_ends(pairs)
+        if n_nodes is None:
+            labels, ends = _conversions.number_ends(ends)
+        else:
+            labels = Labels(whole("n_nodes", n_nodes, most=_core.max_nodes))
+            if ends.dtype == object or ((ends < 0) | (ends >= labels.size)).any():
+                culprit = next(e for e in ends if not (is_integer(e) and 0 <= e < labels.size))
+                raise ValueError(
+                    f"with n_nodes={labels.size}, pairs must hold indices from 0 to "
+                    f"{labels.size - 1}, got {shown(culprit)}; leave n_nodes out to use labels"
+                )
+        return cls._from_ends(labels, ends, Origin("a list of edges"), positions)
+
+    @classmethod
+    def from_networkx(cls, graph: Any) -> Graph:
+        """Keeps the nodes, their order and their `pos` attribute."""
+        if not _conversions.is_networkx(graph):
+            raise TypeError(f"graph must be a networkx graph, got {shown(graph)}")
+        notes = []
+        if graph.is_directed():
+            notes.append("directions not used; the graph is undirected")
+        if any(weight != 1 for *_, weight in graph.edges(data="weight", default=1)):
+            notes.append("weights not used; the graph is unweighted")
+        labels, ends = _conversions.networkx_ends(graph)
+        origin = Origin("a networkx graph", notes=tuple(notes))
+        return cls._from_ends(labels, ends, origin, _conversions.networkx_positions(graph))
+
+    @classmethod
+    def from_scipy(cls, matrix: Any, *, labels: Any = None) -> Graph:
+        """From a square adjacency matrix, sparse or a numpy array. Non-zero entries are edges."""
+        if not (_conversions.is_sparse(matrix) or isinstance(matrix, np.ndarray)):
+            raise TypeError(f"matrix must be a sparse matrix or a numpy array, got {shown(matrix)}")
+        ends, notes = _conversions.sparse_ends(matrix)
+        n_nodes = whole("the number of rows", matrix.shape[0], most=_core.max_nodes)
+        names = None if labels is None else label_array(list(labels))
+        if names is not None and not len(names) == len(set(names)) == n_nodes:
+            raise ValueError(f"labels must be {n_nodes} distinct labels, got {shown(labels)}")
+        origin = Origin("an adjacency matrix", notes=tuple(notes))
+        return cls._from_ends(Labels(n_nodes, names), ends, origin, None)
+
+    @property
+    def n_nodes(self) -> int:
+        return self._core.n_nodes
+
+    @property
+    def n_edges(self) -> int:
+        return self._core.n_edges
+
+    @cached_property
+    def degrees(self) -> Counts:
+        return frozen(self._core.degrees().astype(np.int64))
+
+    @property
+    def labels(self) -> NDArray[Any]:
+        return self._labels.values
+
+    @property
+    def positions(self) -> Floats | None:
+        """Shape (n_nodes, 2), or None."""
+        return self._positions
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the node count and the edges, the same on every machine."""
+        return f"{self._core.fingerprint():016x}"
+
+    def edges(self) -> Counts:
+        """Node indices, shape (n_edges, 2): each edge once, lower index first, sorted."""
+        return self._core.edges().astype(np.int64)
+
+    def to_scipy(self) -> Any:
+        """The symmetric adjacency matrix as a `scipy.sparse.csr_array`."""
+        from scipy.sparse import csr_array
+
+        lower, higher = self._core.edges().T
+        ones = np.ones(self.n_edges, dtype=np.int64)
+        upper = csr_array((ones, (lower, higher)), shape=(self.n_nodes, self.n_nodes))
+        return upper + upper.T
+
+    def to_networkx(self) -> Any:
+        """A `networkx.Graph` with the same labels, and positions as the attribute `pos`."""
+        try:
+            import networkx as nx
+        except ImportError:
+            raise ImportError("to_networkx needs networkx: pip install networkx") from None
+
+        graph = nx.Graph()
+        labels = self.labels.tolist()
+        graph.add_nodes_from((label, {}) for label in labels)
+        graph.add_edges_from((labels[u], labels[v]) for u, v in self.edges().tolist())
+        if self.positions is not None:
+            points = map(tuple, self.positions.tolist())
+            nx.set_node_attributes(graph, dict(zip(labels, points, strict=True)), "pos")
+        return graph
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"a Graph is immutable, so {name} cannot be set")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Graph._from_ends, (self._labels, self._core.edges(), self.origin, self.positions)
+
+    def __repr__(self) -> str:
+        return f"<Graph: {self.n_nodes:,} nodes, {self.n_edges:,} edges>"
+
+    def __str__(self) -> str:
+        isolated = f" ({self._core.n_isolated:,} isolated)" if self._core.n_isolated else ""
+        size = f"Graph of {self.n_nodes:,} nodes{isolated} and {self.n_edges:,} edges"
+        return "\n  ".join([size, *str(self.origin).splitlines()])
+
+
+def as_graph(value: Any) -> Graph:
+    """What every function that takes a graph does with it first."""
+    if isinstance(value, Graph):
+        return value
+    if _conversions.is_networkx(value):
+        return Graph.from_networkx(value)
+    if _conversions.is_sparse(value):
+        return Graph.from_scipy(value)
+    hint = "; read a file with read_graph, or a spec with graphs.from_spec"
+    raise TypeError(
+        "the graph must be a Graph, a networkx graph or a scipy sparse matrix, "
+        f"got {shown(value)}{hint if isinstance(value, str) else ''}"
+    )

@@ -1,0 +1,124 @@
+"""The C++ edge-list parser and writer. Graphs cross to and from `_core` as capsules."""
+
+from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
+from cpython.ref cimport PyObject
+from cython.operator cimport dereference
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
+from libcpp cimport bool
+from libcpp.memory cimport unique_ptr
+from libcpp.optional cimport optional
+from libcpp.string cimport string
+from libcpp.string_view cimport string_view
+from libcpp.vector cimport vector
+
+import numpy as np
+
+
+cdef extern from "cython_support.hpp" namespace "epinet::cython":
+    void raise_in_python()
+
+
+cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
+    cdef cppclass Buffer[T]:
+        size_t size()
+        T* data()
+        void resize(size_t) except +raise_in_python
+
+    cdef cppclass Graph:
+        Graph(const Graph&) except +raise_in_python
+
+    cdef cppclass Labels:
+        Buffer[int64_t] integers
+        vector[string] texts
+
+    cdef struct Dropped:
+        uint64_t loops
+        uint64_t repeats
+        uint64_t one_way
+
+    cdef cppclass ParsedGraph:
+        Graph graph
+        Labels labels
+        Dropped dropped
+        vector[string] notes
+
+    cdef cppclass ReadOptions:
+        vector[string] columns
+        optional[bool] header
+        bool mutual
+        bool text_ids
+
+    cdef cppclass EdgeListParser:
+        EdgeListParser(ReadOptions) except +raise_in_python
+        void feed(string_view) except +raise_in_python
+
+
+cdef extern from "cython_support.hpp" namespace "epinet::cython":
+    unique_ptr[ParsedGraph] finish_interruptibly(EdgeListParser&) except +raise_in_python nogil
+    void write_to_python(const Graph&, const Labels&, char, PyObject*) except +raise_in_python
+
+
+cdef const char* CAPSULE_NAME = b"epinet::Graph"
+
+
+cdef void release_graph(object capsule) noexcept:
+    cdef Graph* graph = <Graph*>PyCapsule_GetPointer(capsule, CAPSULE_NAME)
+    del graph
+
+
+cdef object to_array(Labels& labels):
+    cdef size_t count = labels.integers.size()
+    if count == 0:
+        texts = np.empty(labels.texts.size(), dtype=object)
+        for i in range(labels.texts.size()):
+            texts[i] = labels.texts[i].decode("utf-8")
+        return texts
+    integers = np.empty(count, dtype=np.int64)
+    cdef int64_t[::1] view = integers
+    memcpy(&view[0], labels.integers.data(), count * sizeof(int64_t))
+    return integers
+
+
+def parse(pieces, columns, header, bool mutual, bool text_ids):
+    """Returns (graph capsule, labels, dropped counts, notes) for UTF-8 text given in pieces."""
+    cdef ReadOptions options
+    options.columns = [column.encode() for column in columns]
+    if header is not None:
+        options.header = optional[bool](<bool>header)
+    options.mutual = mutual
+    options.text_ids = text_ids
+
+    cdef unique_ptr[EdgeListParser] parser
+    parser.reset(new EdgeListParser(options))
+    cdef bytes piece
+    cdef string_view text
+    for piece in pieces:
+        text = string_view(<const char*>piece, len(piece))
+        with nogil:
+            parser.get().feed(text)
+
+    cdef unique_ptr[ParsedGraph] parsed
+    with nogil:
+        parsed = finish_interruptibly(dereference(parser))
+    parser.reset()
+    return (
+        PyCapsule_New(new Graph(parsed.get().graph), CAPSULE_NAME, release_graph),
+        to_array(parsed.get().labels),
+        parsed.get().dropped,
+        [note.decode("utf-8", "replace") for note in parsed.get().notes],
+    )
+
+
+def write(capsule, labels, bytes separator, sink):
+    """Calls `sink` with pieces of text. `labels` is None, an int64 array or a list of str."""
+    cdef Labels names
+    cdef const int64_t[::1] integers
+    if isinstance(labels, list):
+        names.texts = [label.encode() for label in labels]
+    elif labels is not None and len(labels) > 0:
+        integers = np.ascontiguousarray(labels)
+        names.integers.resize(integers.shape[0])
+        memcpy(names.integers.data(), &integers[0], integers.shape[0] * sizeof(int64_t))
+    cdef Graph* graph = <Graph*>PyCapsule_GetPointer(capsule, CAPSULE_NAME)
+    write_to_python(dereference(graph), names, separator[0], <PyObject*>sink)

@@ -1,0 +1,102 @@
+"""Growth studies, side by side under their names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from epinetcore.plots import _style
+
+if TYPE_CHECKING:
+    from epinetcore.studies import GrowthStudy
+
+_SHOWN_CURVES = 40
+_NOTHING_FITTED = "no epidemic could be fitted"
+_SHAPE = "shape $a$"
+
+
+def draw(studies: Mapping[str, GrowthStudy], kind: str, ax: Axes | None = None) -> Axes:
+    kinds = {"curves": curves, "cloud": cloud, "box": boxes}
+    if kind not in kinds:
+        raise ValueError(f"kind must be 'curves', 'cloud' or 'box', got {kind!r}")
+    return kinds[kind](studies, ax)
+
+
+def curves(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
+    """Generation sizes on a log scale, where exponential growth is a straight line."""
+    ax = _style.axes(ax, "generation", "new cases")
+    for index, (name, study) in enumerate(studies.items()):
+        colour = _style.colour(index)
+        for sizes in study.generation_sizes[:_SHOWN_CURVES]:
+            ax.plot(sizes, color=colour, linewidth=0.6, alpha=0.45)
+        if len(study.a):
+            ax.plot([], color=colour, label=_style.literal(name))
+            ax.set_yscale("log")
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+    ax.yaxis.set_minor_formatter(NullFormatter())
+    _style.legend(ax, "lower right")
+    _style.note_if_empty(ax, _NOTHING_FITTED)
+    return ax
+
+
+def cloud(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
+    """One dot per epidemic. The axes leave out the farthest 1% on each side."""
+    ax = _style.axes(ax, "rate $r$", _SHAPE)
+    fitted = [study for study in studies.values() if len(study.a)]
+    for index, (name, study) in enumerate(studies.items()):
+        if len(study.a):
+            colour = _style.colour(index)
+            opacity = min(1, 20 / len(study.a) ** 0.5)
+            ax.plot(study.r, study.a, ".", c=colour, ms=4, mew=0, alpha=opacity, rasterized=True)
+            ax.plot([], "o", color=colour, label=_style.literal(name))
+    if fitted:
+        r = np.concatenate([np.quantile(study.r, [0.01, 0.99]) for study in fitted])
+        a = np.concatenate([np.quantile(study.a, [0.01, 0.99]) for study in fitted])
+        ax.set(xscale="log", xlim=(r.min() / 1.3, r.max() * 1.3))
+        ax.set_ylim(min(a.min(), 0) - 0.15, max(a.max(), 1) + 0.15)
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if r.max() < 100 * r.min() else (1,)))
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        ax.xaxis.set_minor_formatter(NullFormatter())
+        _mark_shapes(ax)
+    _style.legend(ax, "lower left")
+    _style.note_if_empty(ax, _NOTHING_FITTED)
+    return ax
+
+
+def boxes(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
+    """Quartiles of a, with whiskers to 1.5 times their range and no outliers."""
+    ax = _style.axes(ax, "graph", _SHAPE)
+    for index, study in enumerate(studies.values()):
+        if len(study.a):
+            ax.boxplot(
+                study.a,
+                positions=[index],
+                widths=0.5,
+                showfliers=False,
+                patch_artist=True,
+                boxprops={"facecolor": _style.colour(index), "alpha": 0.7},
+                medianprops={"color": "black"},
+            )
+    if ax.has_data():
+        names = [_style.literal(name) for name in studies]
+        slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if len(names) > 3 else {}
+        ax.set_xticks(range(len(names)), names, **slant)
+        ax.set_xlim(-0.6, len(names) - 0.4)
+        ax.set_ylim(min(ax.get_ylim()[0], -0.15), max(ax.get_ylim()[1], 1.15))
+        _mark_shapes(ax)
+    _style.note_if_empty(ax, _NOTHING_FITTED)
+    return ax
+
+
+def _mark_shapes(ax: Axes) -> None:
+    for a in (0, 1):
+        ax.axhline(a, color=_style.GREY, linewidth=0.7, linestyle="--", zorder=0)
+    right = ax.secondary_yaxis("right")
+    right.set_yticks([0, 1], ["linear", "exponential"], rotation=90, va="center", c=_style.GREY)
+    right.tick_params(length=0)
+    right.spines["right"].set_visible(False)

@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = os.environ.get("EPINETCORE_TEST_DATA")
+    if not folder:
+        pytest.skip("needs the public data sets: set EPINETCORE_TEST_DATA to their folder")
+    return Path(folder)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Saves text or bytes, and returns the path."""
+
+    def save(content, name="graph.txt"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
+
+
+@pytest.fixture
+def ax():
+    from matplotlib.figure import Figure
+
+    return Figure().subplots()

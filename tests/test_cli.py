@@ -1,0 +1,109 @@
+import json
+
+import pandas as pd
+import pytest
+
+import epinetcore as enc
+from epinetcore.cli import main
+
+TORUS = "torus:side=100,dim=2"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        main(line.split())
+        out, err = capsys.readouterr()
+        assert err == ""
+        return json.loads(out) if "--json" in line else out
+
+    return run
+
+
+def test_growth_says_what_it_found_and_saves_it(run, tmp_path):
+    text = run(f"growth {TORUS} --runs 200 --seed 1 --out out/deep")
+    assert "10,000 nodes and 20,000 edges" in text
+    assert "R0 is not meaningful" in " ".join(text.split())
+
+    folder = tmp_path / "out/deep"
+    study = enc.growth_study(enc.graphs.torus(100, 2), runs=200, seed=1)
+    table = pd.read_csv(folder / "epidemics.csv").groupby("graph").a
+    assert table.get_group("network").tolist() == pytest.approx(study.a)
+    assert table.get_group("configuration twin").tolist() == pytest.approx(study.twin.a)
+    assert json.loads((folder / "summary.json").read_text())["verdict"] == "sub-exponential"
+    for name in ("growth_curves", "r_a_cloud", "a_boxplot"):
+        assert (folder / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_growth_with_nothing_to_fit(run):
+    summary = run(f"growth {TORUS} --p 0.01 --runs 50 --json --out out")
+    assert (summary["verdict"], summary["median_a"]) == ("undetermined", None)
+
+
+@pytest.mark.parametrize(
+    ("flags", "model"),
+    [
+        ("--tau 2", enc.SIR(2, 1)),
+        ("--r0 2 --gamma 3", enc.SIR(6, 3)),
+        ("--model si --tau 2", enc.SI(2)),
+        ("--p 0.6", enc.ReedFrost(0.6)),
+        ("--p 0.3 --recovery 0.2", enc.DiscreteSIR(0.3, 0.2)),
+        ("--model max-bound", enc.MaxBound(3)),
+    ],
+)
+def test_simulate_gives_the_numbers_of_the_library(run, flags, model):
+    summary = run(f"simulate {TORUS} {flags} --seed 3 --run 2 --immune 4,5 --t-max 9 --json")
+    one = enc.simulate(enc.graphs.torus(100, 2), model, seed=3, run=2, immune=[4, 5], t_max=9)
+    assert (summary["final_size"], summary["duration"]) == (one.final_size, one.duration)
+
+
+def test_an_ensemble_is_saved_in_long_form(run, tmp_path):
+    run(f"simulate {TORUS} --p 1 --runs 2 --times 0:0.3:0.1 --out out")
+    curves = pd.read_csv(tmp_path / "out/curves.csv")
+    assert curves.t.tolist() == pytest.approx([0, 0.1, 0.2, 0.3] * 2)
+    assert pd.read_csv(tmp_path / "out/runs.csv").final_size.tolist() == [10_000] * 2
+
+
+def test_labels_stay_text_in_a_spreadsheet(run, saved, tmp_path):
+    saved("=1+1\tb\nb\t@c\n")
+    run("simulate graph.txt --p 1 --initial-infected b --out out")
+    assert pd.read_csv(tmp_path / "out/cases.csv").node.tolist() == ["b", "'=1+1", "'@c"]
+
+
+def test_graph_builds_summarises_and_writes(run):
+    built = run("graph erdos-renyi:n=300,mean-degree=1 --write g.csv.gz --json")
+    read = run("graph g.csv.gz --json")
+    assert built["n_isolated"] > 0
+    for key in ("fingerprint", "n_isolated", "n_components", "largest_component"):
+        assert read[key] == built[key]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("growth missing.txt", "missing.txt: No such file"),
+        ("growth .", "Is a directory"),
+        ("growth graph.txt", "graph.txt, line 2: expected two node ids"),
+        ("growth toris:side=3", "family must be one of"),
+        (f"growth {TORUS} --runs many", "not a valid integer"),
+        (f"growth {TORUS} --mutual", "--mutual is for reading a file"),
+        (f"growth {TORUS} --out graph.txt/sub", "Not a directory"),
+        (f"simulate {TORUS}", "choose a model"),
+        (f"simulate {TORUS} --tau -1", "tau must be a finite rate"),
+        (f"simulate {TORUS} --tau 1 --p 1", "no model takes --tau, --p together"),
+        (f"simulate {TORUS} --model si", "needs --tau"),
+        (f"simulate {TORUS} --p 1 --initial-infected x", "names 'x'"),
+        (f"simulate {TORUS} --p 1 --runs 2 --times 0:1:0", "START:STOP:STEP"),
+        (f"graph {TORUS} --write g.graphml", "written as edge lists"),
+    ],
+)
+def test_a_mistake_is_one_line_and_a_failure(run, saved, capsys, line, message):
+    saved("1 2\n3\n")
+    with pytest.raises(SystemExit) as stopped:
+        run(line)
+    out, err = capsys.readouterr()
+    assert stopped.value.code != 0
+    assert (out, err.count("\n")) == ("", 1)
+    assert message in err
