@@ -1,0 +1,1 @@
+"""epinetcore beside its peers. Run with `python -m benchmarks [SUITE ...]` on a quiet machine."""
