@@ -3,12 +3,17 @@
 #include <optional>
 
 #include "bindings.hpp"
+#include "epinet/builders/barabasi_albert.hpp"
 #include "epinet/builders/configuration.hpp"
+#include "epinet/builders/degree_law.hpp"
 #include "epinet/builders/erdos_renyi.hpp"
+#include "epinet/builders/households.hpp"
 #include "epinet/builders/lattice_like.hpp"
+#include "epinet/builders/power_law.hpp"
 #include "epinet/builders/rewire.hpp"
 #include "epinet/builders/spec.hpp"
 #include "epinet/builders/torus.hpp"
+#include "epinet/builders/watts_strogatz.hpp"
 
 namespace epinet::bindings {
 namespace {
@@ -39,14 +44,35 @@ void register_builders(py::module_& module) {
     module.def("configuration", [](const Array<Node>& degrees, std::uint64_t seed) {
         return build([&] { return configuration(view(degrees), seed); });
     });
+    module.def("watts_strogatz", bind_builder(watts_strogatz));
+    module.def("barabasi_albert", bind_builder(barabasi_albert));
+    module.def("power_law", bind_builder(power_law));
+    module.def("complete", bind_builder(Graph::complete));
     module.def("lattice_like", [](const Array<Node>& degrees,
                                   const std::optional<Array<double>>& positions,
-                                  std::uint64_t seed) {
+                                  std::string_view order, std::uint64_t seed) {
         return build([&] {
-            return lattice_like(view(degrees), positions
-                                                   ? to_records<Point>(*positions)
-                                                   : random_positions(view(degrees).size(), seed));
+            auto points = positions ? to_records<Point>(*positions)
+                                    : random_positions(view(degrees).size(), seed);
+            return lattice_like(view(degrees), std::move(points), parse_link_order(order));
         });
+    });
+    module.def("sample_degrees", [](std::string_view law, std::uint64_t n, std::uint64_t seed) {
+        return to_numpy<std::int32_t>(
+            interruptibly([&] { return DegreeLaw(law, n).sample_possible(seed); }));
+    });
+
+    py::class_<WorkGroups>(module, "WorkGroups").def(py::init<std::uint64_t, bool>());
+    py::class_<Population>(module, "Population")
+        .def(py::init())
+        .def_readwrite("household_shares", &Population::household_shares)
+        .def_readwrite("employment", &Population::employment)
+        .def_readwrite("mean_workplace_size", &Population::mean_workplace_size)
+        .def_readwrite("commute", &Population::commute);
+    module.def("households", bind_builder(households));
+    module.def("from_affiliations", [](const Array<Node>& homes, const Array<Node>& jobs,
+                                       WorkGroups groups, std::uint64_t seed) {
+        return build([&] { return from_affiliations(view(homes), view(jobs), groups, seed); });
     });
 }
 

@@ -2,6 +2,7 @@
 
 #include "bindings.hpp"
 #include "epinet/graph/components.hpp"
+#include "epinet/graph/distances.hpp"
 
 namespace epinet::bindings {
 namespace {
@@ -19,6 +20,11 @@ void register_graph(py::module_& module) {
         .def_property_readonly("n_edges", &Graph::n_edges)
         .def_property_readonly("n_isolated", &Graph::n_isolated)
         .def_property_readonly("mean_excess_degree", &Graph::mean_excess_degree)
+        .def_property_readonly("is_complete", &Graph::is_complete)
+        .def("neighbours",
+             [](const Graph& g, const Array<Node>& nodes) {
+                 return to_numpy<std::int32_t>(g.neighbours_of_all(view(nodes)));
+             })
         .def("degrees", [](const Graph& g) { return to_numpy<std::int32_t>(g.degrees()); })
         .def("edges",
              [](const Graph& g) {
@@ -43,6 +49,13 @@ void register_graph(py::module_& module) {
             }
             return *static_cast<const Graph*>(graph);
         });
+
+    module.def("count_distances", [](const Graph& graph, std::uint64_t n_sources,
+                                     std::uint64_t seed, int threads, const py::object& progress) {
+        return to_numpy<std::int64_t>(interruptibly(
+            [&] { return count_distances(graph, sample_nodes(graph, n_sources, seed), threads); },
+            progress));
+    });
 
     module.def("graph_from_edges", [](std::uint64_t n_nodes, const Array<Node>& pairs) {
         const auto [graph, dropped] =

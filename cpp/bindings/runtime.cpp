@@ -1,6 +1,7 @@
 #include <pybind11/stl.h>
 
 #include "bindings.hpp"
+#include "epinet/random/keyed.hpp"
 #include "epinet/runtime/isa.hpp"
 #include "epinet/runtime/parallel.hpp"
 
@@ -12,6 +13,15 @@ void register_runtime(py::module_& module) {
     module.attr("max_threads") = max_threads;
     module.def("default_threads", default_threads);
     module.def("require_memory", require_memory);
+    module.def("parallel_for", [](std::uint64_t count, int threads, const py::function& task,
+                                  const py::object& progress) {
+        const auto call = [&task](std::uint64_t index) {
+            const py::gil_scoped_acquire gil;
+            task(index);
+        };
+        interruptibly([&] { parallel_for(count, threads, [&] { return Task(call); }); }, progress);
+    });
+    module.def("derive_seed", derive_seed);
     module.def("active_isa", [] { return name_of(active_isa()); });
     module.def("supported_isas", [] {
         py::list names;

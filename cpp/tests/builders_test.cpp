@@ -19,6 +19,13 @@ TEST_CASE("every family gives a well-formed graph") {
              "random-regular:n=40,degree=37",
              "configuration:n=3000,degree=power-law(2.1)",
              "lattice-like:n=1,degree=0",
+             "lattice-like:n=500,degree=poisson(5),order=closest",
+             "watts-strogatz:n=8,degree=6,p=1",
+             "watts-strogatz:n=5,degree=0,p=1",
+             "barabasi-albert:n=300,m=4",
+             "power-law:n=3000,exponent=2.1",
+             "households:n=3000,commute=0.9,shuffle-workplaces=true",
+             "households:n=1,employment=0",
              "lattice-like:n=2000,degree=negative-binomial(6,0.5),rewire=0.1",
          }) {
         CAPTURE(spec);

@@ -55,7 +55,7 @@ Shape binomial(const Arguments& arguments, std::uint64_t greatest) {
             [=](double k) { return safe_log((n - k) / (k + 1) * (p / (1 - p))); }};
 }
 
-Shape power_law(const Arguments& arguments, std::uint64_t greatest) {
+Shape truncated_power_law(const Arguments& arguments, std::uint64_t greatest) {
     const double exponent = parse_real("the exponent", arguments[0]);
     require(exponent > 1 && exponent <= 100, "the exponent must be above 1 and at most 100, got ",
             exponent);
@@ -95,7 +95,7 @@ Shape parse_shape(std::string_view text, std::uint64_t greatest) {
             return binomial(arguments, greatest);
         }
         if (name == "power-law" && count >= 1 && count <= 3) {
-            return power_law(arguments, greatest);
+            return truncated_power_law(arguments, greatest);
         }
     }
     reject(

@@ -62,8 +62,9 @@ void PointIndex::remove(Node node) {
     }
 }
 
-std::span<const Neighbour> PointIndex::nearest(Point origin, std::size_t count) {
+std::span<const Neighbour> PointIndex::nearest(Point origin, std::size_t count, Neighbour beyond) {
     origin_ = origin;
+    beyond_ = beyond;
     wanted_ = count;
     found_.clear();
     search(1);
@@ -87,7 +88,8 @@ void PointIndex::search(std::size_t cell) {
         for (const auto& [point, node] : leaf) {
             const double dx = point.x - origin_.x;
             const double dy = point.y - origin_.y;
-            if (const Neighbour candidate{dx * dx + dy * dy, node}; improves(candidate)) {
+            if (const Neighbour candidate{dx * dx + dy * dy, node};
+                improves(candidate) && beyond_ < candidate) {
                 if (found_.size() == wanted_) {
                     std::ranges::pop_heap(found_);
                     found_.pop_back();

@@ -26,8 +26,8 @@ public:
     void remove(Node node);
 
     // The `count` remaining points nearest to `origin`, or all if there are fewer, in no
-    // particular order. Valid until the next query.
-    std::span<const Neighbour> nearest(Point origin, std::size_t count);
+    // particular order. Only those that come after `beyond` count. Valid until the next query.
+    std::span<const Neighbour> nearest(Point origin, std::size_t count, Neighbour beyond = {-1, 0});
 
 private:
     struct Entry {
@@ -55,6 +55,7 @@ private:
     std::size_t first_leaf_ = 1;
 
     Point origin_{};
+    Neighbour beyond_{};
     std::size_t wanted_ = 0;
     std::vector<Neighbour> found_;  // a heap with the farthest on top
 };

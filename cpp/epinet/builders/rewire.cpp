@@ -25,7 +25,7 @@ std::size_t break_edges(std::span<Edge> edges, double p, Key key) {
 
 Graph rewire(const Graph& graph, double p, std::uint64_t seed) {
     require_probability("the rewiring probability", p);
-    if (p == 0) {
+    if (p == 0 || graph.is_complete()) {
         return graph;
     }
     require_buildable(graph.n_nodes(), static_cast<double>(graph.n_edges()));

@@ -5,13 +5,17 @@
 #include <string>
 #include <vector>
 
+#include "epinet/builders/barabasi_albert.hpp"
 #include "epinet/builders/configuration.hpp"
 #include "epinet/builders/degree_law.hpp"
 #include "epinet/builders/erdos_renyi.hpp"
+#include "epinet/builders/households.hpp"
 #include "epinet/builders/lattice_like.hpp"
+#include "epinet/builders/power_law.hpp"
 #include "epinet/builders/rewire.hpp"
 #include "epinet/builders/spec_text.hpp"
 #include "epinet/builders/torus.hpp"
+#include "epinet/builders/watts_strogatz.hpp"
 #include "epinet/runtime/require.hpp"
 
 namespace epinet {
@@ -37,11 +41,30 @@ public:
     [[nodiscard]] std::uint64_t count(const std::string& key) const {
         return parse_count(key, text(key));
     }
+    [[nodiscard]] double real(const std::string& key, double otherwise) const {
+        return has(key) ? real(key) : otherwise;
+    }
+    [[nodiscard]] std::string word(const std::string& key, const char* otherwise) const {
+        return has(key) ? canonical_name(text(key)) : otherwise;
+    }
     [[nodiscard]] DegreeLaw degree_law() const { return {text("degree"), count("n")}; }
 
 private:
     std::map<std::string, std::string_view> values_;
 };
+
+BuiltGraph build_households(const Settings& s, std::uint64_t seed) {
+    Population population;
+    population.employment = s.real("employment", population.employment);
+    population.mean_workplace_size = s.real("mean-workplace-size", population.mean_workplace_size);
+    population.commute = s.real("commute", population.commute);
+    const std::string shuffled = s.word("shuffle-workplaces", "false");
+    require(shuffled == "true" || shuffled == "false",
+            "shuffle-workplaces must be true or false, got '", shuffled, "'");
+    WorkGroups groups{.shuffled = shuffled == "true"};
+    groups.group_size = s.has("group-size") ? s.count("group-size") : groups.group_size;
+    return households(s.count("n"), population, groups, seed);
+}
 
 struct Family {
     std::string name;
@@ -76,10 +99,40 @@ const std::vector<Family>& families() {
          }},
         {"lattice-like",
          {"n", "degree"},
+         {"order"},
+         [](const Settings& s, std::uint64_t seed) {
+             const LinkOrder order = parse_link_order(s.word("order", "index"));
+             const Buffer<Node> degrees = s.degree_law().sample(seed);
+             return lattice_like(degrees, random_positions(degrees.size(), seed), order);
+         }},
+        {"watts-strogatz",
+         {"n", "degree", "p"},
          {},
          [](const Settings& s, std::uint64_t seed) {
-             const Buffer<Node> degrees = s.degree_law().sample(seed);
-             return lattice_like(degrees, random_positions(degrees.size(), seed));
+             return watts_strogatz(s.count("n"), s.count("degree"), s.real("p"), seed);
+         }},
+        {"barabasi-albert",
+         {"n", "m"},
+         {},
+         [](const Settings& s, std::uint64_t seed) {
+             return BuiltGraph{barabasi_albert(s.count("n"), s.count("m"), seed)};
+         }},
+        {"power-law",
+         {"n", "exponent"},
+         {"min-weight"},
+         [](const Settings& s, std::uint64_t seed) {
+             return BuiltGraph{
+                 power_law(s.count("n"), s.real("exponent"), s.real("min-weight", 1), seed)};
+         }},
+        {"households",
+         {"n"},
+         {"employment", "mean-workplace-size", "commute", "group-size", "shuffle-workplaces"},
+         build_households},
+        {"complete",
+         {"n"},
+         {},
+         [](const Settings& s, std::uint64_t) {
+             return BuiltGraph{Graph::complete(s.count("n"))};
          }},
     };
     return table;
@@ -133,7 +186,7 @@ BuiltGraph from_spec(std::string_view spec, std::uint64_t seed) {
     const Family& family = family_named(canonical_name(spec.substr(0, colon)));
     const Settings settings(colon == std::string_view::npos ? "" : spec.substr(colon + 1));
     require_fitting(settings, family);
-    const double p = settings.has("rewire") ? settings.real("rewire") : 0;
+    const double p = settings.real("rewire", 0);
     require_probability("rewire", p);
 
     BuiltGraph built = family.build(settings, seed);

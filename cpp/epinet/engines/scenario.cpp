@@ -1,6 +1,7 @@
 #include "epinet/engines/scenario.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "epinet/runtime/require.hpp"
@@ -18,6 +19,20 @@ void sort_and_check(std::vector<Node>& nodes, Node n_nodes, const char* role) {
     }
 }
 
+// A complete graph takes no memory, but a run still draws each transmitting contact on it.
+void require_affordable(const Graph& complete, const Model& model, std::uint64_t max_cases) {
+    constexpr double max_contacts = 2e9;
+    const double n = complete.n_nodes();
+    const double hazard = model.transmission_hazard();
+    const double period = std::max(1 / model.recovery_hazard(), model.is_discrete() ? 1.0 : 0.0);
+    const double per_case = hazard == 0 ? model.attempts() : n * std::min(1.0, hazard * period);
+    require(per_case * std::min(n, static_cast<double>(max_cases)) <= max_contacts,
+            "each case would make about ", std::round(per_case),
+            " transmitting contacts on this complete graph, and a run may draw at most ",
+            max_contacts, " in all; tau and p are per pair, so divide a total rate by n - 1, or ",
+            "use fewer nodes, or set max_cases");
+}
+
 }  // namespace
 
 Scenario::Scenario(Graph graph, const Model& model, Conditions conditions)
@@ -33,6 +48,9 @@ Scenario::Scenario(Graph graph, const Model& model, Conditions conditions)
     for (const Node v : conditions_.index_cases) {
         require(!std::ranges::binary_search(conditions_.immune, v), "node ", v,
                 " is both an index case and immune");
+    }
+    if (graph_.is_complete()) {
+        require_affordable(graph_, model_, conditions_.max_cases);
     }
     if (conditions_.index_cases.empty()) {
         prepare_random_start();

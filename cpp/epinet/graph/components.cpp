@@ -2,31 +2,19 @@
 
 #include <algorithm>
 #include <functional>
+#include <numeric>
 
-#include "epinet/graph/node_set.hpp"
-#include "epinet/runtime/watch.hpp"
+#include "epinet/graph/breadth_first.hpp"
 
 namespace epinet {
 
 std::vector<Node> component_sizes(const Graph& graph) {
     std::vector<Node> sizes;
-    NodeSet seen(graph.n_nodes());
-    Buffer<Node> queue;
+    BreadthFirstSearch search(graph);
     for (Node root = 0; root < graph.n_nodes(); ++root) {
-        if (!seen.insert(root)) {
-            continue;
+        if (const std::span<const Node> levels = search.explore(root); !levels.empty()) {
+            sizes.push_back(std::accumulate(levels.begin(), levels.end(), Node{0}));
         }
-        const std::size_t first = queue.size();
-        queue.push_back(root);
-        for (std::size_t i = first; i < queue.size() && queue.size() < graph.n_nodes(); ++i) {
-            checkpoint_at(i);
-            for (const Node v : graph.neighbours(queue[i])) {
-                if (seen.insert(v)) {
-                    queue.push_back(v);
-                }
-            }
-        }
-        sizes.push_back(static_cast<Node>(queue.size() - first));
     }
     std::ranges::sort(sizes, std::greater{});
     return sizes;

@@ -1,6 +1,8 @@
 #include "epinet/graph/graph.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "epinet/random/keyed.hpp"
@@ -62,12 +64,39 @@ Graph::Graph(Rows rows)
     }
 }
 
+Graph Graph::complete(std::uint64_t n) {
+    require(n >= 1, "n must be 1 or more, got 0");
+    require_buildable(static_cast<double>(n), 0);
+    Rows rows{{}, Buffer<Node>(2 * n)};
+    std::iota(rows.entries.begin(), rows.entries.begin() + n, 0);
+    std::iota(rows.entries.begin() + n, rows.entries.end(), 0);
+
+    Graph graph;
+    graph.rows_ = std::make_shared<const Rows>(std::move(rows));
+    graph.entries_ = graph.rows_->entries.data();
+    graph.n_nodes_ = static_cast<Node>(n);
+    graph.n_isolated_ = n == 1 ? 1 : 0;
+    graph.n_edges_ = n * (n - 1) / 2;
+    graph.mean_excess_degree_ = n == 1 ? 0 : static_cast<double>(n - 2);
+    return graph;
+}
+
 Buffer<Node> Graph::degrees() const {
     Buffer<Node> degrees(n_nodes_);
     for (Node v = 0; v < n_nodes_; ++v) {
         degrees[v] = degree(v);
     }
     return degrees;
+}
+
+Buffer<Node> Graph::neighbours_of_all(std::span<const Node> nodes) const {
+    Buffer<Node> all;
+    for (const Node v : nodes) {
+        require(v < n_nodes_, "node ", v, " is outside a graph of ", n_nodes_, " nodes");
+        all.resize(all.size() + degree(v));
+        std::ranges::copy(neighbours(v), all.end() - degree(v));
+    }
+    return all;
 }
 
 Buffer<Edge> Graph::edges() const {
@@ -87,7 +116,7 @@ Buffer<Edge> Graph::edges() const {
 
 std::uint64_t Graph::fingerprint() const {
     std::uint64_t hash = draw(n_nodes_, n_edges_);
-    for (Node u = 0; u < n_nodes_; ++u) {
+    for (Node u = 0; u < n_nodes_ && !is_complete(); ++u) {
         checkpoint_at(u);
         const Key row_key = draw(0, u);
         for (const Node v : neighbours(u)) {

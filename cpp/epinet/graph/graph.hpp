@@ -16,31 +16,43 @@ public:
     // `rows` must be symmetric and sorted, with no loops or repeats.
     explicit Graph(Rows rows);
 
+    // Stored in 8 bytes per node: the neighbours of v are a window on the sequence 0 ... n - 1,
+    // 0 ... n - 1 that starts after v. So these rows alone are not sorted.
+    static Graph complete(std::uint64_t n);
+    [[nodiscard]] bool is_complete() const { return offsets_ == nullptr; }
+
     [[nodiscard]] Node n_nodes() const { return n_nodes_; }
     [[nodiscard]] std::uint64_t n_edges() const { return n_edges_; }
     [[nodiscard]] Node degree(Node v) const { return static_cast<Node>(neighbours(v).size()); }
     [[nodiscard]] std::span<const Node> neighbours(Node v) const {
+        if (is_complete()) [[unlikely]] {
+            return {entries_ + v + 1, n_nodes_ - 1};
+        }
         return {entries_ + offsets_[v], entries_ + offsets_[v + 1]};
     }
-    void prefetch_degree(Node v) const { prefetch(offsets_ + v); }
+    void prefetch_degree(Node v) const { prefetch(is_complete() ? nullptr : offsets_ + v); }
 
     // The mean number of further neighbours at the end of a random edge.
     [[nodiscard]] double mean_excess_degree() const { return mean_excess_degree_; }
     [[nodiscard]] Node n_isolated() const { return n_isolated_; }
 
     [[nodiscard]] Buffer<Node> degrees() const;
+    // The rows of `nodes`, one after another.
+    [[nodiscard]] Buffer<Node> neighbours_of_all(std::span<const Node> nodes) const;
     // Each edge once, with u < v, in rising order.
     [[nodiscard]] Buffer<Edge> edges() const;
     // A hash of the node count and the edges.
     [[nodiscard]] std::uint64_t fingerprint() const;
 
 private:
+    Graph() = default;
+
     std::shared_ptr<const Rows> rows_;
-    const std::uint64_t* offsets_;
-    const Node* entries_;
-    Node n_nodes_;
+    const std::uint64_t* offsets_ = nullptr;
+    const Node* entries_ = nullptr;
+    Node n_nodes_ = 0;
     Node n_isolated_ = 0;
-    std::uint64_t n_edges_;
+    std::uint64_t n_edges_ = 0;
     double mean_excess_degree_ = 0;
 };
 

@@ -68,6 +68,8 @@ void write_edge_list(const Graph& graph, const Labels& labels, char separator,
     const std::size_t n_labels = labels.integers.size() + labels.texts.size();
     require(n_labels == 0 || n_labels == graph.n_nodes(), "expected ", graph.n_nodes(),
             " labels, got ", n_labels);
+    require(!graph.is_complete() || graph.n_edges() <= max_nodes, "the complete graph of ",
+            graph.n_nodes(), " nodes has too many edges to write; keep its spec instead");
     std::string out = concat(banner_start, format_version, ": ", graph.n_edges(), " edges, ",
                              labels.texts.empty() ? "integer" : "text", " ids, separated by ",
                              separator == ',' ? "commas" : "tabs", "\n");

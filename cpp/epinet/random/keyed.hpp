@@ -37,10 +37,17 @@ enum class Purpose : std::uint8_t {
     positions = 2,
     edges = 3,
     rewiring = 4,
+    sampling = 5,
+    replicates = 6,
 };
 
 constexpr Key key_for(std::uint64_t seed, Purpose purpose) {
     return draw(draw(seed, 0), static_cast<std::uint64_t>(purpose));
+}
+
+// The seed of one of many independent replicates.
+constexpr std::uint64_t derive_seed(std::uint64_t seed, std::uint64_t replicate) {
+    return draw(key_for(seed, Purpose::replicates), replicate);
 }
 
 // The midpoint of one of 2^52 equal cells of (0, 1), so never 0 or 1.

@@ -19,8 +19,9 @@ struct Cancelled : std::exception {};
 
 class TaskQueue {
 public:
-    TaskQueue(std::uint64_t count, int threads)
+    TaskQueue(std::uint64_t count, int threads, std::uint64_t units_per_task)
         : count_(count),
+          units_per_task_(units_per_task),
           chunk_(std::clamp<std::uint64_t>(count / 256 / static_cast<unsigned>(threads), 1, 64)) {}
 
     void drain(const Task& task) {
@@ -30,10 +31,10 @@ public:
                 return;
             }
             const std::uint64_t last = std::min(first + chunk_, count_);
-            for (std::uint64_t index = first; index < last; ++index) {
+            for (std::uint64_t index = first; index < last && !cancelled_; ++index) {
                 task(index);
             }
-            report_progress(done_ += last - first);
+            report_progress(done_ += (last - first) * units_per_task_);
         }
     }
 
@@ -67,6 +68,7 @@ public:
 
 private:
     std::uint64_t count_;
+    std::uint64_t units_per_task_;
     std::uint64_t chunk_;
     std::atomic<std::uint64_t> next_ = 0;
     std::atomic<std::uint64_t> done_ = 0;
@@ -84,13 +86,14 @@ bool has_openmp() { return false; }
 int default_threads() { return 1; }
 #endif
 
-void parallel_for(std::uint64_t count, int threads, const std::function<Task()>& make_task) {
+void parallel_for(std::uint64_t count, int threads, const std::function<Task()>& make_task,
+                  std::uint64_t units_per_task) {
     require(threads >= 0 && threads <= max_threads, "threads must be between 1 and ", max_threads,
             ", got ", threads);
     const int wanted = threads == 0 || !has_openmp() ? default_threads() : threads;
     const auto team_size =
         static_cast<int>(std::clamp<std::uint64_t>(count, 1, static_cast<unsigned>(wanted)));
-    TaskQueue queue(count, team_size);
+    TaskQueue queue(count, team_size, units_per_task);
     if (team_size == 1) {
         queue.drain(make_task());
         return;

@@ -16,6 +16,8 @@ int default_threads();
 using Task = std::function<void(std::uint64_t index)>;
 
 // Runs tasks 0 to count - 1. Each thread calls `make_task` once, so a task can own a workspace.
-void parallel_for(std::uint64_t count, int threads, const std::function<Task()>& make_task);
+// Progress is reported as `units_per_task` for each task done.
+void parallel_for(std::uint64_t count, int threads, const std::function<Task()>& make_task,
+                  std::uint64_t units_per_task = 1);
 
 }  // namespace epinet

@@ -17,14 +17,12 @@ Watch::Watch(Callback on_tick)
 Watch::~Watch() { current_watch = outer_; }
 
 void checkpoint() {
-    Watch* watch = current_watch;
-    if (watch == nullptr) {
-        return;
-    }
     const auto now = std::chrono::steady_clock::now();
-    if (now - watch->last_tick_ >= Watch::interval) {
-        watch->last_tick_ = now;
-        watch->on_tick_(watch->tasks_done_);
+    for (Watch* watch = current_watch; watch != nullptr; watch = watch->outer_) {
+        if (now - watch->last_tick_ >= Watch::interval) {
+            watch->last_tick_ = now;
+            watch->on_tick_(watch->tasks_done_);
+        }
     }
 }
 

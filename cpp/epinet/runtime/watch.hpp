@@ -13,7 +13,8 @@ public:
     using Callback = std::function<void(std::uint64_t tasks_done)>;
     static constexpr std::chrono::milliseconds interval{50};
 
-    // `on_tick` runs on this thread, at most once per interval, while the Watch lives.
+    // `on_tick` runs on this thread, at most once per interval, while the Watch lives. Watches
+    // nest.
     explicit Watch(Callback on_tick);
     ~Watch();
     Watch(const Watch&) = delete;
