@@ -3,33 +3,62 @@
 from epinetcore import _compiled  # noqa: F401  # first, to explain a missing build
 
 # isort: split
-from epinetcore import _core, fitting, graphs
+from epinetcore import _core, fitting, graphs, theory
+from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.graph import Graph
 from epinetcore.io import FileFormatError, read_graph, write_graph
 from epinetcore.models import SI, SIR, DiscreteSIR, MaxBound, ReedFrost
 from epinetcore.results import Ensemble, Outbreak
 from epinetcore.simulation import ensemble, final_sizes, simulate
-from epinetcore.studies import GrowthStudy, growth_study
+from epinetcore.studies import (
+    Analysis,
+    GrowthComparison,
+    GrowthStudy,
+    MeanIncidence,
+    RiseStudy,
+    ThresholdStudy,
+    analyze,
+    compare_growth,
+    growth_study,
+    match_reed_frost,
+    mean_incidence,
+    rise_study,
+    threshold_study,
+)
 
 __version__: str = _core.version
 
 __all__ = [
     "SI",
     "SIR",
+    "Analysis",
     "DiscreteSIR",
+    "DistanceDistribution",
     "Ensemble",
     "FileFormatError",
     "Graph",
+    "GrowthComparison",
     "GrowthStudy",
     "MaxBound",
+    "MeanIncidence",
     "Outbreak",
     "ReedFrost",
+    "RiseStudy",
+    "ThresholdStudy",
+    "analyze",
+    "compare_growth",
+    "distance_distribution",
     "ensemble",
     "final_sizes",
     "fitting",
     "graphs",
     "growth_study",
+    "match_reed_frost",
+    "mean_incidence",
     "read_graph",
+    "rise_study",
     "simulate",
+    "theory",
+    "threshold_study",
     "write_graph",
 ]

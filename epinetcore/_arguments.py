@@ -3,6 +3,7 @@
 import numbers
 import reprlib
 import secrets
+from collections.abc import Collection
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -96,4 +97,25 @@ def count_array(name: str, values: Any, most: int) -> Counts:
 
 def frozen(array: _Array) -> _Array:
     array.flags.writeable = False
+    return array
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}, got {shown(value)}")
+    return value
+
+
+def grid(name: str, values: Any) -> Floats:
+    """One number or several, sorted and distinct."""
+    array = real_array(name, [values] if isinstance(values, numbers.Real) else values)
+    if len(array) == 0 or not np.isfinite(array).all():
+        raise ValueError(f"{name} must be one or more finite numbers, got {shown(values)}")
+    return np.unique(array)
+
+
+def time_array(name: str, values: Any) -> Floats:
+    array = real_array(name, values)
+    if len(array) == 0 or not (np.isfinite(array) & (array >= 0)).all():
+        raise ValueError(f"{name} must be finite and 0 or more, got {shown(values)}")
     return array

@@ -199,10 +199,18 @@ class Graph:
             nx.set_node_attributes(graph, dict(zip(labels, points, strict=True)), "pos")
         return graph
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draws a graph that has positions."""
+        from epinetcore.plots import networks
+
+        return networks.network(self, ax=ax)
+
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"a Graph is immutable, so {name} cannot be set")
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if self._core.is_complete:
+            return _complete, (self.n_nodes, self.origin)
         return Graph._from_ends, (self._labels, self._core.edges(), self.origin, self.positions)
 
     def __repr__(self) -> str:
@@ -212,6 +220,10 @@ class Graph:
         isolated = f" ({self._core.n_isolated:,} isolated)" if self._core.n_isolated else ""
         size = f"Graph of {self.n_nodes:,} nodes{isolated} and {self.n_edges:,} edges"
         return "\n  ".join([size, *str(self.origin).splitlines()])
+
+
+def _complete(n: int, origin: Origin) -> Graph:
+    return Graph._wrap(_core.complete(n)[0], origin)
 
 
 def as_graph(value: Any) -> Graph:

@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from epinetcore import _core
-from epinetcore._arguments import Counts, Floats, frozen, positive
+from epinetcore._arguments import Counts, Floats, frozen, positive, real_array
 from epinetcore._labels import Labels
 from epinetcore.provenance import Result
 
@@ -103,6 +103,30 @@ class Outbreak(Result):
         dt = positive("dt", dt)
         _count_steps(float(self._cases.infected[-1]), dt)
         return np.bincount((self._cases.infected / dt).astype(np.int64))
+
+    def replacement_numbers(self, times: ArrayLike | None = None) -> Floats:
+        """At each time, how many others those then infectious went on to infect, on average.
+
+        This is the realised replacement number; its expectation is `theory.replacement_number`.
+        `times` defaults to `t`. The value is NaN if nobody is infectious, or if the run was stopped
+        before they all recovered.
+        """
+        cases = self._cases
+        times = self.t if times is None else real_array("times", times)
+        secondary = cases.infectors >= 0
+        order = np.argsort(cases.nodes)
+        infectors = order[np.searchsorted(cases.nodes, cases.infectors[secondary], sorter=order)]
+
+        def count_up_to(moments: Floats) -> Counts:
+            return np.searchsorted(np.sort(moments), times, side="right")
+
+        # An infection lies ahead from when its infector is infected until it happens.
+        ahead = count_up_to(cases.infected[infectors]) - count_up_to(cases.infected[secondary])
+        infectious = count_up_to(cases.infected) - count_up_to(cases.recovered)
+        known = infectious > 0
+        if np.isfinite(cases.stop_time):
+            known &= count_up_to(cases.infected[np.isinf(cases.recovered)]) == 0
+        return np.where(known, ahead / np.maximum(infectious, 1), np.nan)
 
     def to_frame(self) -> pd.DataFrame:
         """The counts over time: columns t, S, I and R."""

@@ -11,7 +11,7 @@ f(0) = 0, where the square lattice lies.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,9 +26,15 @@ _LEAST_Z = -30.0
 _GRID_POINTS = 64
 
 
+class Polynomial(NamedTuple):
+    alpha: Floats
+    beta: Floats
+    gamma: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class GrowthCurves:
-    """One entry per epidemic. Where all generations have one size, r is 0 and a is NaN."""
+    """One entry per epidemic, and NaN for one whose fitted curve is flat or falls."""
 
     a: Floats
     """The shape: 1 is exponential, 0 linear, and 1 - 1/d a polynomial of degree d."""
@@ -36,6 +42,16 @@ class GrowthCurves:
     b: Floats
     """The curve's value at generation 0."""
     adjusted_r2: Floats
+
+    def polynomial(self) -> Polynomial:
+        """The same curves as alpha (i + beta) ** gamma. NaN where a >= 1, which is none."""
+        return polynomial_form(self.a, self.r, self.b)
+
+
+def polynomial_form(a: Floats, r: Floats, b: Floats) -> Polynomial:
+    with np.errstate(all="ignore"):
+        gamma = np.where(a < 1, 1 / (1 - a), np.nan)
+        return Polynomial((r / gamma) ** gamma, gamma * b ** (1 - a) / r, gamma)
 
 
 def fit_growth_curves(generation_sizes: Iterable[ArrayLike]) -> GrowthCurves:
@@ -56,7 +72,10 @@ def fit_growth_curves(generation_sizes: Iterable[ArrayLike]) -> GrowthCurves:
     valid = np.isfinite(sizes) & (sizes > 0)
     if not valid.all():
         raise ValueError(f"generation sizes must be finite and above 0, got {sizes[~valid][0]}")
-    return fit_packed(sizes, np.cumsum(lengths) - lengths, lengths)
+    fits = fit_packed(sizes, np.cumsum(lengths) - lengths, lengths)
+    if len(epidemics) > 0 and np.isnan(fits.a).all():
+        raise ValueError("the generation sizes are flat or falling, so there is no growth to fit")
+    return fits
 
 
 def fit_packed(sizes: Floats | Counts, starts: Counts, lengths: Counts) -> GrowthCurves:
@@ -68,6 +87,8 @@ def fit_packed(sizes: Floats | Counts, starts: Counts, lengths: Counts) -> Growt
         present = steps < n[:, None]
         logs = np.log(sizes[starts[group, None] + 1 + steps * present])
         estimates[:, group] = _Batch(logs, present).fit()
+    a, r = estimates[:2]
+    estimates[:, ~(np.isfinite(a) & np.isfinite(r) & (r > 0))] = np.nan
     return GrowthCurves(*estimates)
 
 
@@ -104,10 +125,10 @@ class _Batch:
         k = np.where(z >= np.log(self.n), 1, np.expm1(z) / (self.n - 1))
         log_f1 = self.first + self.mean_rise - slope * mean_time
         with np.errstate(all="ignore"):
-            a = np.where(s == 0, np.nan, 1 - k / s)
-            r = np.where(s == 0, 0, s * np.exp((1 - a) * log_f1))
+            a = 1 - k / s
+            r = s * np.exp((1 - a) * log_f1)
             back_one_step = np.where(k == 0, -1, np.log1p(-k) / k)
-            b = np.exp(log_f1 + np.where(s == 0, 0, s * back_one_step))
+            b = np.exp(log_f1 + s * back_one_step)
             unexplained = residual / (self.centred**2).sum(axis=1)
         return a, r, b, 1 - unexplained * (self.n - 1) / (self.n - 3)
 

@@ -1,2 +1,5 @@
-"""Matplotlib figures of results. Each function draws on the given axes, or new ones, and returns
-them. Users reach these through the `plot` method of a result."""
+"""Matplotlib figures, which users reach through the `plot` method of a result."""
+
+from epinetcore.plots._style import PALETTE
+
+__all__ = ["PALETTE"]

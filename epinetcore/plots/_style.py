@@ -3,6 +3,7 @@
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.offsetbox import AnchoredText
 
 # Okabe and Ito's palette, which stays distinct under the common forms of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = PALETTE = (
@@ -17,7 +18,14 @@ GREY = "#666666"
 
 
 def colour(index: int) -> str:
-    return (*PALETTE, "#000000", "#999999")[index % (len(PALETTE) + 2)]
+    """Past the palette come black, grey and two of Paul Tol's muted colours."""
+    colours = (*PALETTE, "#000000", "#999999", "#882255", "#332288")
+    return colours[index % len(colours)]
+
+
+def note(ax: Axes, text: str, corner: str = "upper right") -> None:
+    """A remark inside the axes, in the manner of a legend."""
+    ax.add_artist(AnchoredText(text, corner, frameon=False, prop={"color": GREY}))
 
 
 def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:

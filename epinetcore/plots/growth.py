@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from epinetcore._arguments import one_of
 from epinetcore.plots import _style
 
 if TYPE_CHECKING:
@@ -21,9 +22,7 @@ _SHAPE = "shape $a$"
 
 def draw(studies: Mapping[str, GrowthStudy], kind: str, ax: Axes | None = None) -> Axes:
     kinds = {"curves": curves, "cloud": cloud, "box": boxes}
-    if kind not in kinds:
-        raise ValueError(f"kind must be 'curves', 'cloud' or 'box', got {kind!r}")
-    return kinds[kind](studies, ax)
+    return kinds[one_of("kind", kind, kinds)](studies, ax)
 
 
 def curves(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:

@@ -12,6 +12,7 @@ from epinetcore.plots import _style
 
 if TYPE_CHECKING:
     from epinetcore.results import Outbreak
+    from epinetcore.studies import Analysis
 
 _SHOWN_RUNS = 60
 
@@ -49,4 +50,37 @@ def size_bins(largest: int) -> Floats:
 def final_sizes(sizes: Counts, ax: Axes | None = None) -> Axes:
     ax = _style.axes(ax, "final size", "runs")
     ax.hist(sizes, bins=size_bins(int(sizes.max())).tolist(), color=_style.BLUE)
+    return ax
+
+
+def mean_incidence(
+    t: Floats, incidence: Floats, error: Floats, log: bool, ax: Axes | None = None
+) -> Axes:
+    ax = _style.axes(ax, "time", "new cases per unit of time")
+    (line,) = ax.plot(t, incidence, color=_style.colour(len(ax.lines)))
+    band = incidence - 2 * error, incidence + 2 * error
+    ax.fill_between(t, *band, color=line.get_color(), alpha=0.25, linewidth=0)
+    if log and incidence.any():
+        ax.set_yscale("log")
+    return ax
+
+
+def epidemic_curves(analysis: Analysis, log: bool, ax: Axes | None = None) -> Axes:
+    ax = _style.axes(ax, "time", "nodes")
+    dt, outbreak = analysis.provenance.settings["dt"], analysis.outbreak
+    edges = np.append(analysis.t, analysis.t[-1] + dt)
+    label = f"incidence, per {dt:g} of time"
+    ax.stairs(analysis.incidence, edges, fill=True, color=_style.BLUE, alpha=0.7, label=label)
+    ax.step(outbreak.t, outbreak.I, where="post", color=_style.VERMILION, label="prevalence")
+    peak = max(outbreak.I.max(), analysis.incidence.max())
+    ax.set(yscale="log" if log else "linear", ylim=(0.7, 4 * peak) if log else (0, 1.25 * peak))
+    _style.legend(ax, "upper right")
+    return ax
+
+
+def effective_r(t: Floats, values: Floats, ax: Axes | None = None) -> Axes:
+    ax = _style.axes(ax, "time of infection", "effective reproduction number")
+    ax.axhline(1, color=_style.GREY, linewidth=0.7, linestyle="--")
+    ax.plot(t, values, "o-", color=_style.GREEN, markersize=3)
+    ax.set_ylim(bottom=0)
     return ax

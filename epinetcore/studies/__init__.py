@@ -1,5 +1,25 @@
 """Studies: simulate, then fit."""
 
+from epinetcore.studies._analysis import Analysis, analyze
+from epinetcore.studies._comparison import GrowthComparison, compare_growth
+from epinetcore.studies._early_phase import match_reed_frost
 from epinetcore.studies._growth import GrowthStudy, growth_study
+from epinetcore.studies._mean_incidence import MeanIncidence, mean_incidence
+from epinetcore.studies._rise import RiseStudy, rise_study
+from epinetcore.studies._threshold import ThresholdStudy, threshold_study
 
-__all__ = ["GrowthStudy", "growth_study"]
+__all__ = [
+    "Analysis",
+    "GrowthComparison",
+    "GrowthStudy",
+    "MeanIncidence",
+    "RiseStudy",
+    "ThresholdStudy",
+    "analyze",
+    "compare_growth",
+    "growth_study",
+    "match_reed_frost",
+    "mean_incidence",
+    "rise_study",
+    "threshold_study",
+]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import textwrap
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,21 +10,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epinetcore import _core
-from epinetcore._arguments import Counts, Floats, flag, real, shown
-from epinetcore._progress import progress_bar
-from epinetcore._scenario import plan_runs, prepare
-from epinetcore.fitting._growth_curves import MIN_GENERATIONS, fit_packed
+from epinetcore._arguments import Counts, Floats, flag
+from epinetcore._scenario import plan_runs
+from epinetcore.fitting._growth_curves import (
+    MIN_GENERATIONS,
+    Polynomial,
+    fit_packed,
+    polynomial_form,
+)
 from epinetcore.graph import Graph, as_graph
 from epinetcore.graphs import configuration
-from epinetcore.models import MaxBound, Model
+from epinetcore.models import Model
 from epinetcore.provenance import Result
+from epinetcore.studies._early_phase import DEFAULT_MODEL, run_early_phase
 from epinetcore.studies._growth_verdict import Judgement, Verdict, judge
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-_DEFAULT_MODEL = MaxBound(3)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -67,6 +69,10 @@ class GrowthStudy(Result):
         """I_0, I_1, ... of each fitted epidemic."""
         return np.split(self._sizes, np.cumsum(self.n_generations + 1))[:-1]
 
+    def polynomial(self) -> Polynomial:
+        """The fitted curves as alpha (i + beta) ** gamma. NaN where a >= 1."""
+        return polynomial_form(self.a, self.r, self.b)
+
     def to_frame(self) -> pd.DataFrame:
         """One row per fitted epidemic."""
         import pandas as pd
@@ -82,6 +88,20 @@ class GrowthStudy(Result):
 
     def _with_twin(self) -> dict[str, GrowthStudy]:
         return {"network": self} | ({"configuration twin": self.twin} if self.twin else {})
+
+    def _findings(self) -> dict[str, Any]:
+        def quantile(values: Floats | Counts, share: float) -> float:
+            return float(np.quantile(values, share)) if len(values) else np.nan
+
+        names = ["a", "r", "b", "adjusted_r2", "n_generations"]
+        return {
+            "verdict": self.verdict,
+            "fitted": len(self.a),
+            **self.left_out,
+            **{f"median_{name}": quantile(getattr(self, name), 0.5) for name in names},
+            "lower_quartile_a": quantile(self.a, 0.25),
+            "upper_quartile_a": quantile(self.a, 0.75),
+        }
 
     @cached_property
     def _judgement(self) -> Judgement:
@@ -103,25 +123,23 @@ class GrowthStudy(Result):
         )
 
     def _summary_column(self) -> dict[str, str]:
-        def median(values: Floats | Counts, form: str) -> str:
-            return format(np.median(values), form) if len(values) else "-"
-
-        quartiles = np.quantile(self.a, [0.25, 0.75]) if len(self.a) else ()
-        return {
-            "fitted": f"{len(self.a):,}",
-            **{f"{why.replace('_', ' ')}": f"{n:,}" for why, n in self.left_out.items()},
-            "median a": median(self.a, "z.2f"),
-            "quartiles of a": " to ".join(f"{q:z.2f}" for q in quartiles) or "-",
-            "median r": median(self.r, ".3g"),
-            "median adjusted R²": median(self.adjusted_r2, ".3f"),
-            "median generations": median(self.n_generations, ".0f"),
-            "verdict": self.verdict,
+        found = self._findings()
+        column = {name.replace("_", " "): f"{found[name]:,}" for name in ["fitted", *self.left_out]}
+        estimates = {
+            "median a": "{median_a:z.2f}",
+            "quartiles of a": "{lower_quartile_a:z.2f} to {upper_quartile_a:z.2f}",
+            "median r": "{median_r:.3g}",
+            "median adjusted R²": "{median_adjusted_r2:.3f}",
+            "median generations": "{median_n_generations:.0f}",
         }
+        for name, form in estimates.items():
+            column[name] = form.format(**found) if len(self.a) else "-"
+        return column | {"verdict": self.verdict}
 
 
 def growth_study(
     graph: Any,
-    model: Model = _DEFAULT_MODEL,
+    model: Model = DEFAULT_MODEL,
     runs: int = 10_000,
     max_fraction: float = 0.01,
     *,
@@ -142,36 +160,26 @@ def growth_study(
     graph = as_graph(graph)
     plan = plan_runs(runs, threads)
     twin = flag("twin", twin)
-    if not 0 < real("max_fraction", max_fraction) <= 1:
-        raise ValueError(f"max_fraction must be above 0 and at most 1, got {shown(max_fraction)}")
-    if graph.n_edges == 0:
-        raise ValueError("the graph is empty: it has no edges for an epidemic to grow along")
-
-    study = _study(graph, model, seed, plan, float(max_fraction))
+    study = _study(graph, model, seed, plan, max_fraction)
     if not twin:
         return study
-    shuffled = configuration(graph.degrees, study.seed)
-    return replace(study, twin=_study(shuffled, model, study.seed, plan, float(max_fraction)))
+    shuffled = graph if graph._core.is_complete else configuration(graph.degrees, study.seed)
+    return replace(study, twin=_study(shuffled, model, study.seed, plan, max_fraction))
 
 
 def _study(
     graph: Graph, model: Model, seed: int | None, plan: _core.Runs, max_fraction: float
 ) -> GrowthStudy:
-    limit = max(1, math.ceil(round(max_fraction * graph.n_nodes, 6)))
-    scenario = prepare(graph, model, seed, max_cases=limit, skip_isolated=True)
-    with progress_bar(plan.count, "epidemics") as progress:
-        sizes, lengths = _core.generation_sizes(scenario.core, plan, progress)
-
-    starts = np.cumsum(lengths) - lengths
-    reached = np.add.reduceat(sizes, starts) >= limit
+    early = run_early_phase(graph, model, seed, plan, max_fraction)
+    sizes, starts, lengths, reached = early.sizes, early.starts, early.lengths, early.reached
     long_enough = np.flatnonzero(reached & (lengths > MIN_GENERATIONS))
     fits = fit_packed(sizes, starts[long_enough], lengths[long_enough])
-    grew = np.isfinite(fits.a) & (fits.r > 0) & np.isfinite(fits.r)
+    grew = np.isfinite(fits.a)
     run = long_enough[grew]
     return GrowthStudy(
-        scenario.provenance(runs=plan.count, max_fraction=max_fraction),
+        early.provenance,
         runs=plan.count,
-        limit=limit,
+        limit=early.limit,
         left_out={
             "died_out": int((~reached).sum()),
             "too_few_generations": int(reached.sum()) - len(long_enough),

@@ -1,0 +1,96 @@
+"""How far apart the nodes of a graph are."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from epinetcore import _core
+from epinetcore._arguments import seed_or_fresh, thread_count, whole
+from epinetcore._progress import progress_bar
+from epinetcore.graph import as_graph
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+class DistanceDistribution(np.ndarray[Any, Any]):
+    """An array whose entry d is the number of unordered pairs at distance d. Entry 0 is 0."""
+
+    unreachable: int = 0
+    """The pairs with no path between them. Always exact."""
+    sample: int | None = None
+    """The number of source nodes, if the entries are estimates."""
+    seed: int | None = None
+
+    @property
+    def mean_distance(self) -> float:
+        """Over the pairs that have a path; NaN if none does."""
+        return float(np.arange(len(self)) @ self / self.sum()) if self.any() else np.nan
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame({"distance": np.arange(1, len(self)), "pairs": self[1:]})
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        from epinetcore.plots import networks
+
+        return networks.distances(self, ax)
+
+    # Copies keep the attributes. Slices and arithmetic, where they would be wrong, do not.
+    def __array_finalize__(self, source: Any) -> None:
+        vars(self).update(getattr(source, "__dict__", {}))
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return np.asarray(array)[()] if return_scalar else np.asarray(array)
+
+    def __getitem__(self, index: Any) -> Any:
+        return np.asarray(self)[index]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _labelled, (np.asarray(self), vars(self))
+
+    def __repr__(self) -> str:
+        estimated = f", from {self.sample:,} sources (seed {self.seed})" if self.sample else ""
+        return (
+            f"Distances: mean {self.mean_distance:.4g}, up to {len(self) - 1}, "
+            f"{self.unreachable:,} pairs unreachable{estimated}\n  {np.asarray(self)}"
+        )
+
+    __str__ = __repr__
+
+
+def _labelled(pairs: np.ndarray[Any, Any], attributes: dict[str, Any]) -> DistanceDistribution:
+    distribution = pairs.view(DistanceDistribution)
+    vars(distribution).update(attributes)
+    return distribution
+
+
+def distance_distribution(
+    graph: Any, threads: int | None = None, *, sample: int | None = None, seed: int | None = None
+) -> DistanceDistribution:
+    """The number of pairs of nodes at each distance.
+
+    The exact count takes time in proportion to nodes times edges. With `sample`, only that many
+    random nodes are searched from, and the counts are scaled up to all the pairs that have a path.
+    """
+    graph = as_graph(graph)
+    n = graph.n_nodes
+    n_sources = n if sample is None else min(n, whole("sample", sample, 1))
+    seed = seed_or_fresh(seed)
+    with progress_bar(n_sources, "nodes") as progress:
+        counts = _core.count_distances(
+            graph._core, n_sources, seed, thread_count(threads), progress
+        )
+    sizes = graph._core.component_sizes().astype(np.int64)
+    reachable = int((sizes * (sizes - 1) // 2).sum())
+    attributes = {"unreachable": n * (n - 1) // 2 - reachable}
+    if n_sources == n:
+        return _labelled(counts // 2, attributes)
+    if reachable and not counts.any():
+        raise ValueError(f"none of the {n_sources} sampled nodes has a neighbour; raise sample")
+    estimates = counts * (reachable / max(counts.sum(), 1))
+    return _labelled(estimates, attributes | {"sample": n_sources, "seed": seed})

@@ -1,0 +1,164 @@
+"""One epidemic on a partly rewired lattice-like graph, from four sides."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epinetcore._arguments import Counts, Floats, one_of, positive, seed_or_fresh, whole
+from epinetcore.distances import DistanceDistribution, distance_distribution
+from epinetcore.graph import Graph
+from epinetcore.graphs import lattice_like, rewire
+from epinetcore.models import SIR
+from epinetcore.provenance import Result
+from epinetcore.results import Outbreak
+from epinetcore.simulation import final_sizes, simulate
+from epinetcore.theory import transmissibility
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_CANDIDATE_RUNS = 50
+_EXACT_DISTANCES_UP_TO = 20_000
+_SAMPLED_SOURCES = 256
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Analysis(Result):
+    graph: Graph
+    long_range: np.ndarray[Any, Any]
+    """For each of `graph.edges()`, whether rewiring made it."""
+    distances: DistanceDistribution
+    outbreak: Outbreak
+    t: Floats
+    """The start of each interval."""
+    incidence: Counts
+    """New cases in the interval."""
+    prevalence: Counts
+    """Nodes infectious at its start."""
+    effective_r: Floats
+    """T times the mean number of neighbours still susceptible when its cases were infected.
+
+    NaN for an interval with no cases.
+    """
+    _choice: str
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        names = ["t", "incidence", "prevalence", "effective_r"]
+        return pd.DataFrame({name: getattr(self, name) for name in names})
+
+    def plot(self, ax: Axes | None = None, kind: str = "epidemic", log: bool = False) -> Axes:
+        """Draws the "network", the "epidemic", the "distances" or the "effective_r"."""
+        from epinetcore.plots import networks, outbreaks
+
+        match one_of("kind", kind, ["network", "epidemic", "distances", "effective_r"]):
+            case "network":
+                return networks.network(self.graph, self.long_range, ax)
+            case "epidemic":
+                return outbreaks.epidemic_curves(self, log, ax)
+            case "distances":
+                return self.distances.plot(ax)
+            case _:
+                return outbreaks.effective_r(self.t, self.effective_r, ax)
+
+    def plot_all(self, figure: Figure | None = None, log: bool = False) -> Figure:
+        """All four views in one figure."""
+        if figure is None:
+            import matplotlib.pyplot as plt
+
+            figure = plt.figure(figsize=(10, 8), layout="constrained")
+        kinds = ["network", "epidemic", "distances", "effective_r"]
+        for ax, kind in zip(figure.subplots(2, 2).flat, kinds, strict=True):
+            self.plot(ax, kind, log)
+        return figure
+
+    def __repr__(self) -> str:
+        settings, peak = self.provenance.settings, self.incidence.argmax()
+        return (
+            f"Analysis at p = {settings['p']:g} and R0 = {settings['r0']:g} (seed {self.seed})\n"
+            f"  {self.graph.n_nodes:,} nodes and {self.graph.n_edges:,} edges, of which "
+            f"{self.long_range.sum():,} are long-range; "
+            f"stubs left unmatched: {self.graph.origin.unmatched_stubs}\n"
+            f"  mean distance {self.distances.mean_distance:.3g}\n"
+            f"  run {settings['run']}{self._choice}\n"
+            f"  final size {self.outbreak.final_size:,}; incidence peaks at t = {self.t[peak]:g}"
+        )
+
+
+def analyze(
+    degrees: ArrayLike,
+    p: float,
+    r0: float,
+    *,
+    gamma: float = 1.0,
+    n_initial: int = 1,
+    positions: ArrayLike | None = None,
+    dt: float | None = None,
+    seed: int | None = None,
+    run: int | None = None,
+    threads: int | None = None,
+) -> Analysis:
+    """Builds a lattice-like graph, rewires a share `p` of it, and follows one SIR epidemic.
+
+    Many runs die out at once and show nothing. So unless `run` is given, this takes the middle one
+    of those among 50 that infect a twentieth of the nodes, or else the largest. `dt`, the interval
+    for incidence, defaults to half the mean infectious period. Above 20,000 nodes the distances
+    are sampled.
+    """
+    seed = seed_or_fresh(seed)
+    dt = 0.5 / positive("gamma", gamma) if dt is None else positive("dt", dt)
+    local = lattice_like(degrees, positions, seed)
+    graph = rewire(local, p, seed)
+    model = SIR.from_r0(r0, graph, gamma)
+    shared: dict[str, Any] = {"seed": seed, "n_initial": n_initial, "threads": threads}
+    choice = ""
+    if run is None:
+        run, choice = _typical_run(final_sizes(graph, model, _CANDIDATE_RUNS, **shared), graph)
+    outbreak = simulate(graph, model, run=whole("run", run), **shared)
+
+    n_intervals = int(outbreak.duration / dt) + 1
+    incidence = outbreak.incidence(dt)
+    incidence = np.pad(incidence, (0, n_intervals - len(incidence)))
+    t = dt * np.arange(n_intervals, dtype=np.float64)
+    edges = graph.edges()
+    sample = None if graph.n_nodes <= _EXACT_DISTANCES_UP_TO else _SAMPLED_SOURCES
+    settings = outbreak.provenance.settings | {"p": float(p), "r0": float(r0), "dt": dt}
+    return Analysis(
+        replace(outbreak.provenance, settings=settings),
+        graph,
+        ~np.isin(edges @ [graph.n_nodes, 1], local.edges() @ [graph.n_nodes, 1]),
+        distance_distribution(graph, threads, sample=sample, seed=seed),
+        outbreak,
+        t,
+        incidence,
+        outbreak.I[np.searchsorted(outbreak.t, t, side="right") - 1],
+        _effective_r(outbreak, edges, incidence, dt),
+        choice,
+    )
+
+
+def _typical_run(sizes: Counts, graph: Graph) -> tuple[int, str]:
+    order = np.argsort(sizes, kind="stable")
+    n_spread = int((sizes >= graph.n_nodes / 20).sum())
+    if n_spread == 0:
+        return int(order[-1]), f", the largest of {len(sizes)}"
+    return (
+        int(order[-(n_spread // 2 + 1)]),
+        f", the middle one of the {n_spread} in {len(sizes)} that infect a twentieth of the nodes",
+    )
+
+
+def _effective_r(outbreak: Outbreak, edges: Counts, incidence: Counts, dt: float) -> Floats:
+    # An edge offers a susceptible neighbour to whichever of its ends is infected first.
+    ends = outbreak.infection_times[edges]
+    offered = ends.min(axis=1)[ends[:, 0] != ends[:, 1]]
+    offers = np.bincount((offered / dt).astype(np.int64), minlength=len(incidence))
+    per_case = np.where(incidence > 0, offers / np.maximum(incidence, 1), np.nan)
+    return transmissibility(outbreak.model) * per_case

@@ -1,0 +1,110 @@
+"""The exponential coefficient of the early rise against rewiring (Kresge and Petruzelli 2021)."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epinetcore._arguments import Counts, Floats, grid, positive
+from epinetcore.fitting import fit_exponential_rise
+from epinetcore.fitting._series import NothingToFitError
+from epinetcore.graph import Graph
+from epinetcore.models import SIR
+from epinetcore.provenance import Result
+from epinetcore.simulation import simulate
+from epinetcore.studies._replicates import Replicate, Replicates, rewiring_grid
+from epinetcore.studies._threshold import PAPER_GRAPH, cutoffs_by_r0
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+_MOST_TRIES = 200
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RiseStudy(Result):
+    """Arrays have shape (len(r0), len(p), runs)."""
+
+    r0: Floats
+    p: Floats
+    b: Floats
+    """Per unit of time. NaN where an epidemic had no rise to fit."""
+    final_sizes: Counts
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per epidemic."""
+        import pandas as pd
+
+        cells = [self.r0, self.p, range(self.b.shape[2])]
+        table = pd.MultiIndex.from_product(cells, names=["r0", "p", "run"]).to_frame(False)
+        return table.assign(final_size=self.final_sizes.ravel(), b=self.b.ravel())
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """b against p, for each R0."""
+        from epinetcore.plots import thresholds
+
+        return thresholds.rise(self.to_frame().dropna(), ax)
+
+    def __repr__(self) -> str:
+        medians = self.to_frame().groupby(["p", "r0"]).b.median().unstack()
+        return (
+            f"Rise study: {np.isfinite(self.b).sum():,} of {self.b.size:,} epidemics fitted "
+            f"(seed {self.seed}). Median b:\n{medians.round(2).to_string(max_rows=12)}"
+        )
+
+
+def rise_study(
+    graph: Any = PAPER_GRAPH,
+    r0: ArrayLike = (1.5, 2, 3),
+    p: ArrayLike | None = None,
+    runs: int = 100,
+    *,
+    graphs: int | None = None,
+    large: int | Mapping[float, int] | None = None,
+    dt: float = 0.25,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> RiseStudy:
+    """Fits y = 1 + a exp(b t) to the first half of the rise of each SIR epidemic, with gamma = 1.
+
+    y is the number of new cases per interval of `dt`. With `large`, an epidemic of that size or
+    less is replaced by another, up to 200 times. The other arguments are as in `threshold_study`.
+    """
+    r0_grid, p_grid, dt = grid("r0", r0), rewiring_grid(graph, p), positive("dt", dt)
+    cutoffs = cutoffs_by_r0(0 if large is None else large, r0_grid)
+    replicates = Replicates(graph, runs, graphs, seed, threads, rewired=bool(p_grid.any()))
+    models = [SIR.from_r0(value, replicates.first) for value in r0_grid]
+
+    def fit_all(one: Replicate) -> Floats:
+        cells = zip(one.sir_grid(r0_grid, p_grid, gamma=1), itertools.cycle(cutoffs.values()))
+        numbers = itertools.count()  # so that no two cells share their luck
+        fits = [
+            [_fit_one(*cell, cutoff, dt, one.seed, next(numbers)) for _ in range(one.runs)]
+            for cell, cutoff in cells
+        ]
+        return np.reshape(fits, (len(p_grid), len(r0_grid), one.runs, 2)).swapaxes(0, 1)
+
+    fits = np.concatenate(replicates.map(fit_all), axis=2)
+    provenance = replicates.provenance(models[0], r0=r0_grid, p=p_grid, large=large, dt=dt)
+    return RiseStudy(provenance, r0_grid, p_grid, fits[..., 0], fits[..., 1].astype(np.int64))
+
+
+def _fit_one(
+    graph: Graph, model: SIR, cutoff: int, dt: float, seed: int, run: int
+) -> tuple[float, int]:
+    for attempt in range(_MOST_TRIES):
+        outbreak = simulate(graph, model, seed=seed, run=run * _MOST_TRIES + attempt)
+        if outbreak.final_size > cutoff:
+            incidence = outbreak.incidence(dt)
+            try:
+                fit = fit_exponential_rise(dt * np.arange(len(incidence)), incidence, offset=1)
+            except NothingToFitError:
+                break
+            return fit.b, outbreak.final_size
+    return np.nan, outbreak.final_size

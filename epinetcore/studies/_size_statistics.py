@@ -1,0 +1,73 @@
+"""Statistics of final sizes: the gap between small and large, and intervals over graphs."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epinetcore._arguments import Counts, Floats
+
+_LEAST_LARGE = 20
+_THIN = 0.03
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float
+    lower: float
+    upper: float
+
+
+UNKNOWN = Estimate(np.nan, np.nan, np.nan, np.nan)
+
+
+def find_gap(sizes: Counts) -> int | None:
+    """The size in the middle of the gap between small and large outbreaks, if there is a clear one.
+
+    A gap is a range from s to 2 s that holds under 3% as many outbreaks as lie above it. At least
+    20 outbreaks, and 2% of all, must lie above it.
+    """
+    ordered = np.sort(sizes)
+    starts = np.geomspace(4, max(4, ordered[-1] / 2), 100)
+    above = len(ordered) - np.searchsorted(ordered, 2 * starts, side="right")
+    within = len(ordered) - above - np.searchsorted(ordered, starts, side="right")
+    enough = above >= max(_LEAST_LARGE, 0.02 * len(ordered))
+    thinness = np.where(enough, within / np.maximum(above, 1), np.inf)
+    if thinness.min() >= _THIN:
+        return None
+    return round(float(np.sqrt(2) * np.median(starts[thinness == thinness.min()])))
+
+
+def first_of_lasting(flags: np.ndarray[Any, Any]) -> int | None:
+    """Where noisy flags turn from False to True: the split that contradicts the fewest."""
+    score = np.cumsum(np.where(flags, 1, -1)[::-1])[::-1]
+    return int(score.argmax()) if score.max() > 0 else None
+
+
+def ratio_over_graphs(totals: Floats, counts: Floats) -> Estimate:
+    """Sum of totals over sum of counts, with a 95% interval that treats graphs as the sample."""
+    from scipy.stats import t
+
+    n = np.count_nonzero(counts)
+    if n == 0:
+        return UNKNOWN
+    value = totals.sum() / counts.sum()
+    if n == 1:
+        return UNKNOWN._replace(value=value)
+    error = np.sqrt(((totals - value * counts) ** 2).sum() * n / (n - 1)) / counts.sum()
+    reach = t.ppf(0.975, n - 1) * error
+    return Estimate(value, error, value - reach, value + reach)
+
+
+def share_over_graphs(hits: Floats, trials: Floats) -> Estimate:
+    """Wilson's interval, for as many independent trials as would give the same error."""
+    from scipy.stats import t
+
+    share, error, _, _ = ratio_over_graphs(hits, trials)
+    n = trials.sum()
+    if error > 0:
+        n = min(n, share * (1 - share) / error**2)
+    z = t.ppf(0.975, max(1, len(trials) - 1))
+    middle = share + z**2 / (2 * n)
+    reach = z * np.sqrt(share * (1 - share) / n + z**2 / (4 * n**2))
+    lower, upper = (np.array([middle - reach, middle + reach]) / (1 + z**2 / n)).clip(0, 1)
+    return Estimate(share, np.sqrt(share * (1 - share) / n), min(lower, share), max(upper, share))

@@ -1,0 +1,223 @@
+"""Final sizes over a grid of R0 and rewiring, after Kresge and Petruzelli (2021)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epinetcore import _core
+from epinetcore._arguments import Counts, Floats, grid, one_of, shown, whole
+from epinetcore.models import SIR
+from epinetcore.provenance import Result
+from epinetcore.simulation import final_sizes
+from epinetcore.studies import _size_statistics as statistics
+from epinetcore.studies._replicates import Replicate, Replicates, rewiring_grid
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.animation import FuncAnimation
+    from matplotlib.axes import Axes
+
+PAPER_GRAPH = "lattice-like:n=1600,degree=poisson(10)"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ThresholdStudy(Result):
+    """Arrays have a row per R0 and a column per p. `model` is that of the first R0 and graph."""
+
+    n_nodes: int
+    r0: Floats
+    p: Floats
+    final_sizes: Counts
+    """Shape (len(r0), len(p), runs)."""
+    _run_counts: Counts
+    _given_cutoffs: dict[float, int] | None
+
+    @cached_property
+    def has_gap(self) -> np.ndarray[Any, Any]:
+        """Whether a clear gap separates small outbreaks from large ones."""
+        gaps = [[statistics.find_gap(sizes) for sizes in row] for row in self.final_sizes]
+        return np.array([[gap is not None for gap in row] for row in gaps])
+
+    @cached_property
+    def gap_opens(self) -> dict[float, float | None]:
+        """For each R0, the p from which there is a gap, or None."""
+        firsts = map(statistics.first_of_lasting, self.has_gap)
+        opens = [None if first is None else float(self.p[first]) for first in firsts]
+        return dict(zip(self.r0.tolist(), opens, strict=True))
+
+    @cached_property
+    def cutoffs(self) -> dict[float, int | None]:
+        """For each R0, the size above which an outbreak is large; None with no clear gap at any p.
+
+        One size serves every p, so that their probabilities can be compared.
+        """
+        if self._given_cutoffs is not None:
+            return dict(self._given_cutoffs)
+        cutoffs: dict[float, int | None] = {}
+        for r0, row in zip(self.r0.tolist(), self.final_sizes, strict=True):
+            gaps = [gap for gap in map(statistics.find_gap, row) if gap is not None]
+            cutoffs[r0] = round(np.median(gaps)) if gaps else None
+        return cutoffs
+
+    @property
+    def probability(self) -> Floats:
+        """Of a large epidemic. `to_frame` has the intervals."""
+        return self._estimates[:, :, 0, 0]
+
+    @property
+    def mean_size(self) -> Floats:
+        """Of the large epidemics."""
+        return self._estimates[:, :, 1, 0]
+
+    def sizes(self, r0: float | None = None, p: float | None = None) -> Counts:
+        """The final sizes of one cell; by default the last R0 and the last p."""
+        return np.asarray(self.final_sizes[_place("r0", self.r0, r0), _place("p", self.p, p)])
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per R0 and p, with standard errors and 95% intervals."""
+        import pandas as pd
+
+        table = pd.MultiIndex.from_product([self.r0, self.p], names=["r0", "p"]).to_frame(False)
+        table["cutoff"] = table.r0.map(self.cutoffs).astype("Int64")
+        table["has_gap"] = self.has_gap.ravel()
+        for index, name in enumerate(["probability", "mean_size"]):
+            columns = [name + part for part in ("", "_error", "_lower", "_upper")]
+            table[columns] = self._estimates[:, :, index].reshape(-1, 4)
+        return table
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        kind: str = "probability",
+        *,
+        r0: float | None = None,
+        p: float | None = None,
+    ) -> Axes:
+        """Draws the "probability" or "mean_size" of large epidemics, or one cell's "histogram"."""
+        from epinetcore.plots import thresholds
+
+        if one_of("kind", kind, ["probability", "mean_size", "histogram"]) == "histogram":
+            return thresholds.histogram(self, _place("r0", self.r0, r0), _place("p", self.p, p), ax)
+        return thresholds.trend(self, kind, ax)
+
+    def animate(self, r0: float | None = None, ax: Axes | None = None) -> FuncAnimation:
+        """The histogram of final sizes as p grows. Keep it with `.save("sizes.gif", "pillow")`."""
+        from epinetcore.plots import thresholds
+
+        return thresholds.animation(self, _place("r0", self.r0, r0), ax)
+
+    @cached_property
+    def _estimates(self) -> Floats:
+        """By R0, p, quantity, and the parts of an Estimate."""
+        # On a single graph, the runs are the independent units.
+        counts = (
+            self._run_counts if len(self._run_counts) > 1 else np.ones(self._run_counts[0], int)
+        )
+        starts = np.cumsum(counts) - counts
+        estimates = np.full((len(self.r0), len(self.p), 2, 4), np.nan)
+        for i, j in np.ndindex(len(self.r0), len(self.p)):
+            if (cutoff := self.cutoffs[float(self.r0[i])]) is not None:
+                sizes = self.final_sizes[i, j].astype(float)
+                n_large = np.add.reduceat((sizes > cutoff).astype(float), starts)
+                total = np.add.reduceat(sizes * (sizes > cutoff), starts)
+                estimates[i, j, 0] = statistics.share_over_graphs(n_large, counts.astype(float))
+                estimates[i, j, 1] = statistics.ratio_over_graphs(total, n_large)
+        return estimates
+
+    def __repr__(self) -> str:
+        graphs = len(self._run_counts)
+        lines = [
+            f"Threshold study: {self._run_counts.sum():,} SIR epidemics per cell, on {graphs:,} "
+            f"graph{'s' * (graphs > 1)} of {self.n_nodes:,} nodes (seed {self.seed})"
+        ]
+        for i, r0 in enumerate(self.r0.tolist()):
+            lines += ["", *self._describe(i, r0)]
+        return "\n".join(lines)
+
+    def _describe(self, i: int, r0: float) -> list[str]:
+        cutoff, opens = self.cutoffs[r0], self.gap_opens[r0]
+        if cutoff is None:
+            return [f"R0 = {r0:g}: no clear gap between small and large outbreaks"]
+        heading = f"R0 = {r0:g}: large means more than {cutoff:,} cases"
+        if len(self.p) > 1 and opens is not None:
+            heading += (
+                f"; the gap {'opens at' if opens > self.p[0] else 'is open from'} p = {opens:g}"
+            )
+        lines = [heading, f"  {'p':<8}{'probability (95%)':<26}mean size (95%)"]
+        for p, (chance, size), gap in zip(self.p, self._estimates[i], self.has_gap[i], strict=True):
+            cells = f"{p:<8g}{_interval(chance, '.3f'):<26}{_interval(size, ',.0f'):<26}"
+            lines.append(f"  {cells}{'' if gap else 'no clear gap'}".rstrip())
+        return lines
+
+
+def _interval(estimate: Floats, form: str) -> str:
+    value, _, lower, upper = (format(number, form) for number in estimate)
+    return "-" if value == "nan" else value if lower == "nan" else f"{value} ({lower} to {upper})"
+
+
+def _place(name: str, values: Floats, wanted: float | None) -> int:
+    matches = [len(values) - 1] if wanted is None else np.flatnonzero(np.isclose(values, wanted))
+    if len(matches) == 0:
+        raise ValueError(f"{name} must be one of {shown(values.tolist())}, got {shown(wanted)}")
+    return int(matches[0])
+
+
+def cutoffs_by_r0(large: Any, r0: Floats) -> dict[float, int]:
+    given = large if isinstance(large, Mapping) else dict.fromkeys(r0.tolist(), large)
+    if missing := [value for value in r0.tolist() if value not in given]:
+        raise ValueError(f"large has no size for R0 = {missing[0]:g}")
+    return {value: whole("large", given[value]) for value in r0.tolist()}
+
+
+def threshold_study(
+    graph: Any = PAPER_GRAPH,
+    r0: ArrayLike = (1.5, 2, 3),
+    p: ArrayLike | None = None,
+    runs: int = 2000,
+    *,
+    graphs: int | None = None,
+    large: int | Mapping[float, int] | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> ThresholdStudy:
+    """How likely and how big is a large epidemic, as R0 and long-range contacts grow?
+
+    Args:
+        graph: A spec, from which fresh graphs are drawn, or your own graph.
+        r0: One value or several. Each sets the rates as `SIR.from_r0` does.
+        p: The shares of the edges to rewire. By default none.
+        runs: Epidemics for each R0 and p, from one random index case each.
+        graphs: How many graphs, or rewirings of yours, share those runs. By default 100.
+        large: The size above which an outbreak is large, or a dict of them by R0. By default it is
+            found from the gap in the final sizes.
+        seed: The random seed.
+        threads: By default, all cores.
+    """
+    r0_grid, p_grid = grid("r0", r0), rewiring_grid(graph, p)
+    cutoffs = None if large is None else cutoffs_by_r0(large, r0_grid)
+    replicates = Replicates(graph, runs, graphs, seed, threads, rewired=bool(p_grid.any()))
+    models = [SIR.from_r0(value, replicates.first) for value in r0_grid]
+    _core.require_memory(16.0 * len(r0_grid) * len(p_grid) * replicates.runs, "this study")
+
+    def simulate(one: Replicate) -> Counts:
+        cells = [
+            final_sizes(rewired, model, one.runs, seed=one.seed, threads=one.threads)
+            for rewired, model in one.sir_grid(r0_grid, p_grid, gamma=1)
+        ]
+        return np.reshape(cells, (len(p_grid), len(r0_grid), one.runs)).swapaxes(0, 1)
+
+    return ThresholdStudy(
+        replicates.provenance(models[0], r0=r0_grid, p=p_grid, large=cutoffs),
+        replicates.first.n_nodes,
+        r0_grid,
+        p_grid,
+        np.concatenate(replicates.map(simulate), axis=2),
+        replicates.run_counts,
+        cutoffs,
+    )

@@ -1,0 +1,29 @@
+"""Formulas and differential equations; no simulation."""
+
+from epinetcore.theory._branching import (
+    attack_rate,
+    critical_transmissibility,
+    index_r0,
+    malthusian_rate,
+    outbreak_probability,
+    r0,
+)
+from epinetcore.theory._finite_branching import FiniteBranching, branching_incidence
+from epinetcore.theory._replacement import generation_bounds, replacement_number
+from epinetcore.theory._transmission import transmissibility
+from epinetcore.theory._uniform_mixing import UniformSIR
+
+__all__ = [
+    "FiniteBranching",
+    "UniformSIR",
+    "attack_rate",
+    "branching_incidence",
+    "critical_transmissibility",
+    "generation_bounds",
+    "index_r0",
+    "malthusian_rate",
+    "outbreak_probability",
+    "r0",
+    "replacement_number",
+    "transmissibility",
+]

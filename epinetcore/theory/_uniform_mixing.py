@@ -1,0 +1,89 @@
+"""The SIR differential equations, and how long their growth stays nearly exponential."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epinetcore._arguments import Floats, positive, real, shown, time_array
+from epinetcore.theory._replacement import Bounds
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class UniformSIR:
+    """S' = -tau S I and I' = tau S I - gamma I among `n` hosts, from `n_initial` infectious.
+
+    This is the limit of `SIR(tau, gamma)` on `graphs.complete(n)`.
+    """
+
+    tau: float
+    gamma: float
+    n: float
+    n_initial: float = 1
+
+    def __post_init__(self) -> None:
+        for name in ("tau", "gamma", "n", "n_initial"):
+            positive(name, getattr(self, name))
+        if self.n_initial >= self.n:
+            raise ValueError(f"n_initial must be below n = {self.n}, got {self.n_initial}")
+
+    @property
+    def r0(self) -> float:
+        return self.tau * self.n / self.gamma
+
+    def solve(self, times: ArrayLike) -> pd.DataFrame:
+        """Columns t, S, I, R and incidence, the rate of new infections."""
+        import pandas as pd
+        from scipy.integrate import solve_ivp
+
+        def slopes(_t: float, logs: Floats) -> list[float]:
+            susceptible, infectious = np.exp(np.minimum(logs, math.log(self.n)))
+            return [-self.tau * infectious, self.tau * susceptible - self.gamma]
+
+        # In logs, one infectious host among millions is as accurate as the rest.
+        t = time_array("times", times)
+        start = np.log([self.n - self.n_initial, self.n_initial])
+        span = (0, t.max() or 1)
+        path = solve_ivp(slopes, span, start, "DOP853", dense_output=True, rtol=1e-11, atol=1e-11)
+        S, I = np.exp(path.sol(t))
+        R = (self.n - S - I).clip(min=0)
+        return pd.DataFrame({"t": t, "S": S, "I": I, "R": R, "incidence": self.tau * S * I})
+
+    def prevalence_bounds(self, times: ArrayLike, epsilon: float) -> Bounds:
+        """Two exponentials that enclose I(t) while a share 1 - `epsilon` is still susceptible."""
+        t = time_array("times", times)
+        forces = self._forces(epsilon)
+        return Bounds(*(self.n_initial * np.exp((force - self.gamma) * t) for force in forces))
+
+    def incidence_bounds(self, times: ArrayLike, epsilon: float) -> Bounds:
+        """The same for the rate of new infections."""
+        pairs = zip(self._forces(epsilon), self.prevalence_bounds(times, epsilon), strict=True)
+        return Bounds(*(force * prevalence for force, prevalence in pairs))
+
+    def bounds_hold_until(self, epsilon: float) -> float:
+        """A time up to which a share 1 - `epsilon` is sure to be still susceptible."""
+        least_force, _ = self._forces(epsilon)
+        if least_force <= self.gamma:
+            raise ValueError(
+                f"growth is not assured: r0 = {self.r0:g} must be above "
+                f"1 / (1 - epsilon) = {1 / (1 - epsilon):g}"
+            )
+        force = self.tau * (self.n - self.n_initial)
+        rate = force - self.gamma
+        return math.log1p((epsilon * self.n / self.n_initial - 1) * rate / force) / rate
+
+    def _forces(self, epsilon: float) -> tuple[float, float]:
+        """The least and the greatest tau S."""
+        if not self.n_initial / self.n < real("epsilon", epsilon) < 1:
+            raise ValueError(
+                f"epsilon must lie between the share infected at the start, "
+                f"{self.n_initial / self.n:g}, and 1, got {shown(epsilon)}"
+            )
+        return (1 - epsilon) * self.tau * self.n, self.tau * self.n
