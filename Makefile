@@ -34,7 +34,7 @@ demo: install
 	$(BIN)/epinetcore growth '$(DEMO_GRAPH),rewire=0.1' --seed 1 --out results/rewired
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 # Needs doctest (Debian: doctest-dev).
 test-cpp: $(VENV)/.created

@@ -2,8 +2,10 @@ import os
 from pathlib import Path
 
 import matplotlib
+import matplotlib.pyplot as plt
 import pytest
 from hypothesis import settings
+from matplotlib.figure import Figure
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -32,6 +34,10 @@ def saved(tmp_path):
 
 @pytest.fixture
 def ax():
-    from matplotlib.figure import Figure
-
     return Figure().subplots()
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")

@@ -1,12 +1,14 @@
+import pickle
 from collections import Counter
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import builders
-from reference.statistics import assert_mean, assert_pmf
+from reference.statistics import assert_mean, assert_pmf, assert_same_mean
 from scipy import stats
 
 import epinetcore as enc
@@ -80,6 +82,8 @@ def test_lattice_like_is_its_definition_even_with_ties(nodes):
     positions, degrees = [node[:2] for node in nodes], [node[2] for node in nodes]
     expected = builders.lattice_like(degrees, positions)
     assert graphs.lattice_like(degrees, positions).edges().tolist() == expected
+    closest = graphs.lattice_like(degrees, positions, order="closest")
+    assert closest.edges().tolist() == builders.closest_first(degrees, positions)
 
 
 @pytest.mark.parametrize("layout", ["uniform", "clustered", "grid"])
@@ -100,6 +104,86 @@ def test_lattice_like_handles_a_million_nodes():
     graph = graphs.from_spec("lattice-like:n=1e6,degree=4", seed=1)
     assert graph.n_edges >= 2 * 10**6 - 4
     assert graph.degrees.max() == 4
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        (
+            lambda s: graphs.watts_strogatz(60, 6, 0.3, s),
+            lambda s: nx.watts_strogatz_graph(60, 6, 0.3, s),
+        ),
+        (lambda s: graphs.barabasi_albert(60, 3, s), lambda s: nx.barabasi_albert_graph(60, 3, s)),
+    ],
+)
+def test_small_worlds_and_preferential_attachment_agree_with_networkx(ours, theirs):
+    def features(graph):
+        a = graph.to_scipy().toarray()
+        return graph.n_edges, graph.degrees.var(), graph.degrees[0], np.trace(a @ a @ a)
+
+    assert_same_mean(
+        [features(ours(seed)) for seed in range(800)],
+        [features(enc.Graph.from_networkx(theirs(seed))) for seed in range(800)],
+    )
+
+
+def test_watts_strogatz_keeps_its_edge_count_when_nearly_complete():
+    assert {graphs.watts_strogatz(8, 6, 1, seed).n_edges for seed in range(200)} == {24}
+    assert graphs.watts_strogatz(7, 6, 1).n_edges == 21
+
+
+def test_power_law_agrees_with_its_definition():
+    rng = np.random.default_rng(1)
+
+    def by_definition():
+        weights = 1.5 * (1 + rng.pareto(1.4, 80))
+        odds = np.outer(weights, weights) / weights.sum()
+        upper = np.triu(rng.random((80, 80)) < odds / (1 + odds), 1)
+        return (upper | upper.T).sum(axis=0)
+
+    ours = [graphs.power_law(80, 2.4, seed, min_weight=1.5).degrees for seed in range(4000)]
+    theirs = [by_definition() for _ in range(4000)]
+    assert_same_mean(*(np.sort(degrees)[:, [20, 40, 70, 79]] for degrees in (ours, theirs)))
+
+
+def test_the_complete_graph_is_implicit_but_ordinary():
+    assert graphs.complete(7).edges().tolist() == list(map(list, nx.complete_graph(7).edges))
+    large = pickle.loads(pickle.dumps(graphs.complete(10**7)))
+    assert large.n_edges == 10**7 * (10**7 - 1) // 2
+    model = enc.SIR(2 / (10**7 - 1), 1)
+    assert_mean(enc.final_sizes(large, model, 3000, seed=1, max_cases=100) == 100, 0.5)
+    with pytest.raises(ValueError, match="GB of memory"):
+        large.edges()
+    with pytest.raises(ValueError, match="tau and p are per pair"):
+        enc.simulate(large, enc.SIR(2, 1))
+
+
+def test_affiliations_link_households_and_groups_of_seven():
+    graph = graphs.from_affiliations([None] * 17, ["mill"] * 17, seed=1)
+    groups = [graph.to_networkx().subgraph(c) for c in nx.connected_components(graph.to_networkx())]
+    assert sorted((len(g), g.number_of_edges()) for g in groups) == [(3, 3), (7, 21), (7, 21)]
+
+    homes = pd.Series({"a": 1, "b": 1, "c": np.nan, "d": np.nan})
+    graph = graphs.from_affiliations(homes, {"e": "x", "b": "x", "c": "", "d": ""})
+    assert graph.labels.tolist() == ["a", "b", "c", "d", "e"]
+    assert graph.edges().tolist() == [[0, 1], [1, 4]]
+
+
+def test_synthetic_households_follow_their_shares():
+    graph = graphs.households(100_000, 1, household_shares=[0.5, 0, 0.5], employment=0)
+    assert_pmf(graph._core.component_sizes(), [0, 1, 0, 1])
+
+
+def test_shuffling_workplaces_removes_geography_and_keeps_sizes():
+    local, shuffled = (
+        graphs.households(30_000, 1, commute=0.01, shuffle_workplaces=s) for s in (False, True)
+    )
+    near, far = (
+        np.linalg.norm(np.diff(g.positions[g.edges()], axis=1), axis=2).mean()
+        for g in (local, shuffled)
+    )
+    assert near < 0.04 < 0.25 < far
+    assert local.n_edges == pytest.approx(shuffled.n_edges, rel=0.02)
 
 
 def test_rewiring_moves_a_share_p_of_the_edges():
@@ -130,6 +214,10 @@ def test_degree_laws(law, pmf):
 @pytest.mark.parametrize(
     ("spec", "direct"),
     [
+        ("watts-strogatz:n=50,degree=4,p=0.2", lambda: graphs.watts_strogatz(50, 4, 0.2, seed=4)),
+        ("barabasi-albert:n=50,m=2", lambda: graphs.barabasi_albert(50, 2, seed=4)),
+        ("power-law:n=50,exponent=2.5", lambda: graphs.power_law(50, 2.5, seed=4)),
+        ("households:n=99,commute=0.1", lambda: graphs.households(99, 4, commute=0.1)),
         ("torus:side=5,dim=3", lambda: graphs.torus(5, 3)),
         ("Erdos_Renyi: n = 1e2, mean_degree = 3", lambda: graphs.erdos_renyi(100, 3, seed=4)),
         ("random-regular:n=1_000,degree=3", lambda: graphs.random_regular(1000, 3, seed=4)),
@@ -159,6 +247,11 @@ def test_a_fresh_seed_is_recorded():
         (lambda: graphs.configuration([1, -1]), "degrees must be whole numbers .* got -1"),
         (lambda: graphs.configuration([1.5, 1.5]), "got 1.5"),
         (lambda: graphs.configuration([]), "one entry per node"),
+        (lambda: graphs.watts_strogatz(9, 3, 0), "must be even"),
+        (lambda: graphs.power_law(9, 2), "exponent must be above 2"),
+        (lambda: graphs.households(9, household_shares=[1, 1]), "add up to 1"),
+        (lambda: graphs.from_affiliations([1, 1], [1]), "sequences of one length"),
+        (lambda: graphs.from_affiliations([1] * 10**6, [None] * 10**6), "group of 1000000 needs"),
         (lambda: graphs.random_regular(5, 3), "must be even"),
         (lambda: graphs.erdos_renyi(5, 9), "between 0 and n - 1 = 4, got 9"),
         (lambda: graphs.erdos_renyi(10**9, 10**4), "GB of memory"),

@@ -80,12 +80,32 @@ def test_graph_builds_summarises_and_writes(run):
         assert read[key] == built[key]
 
 
+def test_threshold_on_fresh_graphs(run, tmp_path):
+    spec = "lattice-like:n=400,degree=poisson(10)"
+    summary = run(f"threshold {spec} --r0 0.5,3 --p 0:0.1:0.1,1 --runs 200 --seed 1 --json --out o")
+    study = enc.threshold_study(spec, [0.5, 3], [0, 0.1, 1], 200, seed=1)
+    assert [cell["probability"] for cell in summary["cells"]] == [None] * 3 + [
+        *study.probability[1]
+    ]
+    saved = pd.read_csv(tmp_path / "o/final_sizes.csv")
+    assert saved.final_size.tolist() == study.final_sizes.ravel().tolist()
+
+
+def test_analyze_reads_degrees(run, saved, tmp_path):
+    saved("Degree\r\n" + "6\r\n" * 300, "degrees.csv")
+    summary = run("analyze --degrees degrees.csv --p 0.1 --r0 2 --seed 1 --json --out out")
+    assert summary["final_size"] == enc.analyze([6] * 300, 0.1, 2, seed=1).outbreak.final_size
+    assert pd.read_csv(tmp_path / "out/curves.csv").incidence.sum() == summary["final_size"]
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
         ("growth missing.txt", "missing.txt: No such file"),
         ("growth .", "Is a directory"),
         ("growth graph.txt", "graph.txt, line 2: expected two node ids"),
+        ("analyze --degrees graph.txt --p 0 --r0 2", "line 1: expected one whole number"),
+        (f"threshold {TORUS} --r0 9", "r0 must be 0 or more and below 3"),
         ("growth toris:side=3", "family must be one of"),
         (f"growth {TORUS} --runs many", "not a valid integer"),
         (f"growth {TORUS} --mutual", "--mutual is for reading a file"),

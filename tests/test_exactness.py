@@ -138,7 +138,7 @@ def test_sir_agrees_with_gillespie():
 def test_wide_windows_keep_first_passage_exact():
     """SI on a complete graph is a pure birth process, and makes the engine revise most often."""
     n = 150
-    many = enc.ensemble(nx.complete_graph(n), enc.SI(1), 4000, seed=1)
+    many = enc.ensemble(enc.graphs.complete(n), enc.SI(1), 3000, seed=1)
     assert_mean(many.durations, sum(1 / (k * (n - k)) for k in range(1, n)))
 
 

@@ -47,10 +47,15 @@ def test_an_epidemic_is_fitted_alike_alone_and_among_others():
     assert fit_growth_curves(epidemics).a == pytest.approx(alone, abs=1e-6)
 
 
-def test_constant_generations_have_no_shape():
-    fit = fit_growth_curves([[1, 3, 3, 3, 3, 3]])
-    assert np.isnan(fit.a[0])
-    assert (fit.r[0], fit.b[0]) == pytest.approx((0, 3))
+def test_flat_and_falling_epidemics_among_others_get_no_numbers():
+    fit = fit_growth_curves([[1, 3, 3, 3, 3, 3], [1, 2, 4, 8, 16], [1, 9, 7, 4, 2]])
+    assert np.isnan(fit.a).tolist() == np.isnan(fit.r).tolist() == [True, False, True]
+
+
+def test_the_polynomial_form():
+    fit = fit_growth_curves([3 * (np.arange(30) + 1.5) ** 2, np.exp(1.1 ** np.arange(30))])
+    assert np.array(fit.polynomial())[:, 0] == pytest.approx([3, 1.5, 2], rel=1e-6)
+    assert np.isnan(fit.polynomial().gamma[1])
 
 
 @pytest.mark.parametrize(
@@ -58,6 +63,7 @@ def test_constant_generations_have_no_shape():
     [
         ([[1, 2, 4, 8]], "at least 4 more, but epidemic 0 has 4"),
         ([[1, 2, 0, 4, 8]], "above 0, got 0"),
+        ([[1, 9, 7, 4, 2]], "flat or falling"),
         ([1, 2, 4, 8, 16], "each epidemic must be a sequence"),
     ],
 )

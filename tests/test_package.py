@@ -1,11 +1,11 @@
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import pytest
 
 from epinetcore.cli import main
@@ -41,6 +41,12 @@ def test_the_manual_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatc
         for line in code.splitlines():
             if line.startswith("epinetcore "):
                 main(shlex.split(line, comments=True)[1:])
-    plt.close("all")
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.stem)
+def test_an_example_runs_and_draws_its_figure(script, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(script), run_name="__main__")
+    assert (tmp_path / f"{script.stem}.png").exists()

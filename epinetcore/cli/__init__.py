@@ -8,9 +8,12 @@ from typing import NoReturn
 import click
 
 from epinetcore import _core
+from epinetcore.cli.analyze import analyze
 from epinetcore.cli.graph import graph
 from epinetcore.cli.growth import growth
+from epinetcore.cli.reproduce import reproduce
 from epinetcore.cli.simulate import simulate
+from epinetcore.cli.threshold import threshold
 
 
 def _print_version(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
@@ -21,7 +24,7 @@ def _print_version(context: click.Context, _option: click.Parameter, wanted: boo
 
 
 @click.group(
-    commands=[growth, simulate, graph],
+    commands=[growth, threshold, analyze, simulate, graph, reproduce],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.option(

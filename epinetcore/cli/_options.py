@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
+import numpy as np
 
 from epinetcore import _core, graphs
-from epinetcore._arguments import seed_or_fresh
+from epinetcore._arguments import Floats, seed_or_fresh
 from epinetcore.graph import Graph
 from epinetcore.io import read_graph
 from epinetcore.models import SI, SIR, DiscreteSIR, MaxBound, Model, ReedFrost
@@ -45,6 +46,27 @@ def gathered_options(
     return decorate
 
 
+class Numbers(click.ParamType):  # type: ignore[type-arg]  # generic in newer click only
+    """Numbers and START:STOP:STEP ranges, separated by commas."""
+
+    name = "A,B,START:STOP:STEP"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Floats:
+        try:
+            parts = [[float(number) for number in part.split(":")] for part in value.split(",")]
+            return np.concatenate([part if len(part) == 1 else _range(*part) for part in parts])
+        except (TypeError, ValueError, ArithmeticError):
+            self.fail(f"expected numbers or START:STOP:STEP, with commas between, got {value!r}")
+
+
+def _range(start: float, stop: float, step: float) -> Floats:
+    steps = (stop - start) / step
+    if not 0 <= steps <= 1e7:
+        raise ValueError
+    values = start + step * np.arange(int(steps + 1e-9) + 1)
+    return np.array([float(f"{value:.13g}") for value in values])  # 0.3, not 0.30000000000000004
+
+
 @dataclass(frozen=True)
 class GraphSource:
     text: str
@@ -55,6 +77,10 @@ class GraphSource:
     encoding: str | None
 
     def load(self, seed: int) -> Graph:
+        source = self.graph_or_spec()
+        return graphs.from_spec(source, seed) if isinstance(source, str) else source
+
+    def graph_or_spec(self) -> Graph | str:
         options: dict[str, Any] = {
             "columns": None if self.columns is None else self.columns.split(","),
             "header": self.header,
@@ -70,7 +96,7 @@ class GraphSource:
         if options:
             flag = next(iter(options)).replace("_", "-")
             raise click.UsageError(f"--{flag} is for reading a file, but GRAPH is a spec")
-        return graphs.from_spec(self.text, seed)
+        return self.text
 
 
 graph_options = gathered_options(

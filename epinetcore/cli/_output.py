@@ -23,7 +23,9 @@ from epinetcore.models import Model
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.animation import FuncAnimation
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _SUMMARY_FORMAT = 1
 
@@ -55,13 +57,23 @@ class Output:
             write_table(make(), self.path(name))
 
     def figure(self, name: str, draw: Callable[[Axes], object]) -> None:
+        self.panels(name, (6.4, 4.4), lambda figure: draw(figure.subplots()))
+
+    def panels(self, name: str, size: tuple[float, float], draw: Callable[[Figure], Any]) -> None:
         if self.folder is not None:
             from matplotlib.figure import Figure
 
-            figure = Figure(figsize=(6.4, 4.4), layout="constrained")
-            draw(figure.subplots())
+            figure = Figure(figsize=size, layout="constrained")
+            draw(figure)
             with replacing(self.path(name)) as file:
                 figure.savefig(file, format="png", dpi=150)
+
+    def animation(self, name: str, make: Callable[[Axes], FuncAnimation]) -> None:
+        if self.folder is not None:
+            from matplotlib.figure import Figure
+
+            ax = Figure(figsize=(6.4, 4.4), layout="constrained").subplots()
+            make(ax).save(self.path(name), "pillow", dpi=80)
 
     def finish(self, text: str, summary: dict[str, Any]) -> None:
         summary = {"format": _SUMMARY_FORMAT, "version": _core.version} | summary
@@ -89,6 +101,10 @@ output_options = gathered_options(
 def describe_graph(graph: Graph) -> dict[str, Any]:
     size = {"n_nodes": graph.n_nodes, "n_edges": graph.n_edges, "fingerprint": graph.fingerprint}
     return size | dataclasses.asdict(graph.origin)
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
 
 
 def _plain(value: Any) -> Any:

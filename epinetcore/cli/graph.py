@@ -29,7 +29,12 @@ def graph(source: GraphSource, write: Path | None, seed: int, output: Output) ->
       erdos-renyi:n=1000,mean-degree=10
       random-regular:n=1000,degree=4
       configuration:n=1000,degree=LAW
-      lattice-like:n=1000,degree=LAW
+      lattice-like:n=1000,degree=LAW[,order=closest]
+      watts-strogatz:n=1000,degree=10,p=0.05
+      barabasi-albert:n=1000,m=3
+      power-law:n=1000,exponent=2.5[,min-weight=1]
+      households:n=1000[,commute=0.02][,shuffle-workplaces=true]
+      complete:n=1000
 
     \b
     LAW is one of:

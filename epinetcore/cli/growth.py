@@ -2,7 +2,6 @@ from functools import partial
 from typing import Any
 
 import click
-import numpy as np
 
 from epinetcore.cli._options import (
     GraphSource,
@@ -51,16 +50,4 @@ def _table(study: GrowthStudy) -> Any:
 
 
 def _findings(study: GrowthStudy) -> dict[str, Any]:
-    fitted = len(study.a)
-    medians = {
-        f"median_{name}": np.median(getattr(study, name)) if fitted else None
-        for name in ("a", "r", "b", "adjusted_r2", "n_generations")
-    }
-    return {
-        "verdict": study.verdict,
-        "explanation": study.explanation,
-        "fitted": fitted,
-        "left_out": study.left_out,
-        **medians,
-        "quartiles_a": np.quantile(study.a, [0.25, 0.75]) if fitted else None,
-    }
+    return study._findings() | {"explanation": study.explanation}

@@ -4,10 +4,11 @@ from typing import Any
 import click
 import numpy as np
 
-from epinetcore import _core, simulation
+from epinetcore import simulation
 from epinetcore.cli._options import (
     GraphSource,
     ModelChoice,
+    Numbers,
     graph_options,
     model_options,
     seed_option,
@@ -18,20 +19,6 @@ from epinetcore.graph import Graph
 from epinetcore.results import Ensemble, Outbreak
 
 
-def _parse_times(_context: click.Context, _option: click.Parameter, text: str | None) -> Any:
-    if text is None:
-        return None
-    try:
-        if ":" not in text:
-            return [float(time) for time in text.split(",")]
-        start, stop, step = map(float, text.split(":"))
-        count = int((stop - start) / step + 1e-9) + 1
-    except (ValueError, ArithmeticError):
-        raise click.BadParameter(f"expected START:STOP:STEP or T1,T2,..., got {text!r}") from None
-    _core.require_memory(32.0 * count, f"a grid of {count:,} times")
-    return np.minimum(start + step * np.arange(count), stop)
-
-
 @click.command(short_help="Run one outbreak or many.")
 @graph_options
 @model_options
@@ -39,8 +26,7 @@ def _parse_times(_context: click.Context, _option: click.Parameter, text: str | 
 @click.option("--run", type=int, help="Show this run of the ensemble in full.  [default: 0]")
 @click.option(
     "--times",
-    metavar="START:STOP:STEP",
-    callback=_parse_times,
+    type=Numbers(),
     help="With --runs, record S, I and R at these times.",
 )
 @click.option(

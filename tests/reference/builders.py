@@ -15,3 +15,14 @@ def lattice_like(degrees, positions):
                 neighbours[u].add(v)
                 neighbours[v].add(u)
     return sorted([u, v] for u in nodes for v in neighbours[u] if u < v)
+
+
+def closest_first(degrees, positions):
+    nodes, free, edges = range(len(degrees)), list(degrees), []
+    pairs = [(squared_distance(positions, u, v), u, v) for u in nodes for v in nodes if u < v]
+    for _, u, v in sorted(pairs):
+        if free[u] and free[v]:
+            free[u] -= 1
+            free[v] -= 1
+            edges.append([u, v])
+    return sorted(edges)

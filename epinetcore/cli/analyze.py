@@ -1,0 +1,64 @@
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from epinetcore import graphs, studies
+from epinetcore.cli._options import seed_option, threads_option
+from epinetcore.cli._output import Output, describe_graph, output_options
+from epinetcore.io._degrees import read_degrees
+
+
+@click.command(short_help="One epidemic on a partly rewired lattice-like graph.")
+@click.option("--p", type=float, required=True, help="The share of the edges to rewire.")
+@click.option("--r0", type=float, required=True)
+@click.option("--n", type=int, help="The number of nodes.  [default: 1600]")
+@click.option("--degree", metavar="LAW", help="Their degree law.  [default: poisson(10)]")
+@click.option(
+    "--degrees", type=click.Path(path_type=Path), help="Or a file with one degree per line."
+)
+@click.option("--gamma", default=1.0, help="The recovery rate.")
+@click.option("--n-initial", default=1, help="The number of index cases.")
+@click.option("--dt", type=float, help="The interval for incidence.  [default: 0.5 / gamma]")
+@click.option("--run", type=int, help="Which run to show. By default a typical one that spreads.")
+@click.option("--log", is_flag=True, help="Draw the epidemic on a log scale.")
+@seed_option
+@threads_option
+@output_options
+def analyze(
+    n: int | None,
+    degree: str | None,
+    degrees: Path | None,
+    log: bool,
+    output: Output,
+    **settings: Any,
+) -> None:
+    """Follow one SIR epidemic on a lattice-like graph with a share P of its edges rewired.
+
+    With --out, draws the network, the epidemic curves, the distances between nodes and the
+    effective reproduction number.
+    """
+    if degrees is None:
+        n = 1600 if n is None else n
+        sequence = graphs.sample_degrees(degree or "poisson(10)", n, settings["seed"])
+    elif n is None and degree is None:
+        sequence = read_degrees(degrees)
+    else:
+        raise click.UsageError("give --degrees, or --n and --degree, not both")
+    analysis = studies.analyze(sequence, **settings)
+
+    output.table("curves.csv", analysis.to_frame)
+    output.table("distances.csv", analysis.distances.to_frame)
+    output.panels("analysis.png", (10, 8), partial(analysis.plot_all, log=log))
+    summary = {
+        "graph": describe_graph(analysis.graph),
+        "model": analysis.model,
+        "seed": analysis.seed,
+        **analysis.provenance.settings,
+        "long_range_edges": analysis.long_range.sum(),
+        "mean_distance": analysis.distances.mean_distance,
+        "unreachable_pairs": analysis.distances.unreachable,
+        "final_size": analysis.outbreak.final_size,
+    }
+    output.finish(str(analysis), summary)

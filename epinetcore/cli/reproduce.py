@@ -1,0 +1,41 @@
+import dataclasses
+from pathlib import Path
+
+import click
+
+from epinetcore import papers
+from epinetcore.cli._options import threads_option
+from epinetcore.cli._output import Output, output_options
+
+
+@click.command(short_help="Check epinetcore against the four papers it implements.")
+@click.argument("paper", required=False, type=click.Choice(list(papers.TITLES), False))
+@click.option("--quick", is_flag=True, help="Run small, in about a minute.")
+@click.option(
+    "--data",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="The folder with the empirical networks. Without it, their rows are skipped.",
+)
+@click.option("--seed", default=1, help="The random seed.")
+@threads_option
+@output_options
+def reproduce(
+    paper: str | None,
+    quick: bool,
+    data: Path | None,
+    seed: int,
+    threads: int | None,
+    output: Output,
+) -> None:
+    """Redraw the figures of PAPER, or of all four, and compare its numbers with ours.
+
+    At the papers' own scale this takes about a quarter of an hour on two cores.
+    """
+    import pandas as pd
+
+    bench = papers.Workbench(quick, data, seed, threads, output)
+    for name in [paper] if paper else papers.TITLES:
+        papers.reproduce(name, bench)
+    rows = [dataclasses.asdict(row) for row in bench.rows]
+    output.table("comparison.csv", lambda: pd.DataFrame(rows))
+    output.finish(papers.as_markdown(bench.rows), {"quick": quick, "seed": seed, "rows": rows})

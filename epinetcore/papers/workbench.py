@@ -1,0 +1,159 @@
+"""What a reproduction works with: its scale, its data, its figures and its table."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+import epinetcore as enc
+
+T = TypeVar("T")
+_STANDARD_ERRORS = 3.5
+
+
+class Claim(NamedTuple):
+    """A statement, and the range of values that we take it to mean."""
+
+    text: str
+    low: float
+    high: float
+
+    def holds(self, value: float, error: float) -> bool:
+        reach = _STANDARD_ERRORS * error + 1e-9
+        return bool(self.low - reach <= value <= self.high + reach)
+
+
+def stated(text: str, margin: float = 0) -> Claim:
+    """A number as printed: good to its last digit, plus `margin`."""
+    value = float(text.replace(",", ""))
+    reach = margin + 0.5 / 10 ** len(text.partition(".")[2])
+    return Claim(text, value - reach, value + reach)
+
+
+def exactly(value: float) -> Claim:
+    return Claim(f"{value:,.10g}", value, value)
+
+
+def within(words: str, low: float, high: float) -> Claim:
+    return Claim(f"{words} [{low:,g}, {high:,g}]", low, high)
+
+
+@dataclass(frozen=True)
+class Row:
+    paper: str
+    quantity: str
+    published: str = ""
+    ours: float | None = None
+    error: float | None = None
+    agrees: bool | None = None
+    independent: str = ""
+    """From a separate, plain implementation."""
+    matches_independent: bool | None = None
+    skipped: str = ""
+
+    def cells(self) -> list[str]:
+        agrees = {True: "yes", False: "NO", None: ""}[self.agrees]
+        differs = " (DIFFERS)" if self.matches_independent is False else ""
+        return [self.quantity, self.published, self.estimate(), agrees, self.independent + differs]
+
+    def estimate(self) -> str:
+        if self.ours is None or math.isnan(self.ours):
+            return f"skipped: {self.skipped}" if self.skipped else "none"
+        if not self.error or self.error < 1e-6:
+            return f"{round(self.ours, 4):z,.10g}"
+        digits = max(0, -math.floor(math.log10(self.error / 2)))
+        return f"{self.ours:z,.{digits}f} ± {self.error:,.{digits}f}"
+
+
+class Canvas(Protocol):
+    def panels(self, name: str, size: tuple[float, float], draw: Callable[[Any], Any]) -> None: ...
+    def animation(self, name: str, make: Callable[[Any], Any]) -> None: ...
+
+
+@dataclass
+class Workbench:
+    quick: bool
+    data: Path | None
+    seed: int
+    threads: int | None
+    canvas: Canvas
+    paper: str = ""
+    rows: list[Row] = field(default_factory=list)
+
+    @property
+    def run(self) -> dict[str, Any]:
+        """The keywords for every simulation."""
+        return {"seed": self.seed, "threads": self.threads}
+
+    def scale(self, full: T, quick: T) -> T:
+        return quick if self.quick else full
+
+    def network(self, description: str, file_name: str, **options: Any) -> enc.Graph | None:
+        """From the data folder or its folder `networks`. If it is missing, the table says so."""
+        folders = [self.data, self.data / "networks"] if self.data else []
+        for path in (path for folder in folders for path in sorted(folder.glob("*"))):
+            if path.name.lower().removesuffix(".gz") == file_name.lower():
+                return enc.read_graph(path, **options)
+        self.rows.append(Row(self.paper, description, skipped=f"no {file_name} in --data"))
+        return None
+
+    def compare(
+        self,
+        quantity: str,
+        ours: float,
+        error: float = 0,
+        paper: Claim | None = None,
+        independent: Claim | None = None,
+    ) -> None:
+        def judged(claim: Claim | None) -> tuple[str, bool | None]:
+            return (claim.text, claim.holds(ours, error)) if claim else ("", None)
+
+        published, agrees = judged(paper)
+        values = float(ours), float(error)
+        self.rows.append(
+            Row(self.paper, quantity, published, *values, agrees, *judged(independent))
+        )
+
+    def figure(self, name: str, *panels: Callable[[Any], object], columns: int = 0) -> None:
+        """Each panel is a function that draws on its axes."""
+        columns = columns or len(panels)
+        rows = math.ceil(len(panels) / columns)
+
+        def draw(figure: Any) -> None:
+            for index, panel in enumerate(panels):
+                ax = figure.add_subplot(rows, columns, index + 1)
+                ax.spines[["top", "right"]].set_visible(False)
+                panel(ax)
+
+        width = {1: 6.4, 2: 5.4}.get(columns, 4.2)
+        self.canvas.panels(f"{self.paper}_{name}.png", (width * columns, 0.8 * width * rows), draw)
+
+
+def titled(title: str, panel: Callable[..., object], **options: Any) -> Callable[[Any], None]:
+    def draw(ax: Any) -> None:
+        panel(ax, **options)
+        ax.set_title(title, fontsize="medium")
+
+    return draw
+
+
+def colours() -> tuple[str, ...]:
+    from epinetcore.plots import PALETTE
+
+    return PALETTE
+
+
+def mean_and_error(sample: Any) -> tuple[float, float]:
+    return float(np.mean(sample)), float(np.std(sample, ddof=1) / np.sqrt(len(sample)))
+
+
+def median_and_error(sample: Any) -> tuple[float, float]:
+    """The error is half the distance between the order statistics one standard error away."""
+    if len(sample) < 4:
+        return math.nan, 0
+    reach = 0.5 / np.sqrt(len(sample))
+    low, middle, high = np.quantile(sample, [0.5 - reach, 0.5, 0.5 + reach])
+    return float(middle), float(high - low) / 2

@@ -1,0 +1,65 @@
+import ast
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from epinetcore import papers
+from epinetcore.cli import main
+
+# What does not reproduce, as docs/papers.md explains.
+DISAGREEMENTS = {
+    "spricer": {"Luxembourg for Rd, unrestricted: median a"},
+    "kresge": {
+        "R0 = 3, p = 0: P(large)",
+        "R0 = 2, p = 0: mean large size",
+        "n = 200,000, c = 3, p = 0: median a",
+        "R0 = 1.5: b at p > 0.5 less b at p < 0.15",
+    },
+    "vazquez": {
+        "γ = 2.5: slope of D on mean distance",
+        "AS 1997: D, with T_G = 1",
+        "AS 2001: D, with T_G = 1",
+    },
+    "just": set(),
+}
+
+
+@pytest.mark.parametrize("paper", papers.TITLES)
+def test_a_quick_reproduction_matches_the_independent_values(paper, tmp_path, capsys):
+    data = os.environ.get("EPINETCORE_TEST_DATA")
+    main(
+        [
+            "reproduce",
+            paper,
+            "--quick",
+            "--json",
+            "--out",
+            str(tmp_path),
+            *["--data", data] * bool(data),
+        ]
+    )
+    rows = json.loads(capsys.readouterr().out)["rows"]
+    assert [row for row in rows if row["matches_independent"] is False] == []
+    assert {row["quantity"] for row in rows if row["agrees"] is False} <= DISAGREEMENTS[paper]
+    assert any(row["agrees"] for row in rows)
+    assert any(row["skipped"] for row in rows) == (not data and paper in ("spricer", "vazquez"))
+    assert list(tmp_path.glob(f"{paper}_*.png"))
+
+
+def test_a_claim_can_fail():
+    claim = papers.workbench.stated("2.1")
+    assert claim.holds(2.14, 0)
+    assert claim.holds(2.2, 0.02)
+    assert not claim.holds(2.2, 0.01)
+    assert not claim.holds(float("nan"), 0)
+
+
+def test_the_reproductions_use_nothing_private():
+    for path in Path(papers.__file__).parent.glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Attribute):
+                assert not node.attr.startswith("_"), (path.name, node.attr)
+            if isinstance(node, ast.ImportFrom):
+                assert "._" not in ".".join([node.module, *(name.name for name in node.names)])
