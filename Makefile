@@ -3,8 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 
-CPP_FILES := $(shell find cpp -name '*.cpp' -o -name '*.hpp')
-BUILD_INPUTS := $(filter cpp/epinet/% cpp/bindings/%,$(CPP_FILES)) $(wildcard epinetcore/io/*.pyx) \
+CPP_FILES := $(shell find cpp examples -name '*.cpp' -o -name '*.hpp')
+BUILD_INPUTS := $(filter cpp/epinet/% cpp/bindings/% cpp/app/%,$(CPP_FILES)) $(wildcard epinetcore/io/*.pyx) \
 	CMakeLists.txt $(wildcard cpp/*/CMakeLists.txt)
 DEMO_GRAPH := lattice-like:n=200000,degree=poisson(10)
 
@@ -42,9 +42,18 @@ test-cpp: $(VENV)/.created
 		-DEPINET_TESTS=ON -DEPINET_SANITIZE=ON -DEPINET_WERROR=ON
 	$(BIN)/cmake --build build/sanitized
 	$(BIN)/ctest --test-dir build/sanitized --output-on-failure
+	$(BIN)/cmake --install build/sanitized --prefix build/prefix >/dev/null
+	$(BIN)/cmake -S examples/cpp -B build/example -G Ninja -DCMAKE_PREFIX_PATH=$(abspath build/prefix) \
+		-DCMAKE_CXX_FLAGS=-fsanitize=address,undefined
+	$(BIN)/cmake --build build/example
+	build/example/outbreak_probability | grep -E '^5[0-9]{2} of 1000 '
 
+# Needs Google Benchmark and igraph's C library (Debian: libbenchmark-dev libigraph-dev).
 bench: install
 	$(BIN)/pip install --quiet --requirement benchmarks/peers.txt
+	$(BIN)/cmake -S . -B build/bench -G Ninja -DEPINET_BENCHMARKS=ON
+	$(BIN)/cmake --build build/bench --target epinet-bench
+	build/bench/epinet-bench
 	$(BIN)/python -m benchmarks
 
 lint: $(VENV)/.linters

@@ -1,10 +1,37 @@
+import platform
 import sys
+from importlib.metadata import version
+from pathlib import Path
 
-from benchmarks import simulation
+from benchmarks import graph_work, large_jobs, scaling, simulation
 
-SUITES = {"simulation": simulation.against_peers, "threads": simulation.two_threads}
+SUITES = {
+    "simulation": simulation.against_peers,
+    "builders": graph_work.builders,
+    "reading": graph_work.reading,
+    "distances": graph_work.distances,
+    "fitting": graph_work.fitting,
+    "threads": scaling.threads,
+    "small-outbreaks": scaling.small_outbreaks,
+    "lattice-like": scaling.lattice_like,
+    "cliffs": scaling.cliffs,
+    "memory": large_jobs.memory,
+    "largest": large_jobs.largest,
+}
+PACKAGES = ["epinetcore", "numpy", "scipy", "EoN", "cynetdiff", "igraph", "networkit"]
 
-if unknown := set(sys.argv[1:]) - set(SUITES):
-    raise SystemExit(f"the suites are {', '.join(SUITES)}, got {', '.join(unknown)}")
-for name in sys.argv[1:] or SUITES:
-    SUITES[name]()
+
+def processor() -> str:
+    description = Path("/proc/cpuinfo")
+    lines = description.read_text().splitlines() if description.exists() else []
+    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
+    return f"{names[0]}, {len(names)} cores" if names else platform.processor()
+
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(SUITES):
+        raise SystemExit(f"the suites are {', '.join(SUITES)}, got {', '.join(unknown)}")
+    versions = ", ".join(f"{package} {version(package)}" for package in PACKAGES)
+    print(f"{processor()}; Python {platform.python_version()}, {versions}")
+    for name in sys.argv[1:] or SUITES:
+        SUITES[name]()

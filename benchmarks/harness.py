@@ -87,3 +87,13 @@ def table(title: str, *columns: str) -> None:
     print(f"\n### {title}\n")
     row(*columns)
     print("|---" * len(columns) + "|")
+
+
+def verdict(ours: Record, theirs: Record, target: float) -> str:
+    ratio = ours.speed_up_over(theirs)
+    return f"{duration(ours.cost)}, {times(ratio)}{'' if ratio >= target else ' (short)'}"
+
+
+def require(same_work: bool, what: str) -> None:
+    if not same_work:
+        raise SystemExit(f"the two sides did different work: {what}")

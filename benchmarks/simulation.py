@@ -1,5 +1,9 @@
 """Time per infection on Poisson(10) graphs, with one index case and one thread."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
 import epinetcore as enc
@@ -8,46 +12,62 @@ from benchmarks import simulation_peers as peers
 
 SIR, REED_FROST = enc.SIR(peers.TAU, peers.GAMMA), enc.ReedFrost(peers.P)
 
+Ours = Callable[[enc.Graph, int, int], np.ndarray]
+WORK: dict[str, Ours] = {
+    "SIR with event times": lambda g, runs, seed: (
+        enc.ensemble(g, SIR, runs, seed=seed, threads=1).final_sizes
+    ),
+    "SIR final sizes": lambda g, runs, seed: enc.final_sizes(g, SIR, runs, seed=seed, threads=1),
+    "Reed-Frost": lambda g, runs, seed: enc.final_sizes(g, REED_FROST, runs, seed=seed, threads=1),
+}
 
-def repeated(run: peers.OneRun, infections: float) -> harness.Contender:
+
+class Match(NamedTuple):
+    peer: str
+    set_up: Callable[[enc.Graph], peers.Runner]
+    n_nodes: int
+    peer_infections: float
+    """Per round, at least."""
+    targets: dict[str, int]
+
+
+MATCHES = [
+    Match("igraph C", peers.igraph_sir, 1600, 2e5, {"SIR with event times": 7, "SIR final sizes": 25}),
+    Match("igraph C", peers.igraph_sir, 10**6, 5e5, {"SIR with event times": 30, "SIR final sizes": 70}),
+    Match("SciPy", peers.scipy_sir, 1600, 3e5, {"SIR with event times": 5}),
+    Match("SciPy", peers.scipy_sir, 10**6, 15e5, {"SIR with event times": 5}),
+    Match("EoN", peers.eon_sir, 1600, 1e4, {"SIR with event times": 180}),
+    Match("EoN", peers.eon_sir, 10**5, 5e4, {"SIR with event times": 300}),
+    Match("cynetdiff", peers.cynetdiff_reed_frost, 1600, 1e6, {"Reed-Frost": 8}),
+    Match("cynetdiff", peers.cynetdiff_reed_frost, 10**6, 1e6, {"Reed-Frost": 14}),
+]
+
+
+def _repeated(run: peers.Runner, infections: float) -> harness.Contender:
     def work(seed: int) -> np.ndarray:
-        rng, sizes, total = np.random.default_rng(seed), [], 0
-        while total < infections:
-            sizes.append(run(rng))
-            total += sizes[-1]
+        rng, sizes = np.random.default_rng(seed), []
+        while sum(sizes) < infections:
+            sizes += run(rng)
         return np.array(sizes)
 
     return work
 
 
 def against_peers() -> None:
-    harness.table("Simulation", "Work", "Peer", "Peer's time", *harness.ISAS)
-    graph = enc.graphs.erdos_renyi(1600, 10, seed=1)
-    for work, model, peer, set_up, infections in [
-        ("SIR ensemble", SIR, "EoN fast_SIR", peers.eon_sir, 2e4),
-        ("Reed-Frost", REED_FROST, "cynetdiff", peers.cynetdiff_reed_frost, 1e6),
-    ]:
-        ours = harness.on_each_isa(
-            lambda seed, m=model: enc.ensemble(graph, m, 3000, seed=seed, threads=1).final_sizes
-        )
-        records = harness.race(ours | {peer: repeated(set_up(graph), infections)}, 5, np.sum)
-        theirs = records.pop(peer)
-        harness.require_same_epidemics(records["portable"], theirs, graph.n_nodes, peer)
-        cells = [
-            f"{harness.duration(one.cost)}, {harness.times(one.speed_up_over(theirs))}"
-            for one in records.values()
-        ]
-        harness.row(work, peer, harness.duration(theirs.cost), *cells)
+    columns = "Work", "n", "Peer", "Peer's time", "Target"
+    harness.table("Simulation, per infection", *columns, *harness.ISAS)
+    for match in MATCHES:
+        n = match.n_nodes
+        graph, runs = enc.graphs.erdos_renyi(n, 10, seed=1), max(8, 4_000_000 // n)
+        contenders = {match.peer: _repeated(match.set_up(graph), match.peer_infections)}
+        for work in match.targets:
+            ours = harness.on_each_isa(partial(WORK[work], graph, runs))
+            contenders |= {f"{work} {isa}": contender for isa, contender in ours.items()}
+        records = harness.race(contenders, rounds=7 if n < 10**5 else 3, units=np.sum)
 
-
-def two_threads() -> None:
-    harness.table("Threads", "Work", "Two threads against one")
-    graph = enc.graphs.erdos_renyi(1600, 10, seed=1)
-    one, two = harness.race(
-        {
-            str(n): lambda seed, n=n: enc.ensemble(graph, SIR, 8000, seed=seed, threads=n)
-            for n in (1, 2)
-        },
-        7,
-    ).values()
-    harness.row("SIR ensemble", harness.times(two.speed_up_over(one)))
+        theirs = records[match.peer]
+        for work, target in match.targets.items():
+            ours = [records[f"{work} {isa}"] for isa in harness.ISAS]
+            harness.require_same_epidemics(ours[0], theirs, n, match.peer)
+            cells = [harness.verdict(record, theirs, target) for record in ours]
+            harness.row(work, f"{n:,}", match.peer, harness.duration(theirs.cost), f"{target}×", *cells)

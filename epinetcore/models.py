@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from epinetcore import _core
-from epinetcore._arguments import positive, real, shown, whole
+from epinetcore._arguments import real, shown, whole
 from epinetcore.graph import as_graph
 
 
@@ -48,13 +48,8 @@ class SIR(Model):
 
         An edge transmits with probability T = tau / (tau + gamma), and R0 = T <k(k-1)> / <k>.
         """
-        ceiling = as_graph(graph)._core.mean_excess_degree
-        if not 0 <= real("r0", r0) < ceiling:
-            raise ValueError(
-                f"r0 must be 0 or more and below {ceiling:.6g}, which is what these degrees give "
-                f"if every edge transmits, got {shown(r0)}"
-            )
-        return cls(positive("gamma", gamma) * r0 / (ceiling - r0), gamma)
+        tau = _core.tau_for_r0(real("r0", r0), real("gamma", gamma), as_graph(graph)._core)
+        return cls(tau, gamma)
 
     def _compile(self) -> _core.Model:
         return _core.Model.sir(self.tau, self.gamma)

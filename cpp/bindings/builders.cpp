@@ -12,6 +12,7 @@
 #include "epinet/builders/power_law.hpp"
 #include "epinet/builders/rewire.hpp"
 #include "epinet/builders/spec.hpp"
+#include "epinet/builders/spec_text.hpp"
 #include "epinet/builders/torus.hpp"
 #include "epinet/builders/watts_strogatz.hpp"
 
@@ -36,6 +37,7 @@ auto bind_builder(Result (*builder)(Arguments...)) {
 
 void register_builders(py::module_& module) {
     module.def("looks_like_spec", looks_like_spec);
+    module.def("parse_numbers", parse_numbers);
     module.def("from_spec", bind_builder(from_spec));
     module.def("torus", bind_builder(torus));
     module.def("erdos_renyi", bind_builder(erdos_renyi));

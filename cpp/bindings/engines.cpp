@@ -19,6 +19,8 @@ void register_scenario(py::module_& module) {
         .def_property_readonly("is_discrete", &Model::is_discrete)
         .def_property_readonly("is_generational", &Model::is_generational);
 
+    module.def("tau_for_r0", tau_for_r0);
+
     py::class_<Scenario>(module, "Scenario")
         .def(
             py::init([](const Graph& graph, const Model& model, std::uint64_t seed,

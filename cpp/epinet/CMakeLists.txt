@@ -9,7 +9,8 @@ endforeach()
 add_library(epinet::epinet ALIAS epinet)
 epinet_enable_warnings(epinet)
 
-target_include_directories(epinet PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp>)
+target_include_directories(epinet PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp>
+                                         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(epinet PUBLIC cxx_std_20)
 target_compile_definitions(epinet PUBLIC EPINET_VERSION="${PROJECT_VERSION}")
 # Fused multiply-adds would make results depend on the processor. The other flags let loops
@@ -23,7 +24,22 @@ if(EPINET_OPENMP)
   find_package(OpenMP COMPONENTS CXX)
 endif()
 if(EPINET_OPENMP AND OpenMP_CXX_FOUND)
+  set(uses_openmp TRUE)
   target_link_libraries(epinet PRIVATE OpenMP::OpenMP_CXX)
 else()
+  set(uses_openmp FALSE)
   message(WARNING "Building without OpenMP: epinet will run on one thread.")
+endif()
+
+if(NOT SKBUILD)
+  include(CMakePackageConfigHelpers)
+  set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/epinet)
+  configure_file(epinet-config.cmake.in epinet-config.cmake @ONLY)
+  write_basic_package_version_file(epinet-config-version.cmake COMPATIBILITY AnyNewerVersion)
+  install(TARGETS epinet EXPORT epinet-targets)
+  install(EXPORT epinet-targets NAMESPACE epinet:: DESTINATION ${package_folder})
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/epinet-config.cmake
+                ${CMAKE_CURRENT_BINARY_DIR}/epinet-config-version.cmake
+          DESTINATION ${package_folder})
+  install(DIRECTORY . DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/epinet FILES_MATCHING PATTERN *.hpp)
 endif()

@@ -45,7 +45,7 @@ TEST_CASE("engines, threads and instruction sets agree on every run") {
         for (const Model& model :
              {Model::sir(0.6, 1), Model::sir(0.004, 1), Model::si(1), Model::reed_frost(0.6),
               Model::reed_frost(0.01), Model::max_bound(3), Model::discrete_sir(0.2, 0.3)}) {
-            Conditions conditions{.seed = 5, .index_cases = {}, .n_initial = 2, .immune = {4, 9}};
+            Conditions conditions{.seed = 5, .n_initial = 2, .immune = {4, 9}};
             const Scenario scenario(graph, model, conditions);
             const Ensemble expected = run_ensemble(scenario, {.count = 3, .threads = 1});
             CHECK(listed(final_sizes(scenario, {.count = 3})) == listed(expected.final_sizes));

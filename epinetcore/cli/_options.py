@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
-import numpy as np
 
 from epinetcore import _core, graphs
-from epinetcore._arguments import Floats, seed_or_fresh
+from epinetcore._arguments import seed_or_fresh
 from epinetcore.graph import Graph
 from epinetcore.io import read_graph
 from epinetcore.models import SI, SIR, DiscreteSIR, MaxBound, Model, ReedFrost
@@ -51,20 +50,11 @@ class Numbers(click.ParamType):  # type: ignore[type-arg]  # generic in newer cl
 
     name = "A,B,START:STOP:STEP"
 
-    def convert(self, value: Any, param: Any, ctx: Any) -> Floats:
+    def convert(self, value: Any, param: Any, ctx: Any) -> list[float]:
         try:
-            parts = [[float(number) for number in part.split(":")] for part in value.split(",")]
-            return np.concatenate([part if len(part) == 1 else _range(*part) for part in parts])
-        except (TypeError, ValueError, ArithmeticError):
-            self.fail(f"expected numbers or START:STOP:STEP, with commas between, got {value!r}")
-
-
-def _range(start: float, stop: float, step: float) -> Floats:
-    steps = (stop - start) / step
-    if not 0 <= steps <= 1e7:
-        raise ValueError
-    values = start + step * np.arange(int(steps + 1e-9) + 1)
-    return np.array([float(f"{value:.13g}") for value in values])  # 0.3, not 0.30000000000000004
+            return _core.parse_numbers(param.opts[0], value.encode(errors="replace").decode())
+        except ValueError as error:
+            raise click.UsageError(str(error)) from None
 
 
 @dataclass(frozen=True)

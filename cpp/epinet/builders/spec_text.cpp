@@ -68,4 +68,29 @@ std::uint64_t parse_count(std::string_view name, std::string_view text) {
     return static_cast<std::uint64_t>(value);
 }
 
+std::vector<double> parse_numbers(std::string_view name, std::string_view text) {
+    constexpr double max_steps = 1e7;
+    std::vector<double> numbers;
+    for (const std::string_view part : split_arguments(text)) {
+        const std::size_t first = part.find(':');
+        const std::size_t last = part.rfind(':');
+        const double start = parse_real(name, part.substr(0, first));
+        if (first == std::string_view::npos) {
+            numbers.push_back(start);
+            continue;
+        }
+        const double step = parse_real(name, part.substr(last + 1));
+        const double stop = parse_real(name, part.substr(first + 1, last - first - 1));
+        const double steps = (stop - start) / step;
+        require(first < last && steps >= 0 && steps <= max_steps, name,
+                " must be START:STOP:STEP with at most ", max_steps, " steps, got '", part, "'");
+        for (int i = 0; i <= steps + 1e-9; ++i) {
+            // Through fifteen digits, so that 0.1 + 0.2 is 0.3.
+            numbers.push_back(parse_real(name, concat(start + i * step)));
+        }
+    }
+    require(!numbers.empty(), name, " must hold at least one number");
+    return numbers;
+}
+
 }  // namespace epinet

@@ -1,4 +1,4 @@
-// The small pieces of syntax that graph specs and degree laws share.
+// The small pieces of syntax that graph specs, degree laws and command lines share.
 #pragma once
 
 #include <cstdint>
@@ -17,5 +17,8 @@ std::vector<std::string_view> split_arguments(std::string_view text);
 // Both accept 1e6 and 1_000_000. `name` is for the error message.
 double parse_real(std::string_view name, std::string_view text);
 std::uint64_t parse_count(std::string_view name, std::string_view text);
+
+// Numbers and START:STOP:STEP ranges, with commas between.
+std::vector<double> parse_numbers(std::string_view name, std::string_view text);
 
 }  // namespace epinet

@@ -1,5 +1,7 @@
 #include "epinet/engines/model.hpp"
 
+#include <cmath>
+
 #include "epinet/random/elementary.hpp"
 #include "epinet/runtime/require.hpp"
 
@@ -40,6 +42,15 @@ Model Model::reed_frost(double p) { return discrete_sir(p, 1); }
 Model Model::max_bound(std::uint64_t c) {
     require(c <= max_attempts, "c must be between 0 and ", max_attempts, ", got ", c);
     return {true, 0, never, static_cast<std::uint32_t>(c)};
+}
+
+double tau_for_r0(double r0, double gamma, const Graph& graph) {
+    const double ceiling = graph.mean_excess_degree();
+    require(r0 >= 0 && r0 < ceiling, "r0 must be 0 or more and below ",
+            std::round(ceiling * 1e4) / 1e4,
+            ", which is what these degrees give if every edge transmits, got ", r0);
+    require(gamma > 0, "gamma must be above 0 for R0 to be defined, got ", gamma);
+    return checked_rate("gamma", gamma) * r0 / (ceiling - r0);
 }
 
 }  // namespace epinet

@@ -7,6 +7,8 @@
 #include <cstdint>
 #include <limits>
 
+#include "epinet/graph/graph.hpp"
+
 namespace epinet {
 
 inline constexpr double never = std::numeric_limits<double>::infinity();
@@ -43,5 +45,9 @@ private:
     double transmission_hazard_;
     double recovery_hazard_;
 };
+
+// The tau at which SIR has this R0 on a configuration model with the graph's degrees:
+// R0 = T <k(k-1)> / <k>, where T = tau / (tau + gamma).
+double tau_for_r0(double r0, double gamma, const Graph& graph);
 
 }  // namespace epinet

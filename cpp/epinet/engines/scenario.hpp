@@ -18,10 +18,10 @@ inline constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::m
 struct Conditions {
     std::uint64_t seed = 0;
     // If empty, each run draws `n_initial` index cases uniformly from the nodes not immune.
-    std::vector<Node> index_cases;
+    std::vector<Node> index_cases{};
     std::uint64_t n_initial = 1;
     bool skip_isolated = false;  // draws index cases only from nodes that have a neighbour
-    std::vector<Node> immune;
+    std::vector<Node> immune{};
     // A run ends at `t_max`, or at the moment when its cases, index cases included, reach
     // `max_cases`. Whatever happens at that very moment counts.
     double t_max = never;

@@ -1,0 +1,154 @@
+#include "input.hpp"
+
+#include <dlfcn.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <string_view>
+#include <system_error>
+
+#include "epinet/builders/spec.hpp"
+#include "epinet/builders/spec_text.hpp"
+#include "epinet/runtime/require.hpp"
+
+namespace epinet::app {
+namespace {
+
+// zlib is looked up at run time, so that building needs nothing but a compiler. It passes plain
+// files through, and without it they are all that can be read.
+class Input {
+public:
+    explicit Input(const std::string& path)
+        : descriptor_(path == "-" ? STDIN_FILENO : open(path.c_str(), O_RDONLY)) {
+        if (descriptor_ < 0) {
+            throw std::system_error(errno, std::generic_category(), path);
+        }
+        for (const char* name : {"libz.so.1", "libz.dylib"}) {
+            zlib_ = zlib_ != nullptr ? zlib_ : dlopen(name, RTLD_NOW);
+        }
+        if (zlib_ != nullptr) {
+            stream_ = from_zlib<void*(int, const char*)>("gzdopen")(descriptor_, "rb");
+        }
+    }
+    Input(const Input&) = delete;
+    Input& operator=(const Input&) = delete;
+    ~Input() {
+        stream_ != nullptr ? from_zlib<int(void*)>("gzclose")(stream_) : close(descriptor_);
+    }
+
+    // Empty at the end.
+    std::string_view next_piece() {
+        const auto size = static_cast<unsigned>(piece_.size());
+        const auto length = stream_ != nullptr ? from_zlib<int(void*, void*, unsigned)>("gzread")(
+                                                     stream_, piece_.data(), size)
+                                               : read(descriptor_, piece_.data(), size);
+        int status = length < 0 ? system_failure : 0;
+        if (stream_ != nullptr) {
+            from_zlib<const char*(void*, int*)>("gzerror")(stream_, &status);
+        }
+        if (status == system_failure) {
+            throw ParseError(0, std::generic_category().message(errno));
+        }
+        if (status != 0) {
+            throw ParseError(0, concat("the compressed file is ",
+                                       status == ended_early ? "cut short" : "damaged"));
+        }
+        return {piece_.data(), static_cast<std::size_t>(length)};
+    }
+
+private:
+    static constexpr int system_failure = -1;  // Z_ERRNO
+    static constexpr int ended_early = -5;     // Z_BUF_ERROR
+
+    template <class Function>
+    Function* from_zlib(const char* name) const {
+        return reinterpret_cast<Function*>(dlsym(zlib_, name));
+    }
+
+    int descriptor_;
+    void* zlib_ = nullptr;
+    void* stream_ = nullptr;
+    Buffer<char> piece_{std::size_t{1} << 20};
+};
+
+void refuse_other_containers(std::string_view start) {
+    for (const auto& [magic, what] :
+         std::initializer_list<std::pair<std::string_view, std::string_view>>{
+             {"\x1F\x8B", "gzip, and zlib is not installed"},
+             {"BZh", "bzip2"},
+             {"\xFD"
+              "7zXZ",
+              "xz"},
+             {"PK\x03\x04", "a zip archive"},
+             {"\xFF\xFE", "UTF-16"},
+             {"\xFE\xFF", "UTF-16"}}) {
+        if (start.starts_with(magic)) {
+            throw ParseError(0, concat("this is ", what, "; pipe it in as plain text, or convert ",
+                                       "it with 'epinetcore graph FILE --write edges.txt'"));
+        }
+    }
+}
+
+ParsedGraph read_edge_list(const std::string& path, const ReadOptions& options) {
+    try {
+        Input input(path);
+        EdgeListParser parser(options);
+        std::string_view piece = input.next_piece();
+        refuse_other_containers(piece);
+        for (; !piece.empty(); piece = input.next_piece()) {
+            parser.feed(piece);
+        }
+        return parser.finish();
+    } catch (const ParseError& error) {
+        const std::string_view cause = error.what();
+        reject(path == "-" ? "standard input" : path, cause.starts_with("line ") ? ", " : ": ",
+               cause);
+    }
+}
+
+template <class Sorted, class Label>
+Node place_of(const Sorted& labels, const Label& label) {
+    const auto found = std::lower_bound(labels.begin(), labels.end(), label);
+    return found != labels.end() && *found == label ? static_cast<Node>(found - labels.begin())
+                                                    : no_node;
+}
+
+Node find_node(const ParsedGraph& loaded, std::string_view label) {
+    if (!loaded.labels.texts.empty()) {
+        return place_of(loaded.labels.texts, label);
+    }
+    const auto id = as_integer(trim(label));
+    if (id && !loaded.labels.integers.empty()) {
+        return place_of(loaded.labels.integers, *id);
+    }
+    return id && *id >= 0 && *id < loaded.graph.n_nodes() ? static_cast<Node>(*id) : no_node;
+}
+
+}  // namespace
+
+ParsedGraph load_graph(const std::string& source, const ReadOptions& options, std::uint64_t seed) {
+    if (!looks_like_spec(source) || access(source.c_str(), F_OK) == 0) {
+        return read_edge_list(source, options);
+    }
+    require(options.columns.empty() && !options.header && !options.mutual && !options.text_ids,
+            "the options for reading a file were given, but GRAPH is a spec");
+    return {from_spec(source, seed).graph, {}, {}, {}};
+}
+
+std::vector<Node> find_nodes(const ParsedGraph& loaded, std::span<const std::string> labels,
+                             const char* flag) {
+    std::vector<Node> nodes;
+    for (const std::string_view text : labels) {
+        const bool is_list = loaded.labels.texts.empty() && text.find(',') != npos;
+        for (const std::string_view label : is_list ? split_arguments(text) : std::vector{text}) {
+            nodes.push_back(find_node(loaded, label));
+            require(nodes.back() != no_node, flag, " names ", excerpt(label),
+                    ", which is not a node of the graph");
+        }
+    }
+    return nodes;
+}
+
+}  // namespace epinet::app

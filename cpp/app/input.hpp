@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "epinet/io/edge_list_parser.hpp"
+
+namespace epinet::app {
+
+// From a file, from "-" for standard input, or from a spec, whose graph has no labels.
+ParsedGraph load_graph(const std::string& source, const ReadOptions& options, std::uint64_t seed);
+
+// Integer labels may come several to a text, with commas. `flag` is for the error message.
+std::vector<Node> find_nodes(const ParsedGraph& loaded, std::span<const std::string> labels,
+                             const char* flag);
+
+}  // namespace epinet::app

@@ -1,0 +1,84 @@
+// epinet-sim: the engine as a command, with no Python.
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <csignal>
+#include <iostream>
+#include <new>
+#include <random>
+#include <system_error>
+
+#include "epinet/runtime/require.hpp"
+#include "input.hpp"
+#include "options.hpp"
+#include "reports.hpp"
+
+namespace epinet::app {
+namespace {
+
+void write_to_stdout(std::string_view text) {
+    while (!text.empty()) {
+        const ssize_t written = write(STDOUT_FILENO, text.data(), text.size());
+        if (written < 0 && errno != EINTR) {
+            throw std::system_error(errno, std::generic_category(), "cannot write the output");
+        }
+        text.remove_prefix(std::max<ssize_t>(written, 0));
+    }
+}
+
+std::uint64_t fresh_seed() {
+    std::random_device device;
+    return std::uniform_int_distribution<std::uint64_t>(0, (std::uint64_t{1} << 49) - 1)(device);
+}
+
+void run(Options options) {
+    if (options.message) {
+        write_to_stdout(*options.message);
+        return;
+    }
+    Conditions conditions = options.conditions;
+    conditions.seed = options.seed ? *options.seed : fresh_seed();
+    const ParsedGraph loaded = load_graph(options.graph, options.reading, conditions.seed);
+    conditions.index_cases = find_nodes(loaded, options.initial_infected, "--initial-infected");
+    conditions.immune = find_nodes(loaded, options.immune, "--immune");
+    require(std::ranges::find_first_of(conditions.index_cases, conditions.immune) ==
+                conditions.index_cases.end(),
+            "a node is named by both --initial-infected and --immune");
+
+    const Scenario scenario(loaded.graph, options.model.build(loaded.graph), conditions);
+    bool seed_is_known = options.seed || options.json;
+    write_report(options, scenario, loaded.labels, [&](std::string_view text) {
+        if (!std::exchange(seed_is_known, true)) {
+            std::cerr << "epinet-sim: seed " << conditions.seed << '\n';
+        }
+        write_to_stdout(text);
+    });
+}
+
+int fail(std::string message, int status) {
+    std::ranges::replace(message, '\n', ' ');
+    std::cerr << "epinet-sim: " << message << '\n';
+    return status;
+}
+
+}  // namespace
+}  // namespace epinet::app
+
+int main(int argc, char** argv) {
+    using namespace epinet::app;
+    std::signal(SIGPIPE, SIG_IGN);
+    try {
+        run(parse_options(std::span(argv, argc).subspan(std::min(argc, 1))));
+        return 0;
+    } catch (const UsageError& mistake) {
+        return fail(mistake.what(), 2);
+    } catch (const std::system_error& error) {
+        // A reader such as `head` has all it wants.
+        return error.code() == std::errc::broken_pipe ? 0 : fail(error.what(), 1);
+    } catch (const std::bad_alloc&) {
+        return fail("out of memory", 1);
+    } catch (const std::exception& error) {
+        return fail(error.what(), 1);
+    }
+}

@@ -1,0 +1,228 @@
+#include "options.hpp"
+
+#include <algorithm>
+#include <array>
+#include <functional>
+#include <set>
+#include <string_view>
+
+#include "epinet/builders/spec_text.hpp"
+#include "epinet/runtime/parallel.hpp"
+#include "epinet/runtime/require.hpp"
+
+namespace epinet::app {
+namespace {
+
+constexpr std::string_view help = R"(Usage: epinet-sim GRAPH MODEL [OPTIONS]
+
+Simulates epidemics on a network, and writes a table to standard output.
+
+GRAPH is an edge list (it may be gzipped), - for standard input, or a spec such as
+"lattice-like:n=1600,degree=poisson(10),rewire=0.05".
+  --columns A,B            The id columns, by name or by position from 0.
+  --header, --no-header    Whether the first row names the columns.
+  --mutual                 Keep only the links that are stated both ways.
+  --text-ids               Keep ids as text even if they are numbers.
+
+MODEL is one of these. --model NAME says which, where the parameters do not.
+  --tau X [--gamma 1]      sir, with a rate per edge and a recovery rate.
+  --r0 X [--gamma 1]       sir, with tau set from the degrees.
+  --model si --tau X       si.
+  --p X                    reed-frost.
+  --p X --recovery X       discrete-sir.
+  --c N                    max-bound.
+
+Running:
+  --runs N                 The number of runs. [1]
+  --run K                  The number of the first run. [0]
+  --seed N                 The random seed. Without it, a fresh one goes to standard error.
+  --initial-infected LABEL An index case. Repeatable.
+  --n-initial N            Or the number of random index cases. [1]
+  --immune LABEL           An immune node. Repeatable.
+  --t-max T                Stop at this time.
+  --max-cases N            Stop at this number of cases.
+  --threads N              [all cores]
+
+Output:
+  --report summary         run, final_size, duration. The default.
+  --report curves          run, t, S, I, R, at each of --times.
+  --report generations     run, generation, cases.
+  --report events          run, t, event, node, infector.
+  --times A,B,START:STOP:STEP
+  --json                   JSON instead of CSV.
+  -h, --help, --version
+
+The exit status is 0, or 2 for a mistake in the flags, or 1 for any other failure.
+)";
+
+struct ModelForm {
+    std::string_view name;
+    std::set<std::string> required;
+    std::map<std::string, double> defaults;
+};
+
+// Without --model, the first that has all the parameters given is meant.
+const std::vector<ModelForm>& model_forms() {
+    static const std::vector<ModelForm> forms{
+        {"sir", {"tau"}, {{"gamma", 1}}},
+        {"sir", {"r0"}, {{"gamma", 1}}},
+        {"si", {"tau"}, {}},
+        {"reed-frost", {"p"}, {}},
+        {"discrete-sir", {"p", "recovery"}, {}},
+        {"max-bound", {}, {{"c", 3}}},
+    };
+    return forms;
+}
+
+void settle(ModelChoice& choice) {
+    require(!choice.name.empty() || !choice.parameters.empty(),
+            "choose a model, such as --tau 0.3 --gamma 1, --r0 2 or --p 0.2");
+    for (const ModelForm& form : model_forms()) {
+        auto parameters = choice.parameters;
+        parameters.insert(form.defaults.begin(), form.defaults.end());
+        const bool fits = parameters.size() == form.required.size() + form.defaults.size() &&
+                          std::ranges::all_of(form.required, [&](const std::string& name) {
+                              return parameters.contains(name);
+                          });
+        if (fits && (choice.name.empty() || choice.name == form.name)) {
+            choice = {std::string(form.name), parameters};
+            return;
+        }
+    }
+    std::string given = choice.name.empty() ? "" : " --model " + choice.name;
+    for (const auto& [name, value] : choice.parameters) {
+        given += " --" + name;
+    }
+    reject("no model is given by", given, "; see --help");
+}
+
+Report parse_report(std::string_view name) {
+    constexpr std::array<std::string_view, 4> names{"summary", "curves", "generations", "events"};
+    const auto* found = std::ranges::find(names, name);
+    require(found != names.end(), "--report must be summary, curves, generations or events, got '",
+            name, "'");
+    return static_cast<Report>(found - names.begin());
+}
+
+bool take_flag(Options& options, std::string_view flag) {
+    if (flag == "-h" || flag == "--help") {
+        options.message = help;
+    } else if (flag == "--version") {
+        options.message = concat("epinet-sim " EPINET_VERSION " (", name_of(active_isa()), ", ",
+                                 has_openmp() ? "OpenMP" : "no OpenMP, so one thread", ")\n");
+    } else if (flag == "--header" || flag == "--no-header") {
+        options.reading.header = flag == "--header";
+    } else if (flag == "--mutual") {
+        options.reading.mutual = true;
+    } else if (flag == "--text-ids") {
+        options.reading.text_ids = true;
+    } else if (flag == "--json") {
+        options.json = true;
+    } else {
+        return false;
+    }
+    return true;
+}
+
+using Setter = std::function<void(const std::string& value)>;
+
+std::map<std::string, Setter> setters_of(Options& o) {
+    std::map<std::string, Setter> setters{
+        {"--columns",
+         [&](auto& v) {
+             const auto columns = split_arguments(v);
+             o.reading.columns.assign(columns.begin(), columns.end());
+         }},
+        {"--model", [&](auto& v) { o.model.name = canonical_name(v); }},
+        {"--c",
+         [&](auto& v) {
+             o.model.parameters["c"] =
+                 static_cast<double>(std::min<std::uint64_t>(parse_count("--c", v), no_node));
+         }},
+        {"--runs", [&](auto& v) { o.runs.count = parse_count("--runs", v); }},
+        {"--run", [&](auto& v) { o.runs.first = parse_count("--run", v); }},
+        {"--seed", [&](auto& v) { o.seed = parse_count("--seed", v); }},
+        {"--initial-infected", [&](auto& v) { o.initial_infected.push_back(v); }},
+        {"--n-initial", [&](auto& v) { o.conditions.n_initial = parse_count("--n-initial", v); }},
+        {"--immune", [&](auto& v) { o.immune.push_back(v); }},
+        {"--t-max", [&](auto& v) { o.conditions.t_max = parse_real("--t-max", v); }},
+        {"--max-cases", [&](auto& v) { o.conditions.max_cases = parse_count("--max-cases", v); }},
+        {"--threads",
+         [&](auto& v) {
+             const std::uint64_t threads = parse_count("--threads", v);
+             require(threads >= 1 && threads <= max_threads, "--threads must be between 1 and ",
+                     max_threads, ", got ", v);
+             o.runs.threads = static_cast<int>(threads);
+         }},
+        {"--report", [&](auto& v) { o.report = parse_report(v); }},
+        {"--times", [&](auto& v) { o.times = parse_numbers("--times", v); }},
+    };
+    for (const std::string name : {"tau", "gamma", "r0", "p", "recovery"}) {
+        setters["--" + name] = [&o, name](auto& v) {
+            o.model.parameters[name] = parse_real("--" + name, v);
+        };
+    }
+    return setters;
+}
+
+Options read_arguments(std::span<char*> arguments) {
+    Options options;
+    const auto setters = setters_of(options);
+    std::set<std::string> given;
+    for (std::size_t i = 0; i < arguments.size() && !options.message; ++i) {
+        const std::string argument = arguments[i];
+        if (argument == "-" || !argument.starts_with('-')) {
+            require(options.graph.empty(), "expected one GRAPH, got '", options.graph, "' and '",
+                    argument, "'");
+            options.graph = argument;
+        } else if (!take_flag(options, argument)) {
+            const std::size_t equals = argument.find('=');
+            const auto setter = setters.find(argument.substr(0, equals));
+            require(setter != setters.end(), "there is no option ", argument, "; see --help");
+            require(equals != npos || i + 1 < arguments.size(), argument, " needs a value");
+            setter->second(equals == npos ? arguments[++i] : argument.substr(equals + 1));
+            given.insert(setter->first);
+        }
+    }
+    if (options.message) {
+        return options;
+    }
+    require(!options.graph.empty(), "expected a GRAPH; see --help");
+    settle(options.model);
+    require(options.runs.count >= 1 && options.runs.count - 1 <= unlimited - options.runs.first,
+            "--runs must be 1 or more, and the last run's number below 2^64");
+    require(!given.contains("--initial-infected") || !given.contains("--n-initial"),
+            "give --initial-infected or --n-initial, not both");
+    if (given.contains("--times") && !given.contains("--report")) {
+        options.report = Report::curves;
+    }
+    require((options.report == Report::curves) != options.times.empty(),
+            "--report curves and --times go together");
+    return options;
+}
+
+}  // namespace
+
+Model ModelChoice::build(const Graph& graph) {
+    if (const auto r0 = parameters.extract("r0")) {
+        parameters["tau"] = tau_for_r0(r0.mapped(), parameters["gamma"], graph);
+    }
+    const auto& is = parameters;
+    if (name == "max-bound") {
+        return Model::max_bound(static_cast<std::uint64_t>(is.at("c")));
+    }
+    if (is.contains("p")) {
+        return Model::discrete_sir(is.at("p"), name == "reed-frost" ? 1 : is.at("recovery"));
+    }
+    return Model::sir(is.at("tau"), name == "si" ? 0 : is.at("gamma"));
+}
+
+Options parse_options(std::span<char*> arguments) {
+    try {
+        return read_arguments(arguments);
+    } catch (const std::invalid_argument& mistake) {
+        throw UsageError(mistake.what());
+    }
+}
+
+}  // namespace epinet::app

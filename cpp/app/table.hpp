@@ -1,0 +1,59 @@
+// Rows as CSV or as JSON objects. Numbers are written so that they read back exactly.
+#pragma once
+
+#include <array>
+#include <charconv>
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "epinet/io/node_ids.hpp"
+
+namespace epinet::app {
+
+struct NodeCell {
+    const Labels& labels;
+    Node node;  // or no_node, for an empty cell
+};
+
+class Table {
+public:
+    Table(std::vector<std::string_view> columns, bool json)
+        : columns_(std::move(columns)), json_(json) {}
+
+    // `about` is the inside of a JSON object, and goes unused in CSV.
+    [[nodiscard]] std::string opening(std::string_view about) const;
+    // The text of the first rows must go through this, since every JSON row starts with a comma.
+    [[nodiscard]] std::string_view as_first(std::string_view rows) const {
+        return rows.substr(json_ ? 1 : 0);
+    }
+    [[nodiscard]] std::string_view closing() const { return json_ ? "\n]}\n" : ""; }
+
+    template <class... Cells>
+    void add_row(std::string& out, const Cells&... cells) const {
+        std::size_t column = 0;
+        ((start_cell(out, column++), append(out, cells)), ...);
+        out += json_ ? '}' : '\n';
+    }
+
+    template <class Number>
+        requires std::is_arithmetic_v<Number>
+    static void append(std::string& out, Number value) {
+        std::array<char, 32> digits{};
+        out.append(digits.data(),
+                   std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
+    }
+    void append(std::string& out, std::string_view text) const;
+    void append(std::string& out, NodeCell cell) const;
+
+private:
+    void start_cell(std::string& out, std::size_t column) const;
+
+    std::vector<std::string_view> columns_;
+    bool json_;
+};
+
+}  // namespace epinet::app
