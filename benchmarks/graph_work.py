@@ -14,13 +14,19 @@ N = 10**6
 
 
 def _match(
-    work: str, target: int, ours: harness.Contender, peers: Mapping[str, harness.Contender], rounds: int = 3
+    work: str,
+    target: int,
+    ours: harness.Contender,
+    peers: Mapping[str, harness.Contender],
+    rounds: int = 3,
 ) -> list[Any]:
     """Prints the row against the fastest peer, and returns everyone's last output, ours first."""
     records = harness.race({"ours": ours, **peers}, rounds)
     fastest = min(peers, key=lambda name: records[name].cost)
     times = ", ".join(f"{name} {harness.duration(records[name].cost)}" for name in peers)
-    harness.row(work, times, f"{target}×", harness.verdict(records["ours"], records[fastest], target))
+    harness.row(
+        work, times, f"{target}×", harness.verdict(records["ours"], records[fastest], target)
+    )
     return [record.outputs[-1] for record in records.values()]
 
 
@@ -63,7 +69,12 @@ def builders() -> None:
             lambda: igraph.Graph.Watts_Strogatz(1, N, 5, 0.1),
             lambda: generators.WattsStrogatzGenerator(N, 5, 0.1),
         ),
-        ("Torus", lambda _: graphs.torus(1000, 2), lambda: igraph.Graph.Lattice([1000, 1000]), None),
+        (
+            "Torus",
+            lambda _: graphs.torus(1000, 2),
+            lambda: igraph.Graph.Lattice([1000, 1000]),
+            None,
+        ),
     ]:
         peers = {"igraph": lambda _, make=in_igraph: make().ecount()}
         if in_networkit:
@@ -127,5 +138,7 @@ def fitting() -> None:
     epidemics = enc.growth_study(graph, runs=10_200, seed=1, twin=False).generation_sizes[:10_000]
     with np.errstate(all="ignore"):
         fits = _match("10,000 growth fits", 50, ours, {"SciPy": in_a_loop}, rounds=1)
-    losses = np.array([[np.sum(residuals(*pair) ** 2) for pair in zip(f, epidemics, strict=True)] for f in fits])
+    losses = np.array(
+        [[np.sum(residuals(*pair) ** 2) for pair in zip(f, epidemics, strict=True)] for f in fits]
+    )
     harness.require((losses[0] <= losses[1] + 1e-9).all(), "some of our residuals are larger")

@@ -60,13 +60,18 @@ def memory() -> None:
         harness.row(f"`{family}`", *_in_new_process(_graph_memory, f"{family},n=2e6"))
     with tempfile.TemporaryDirectory() as folder:
         path, edges = Path(folder, "edges.txt"), enc.graphs.erdos_renyi(2e6, 10, seed=1).edges()
-        for name, columns in [("An edge list", edges), ("The same, each edge both ways", edges[:, ::-1])]:
+        for name, columns in [
+            ("An edge list", edges),
+            ("The same, each edge both ways", edges[:, ::-1]),
+        ]:
             with path.open("a") as file:
                 for part in np.array_split(columns, 100):
                     file.write("%d %d\n" * len(part) % tuple(part.ravel().tolist()))
             harness.row(name, *_in_new_process(_graph_memory, str(path)))
     few, many = (_in_new_process(_ensemble_memory, runs) for runs in (10**4, 10**6))
-    print(f"\nAn ensemble adds {(many - few) / (10**6 - 10**4):.1f} bytes per run; its results are 16.")
+    print(
+        f"\nAn ensemble adds {(many - few) / (10**6 - 10**4):.1f} bytes per run; its results are 16."
+    )
 
 
 def _job(spec: str, work: str) -> list[str]:
@@ -86,4 +91,6 @@ def largest() -> None:
     harness.table("The largest jobs", "Job", "Graph", "Building", "Running", "Peak", "Result")
     sweden = "households:n=7616569,commute=0.02"
     harness.row("Growth study, two threads", *_in_new_process(_job, sweden, "growth"))
-    harness.row("One SIR outbreak", *_in_new_process(_job, "erdos-renyi:n=2e7,mean-degree=10", "sir"))
+    harness.row(
+        "One SIR outbreak", *_in_new_process(_job, "erdos-renyi:n=2e7,mean-degree=10", "sir")
+    )

@@ -28,12 +28,16 @@ def threads() -> None:
 
 
 def small_outbreaks() -> None:
-    harness.table("Outbreaks stopped at 1,000 cases", "Work", "n = 10⁴", "n = 10⁷", "Ratio (target 3)")
+    harness.table(
+        "Outbreaks stopped at 1,000 cases", "Work", "n = 10⁴", "n = 10⁷", "Ratio (target 3)"
+    )
     sized = {str(n): graphs.erdos_renyi(n, 10, seed=1) for n in (10**4, 10**7)}
     for work, model in [("SIR with event times", SIR), ("Reed-Frost", enc.ReedFrost(0.2))]:
 
         def run(graph: enc.Graph, seed: int, model: enc.SIR = model) -> np.ndarray:
-            return enc.ensemble(graph, model, 5000, seed=seed, max_cases=1000, threads=1).final_sizes
+            return enc.ensemble(
+                graph, model, 5000, seed=seed, max_cases=1000, threads=1
+            ).final_sizes
 
         contenders = {name: partial(run, graph) for name, graph in sized.items()}
         small, large = harness.race(contenders, 5, units=np.sum).values()
@@ -60,16 +64,23 @@ def lattice_like() -> None:
             contenders[str(n)] = partial(build, rng.poisson(10, n), positions)
         records = list(harness.race(contenders, 2).values())
         steps = ["", *(f", {a.speed_up_over(b):.1f}×" for a, b in pairwise(records))]
-        harness.row(layout, *(harness.duration(r.cost) + s for r, s in zip(records, steps, strict=True)))
+        harness.row(
+            layout, *(harness.duration(r.cost) + s for r, s in zip(records, steps, strict=True))
+        )
 
 
 def cliffs() -> None:
     """On about a million nodes, from ten index cases."""
-    harness.table("Hubs, thin graphs and extreme rates", "Graph", "Model", "Per infection", "Without times")
+    harness.table(
+        "Hubs, thin graphs and extreme rates", "Graph", "Model", "Per infection", "Without times"
+    )
     poisson = graphs.erdos_renyi(10**6, 10, seed=1)
     hubs = graphs.from_spec("configuration:n=1e6,degree=power-law(2.1)", seed=1)
     rows = np.arange(10**6).reshape(-1, 4)
-    strip = [np.stack(pair, axis=-1).reshape(-1, 2) for pair in [(rows[1:], rows[:-1]), (rows[:, 1:], rows[:, :-1])]]
+    strip = [
+        np.stack(pair, axis=-1).reshape(-1, 2)
+        for pair in [(rows[1:], rows[:-1]), (rows[:, 1:], rows[:, :-1])]
+    ]
     for name, graph, model in [
         ("Poisson(10)", poisson, SIR),
         ("Poisson(10)", poisson, enc.SIR(0.25e-6, 1e-6)),
@@ -85,7 +96,9 @@ def cliffs() -> None:
         ("Complete", graphs.complete(10**6), enc.SIR(2e-6, 1)),
     ]:
         shared = {"n_initial": 10, "threads": 1}
-        runs = int(np.clip(2e6 / enc.final_sizes(graph, model, 30, seed=9, **shared).mean(), 2, 10**5))
+        runs = int(
+            np.clip(2e6 / enc.final_sizes(graph, model, 30, seed=9, **shared).mean(), 2, 10**5)
+        )
         call = graph, model, runs
         timed, untimed = harness.race(
             {
@@ -95,7 +108,9 @@ def cliffs() -> None:
             rounds=3,
             units=np.sum,
         ).values()
-        harness.row(name, f"`{model}`", harness.duration(timed.cost), harness.duration(untimed.cost))
+        harness.row(
+            name, f"`{model}`", harness.duration(timed.cost), harness.duration(untimed.cost)
+        )
 
 
 def _roads(stretch: int = 10) -> enc.Graph:

@@ -32,8 +32,16 @@ class Match(NamedTuple):
 
 
 MATCHES = [
-    Match("igraph C", peers.igraph_sir, 1600, 2e5, {"SIR with event times": 7, "SIR final sizes": 25}),
-    Match("igraph C", peers.igraph_sir, 10**6, 5e5, {"SIR with event times": 30, "SIR final sizes": 70}),
+    Match(
+        "igraph C", peers.igraph_sir, 1600, 2e5, {"SIR with event times": 7, "SIR final sizes": 25}
+    ),
+    Match(
+        "igraph C",
+        peers.igraph_sir,
+        10**6,
+        5e5,
+        {"SIR with event times": 30, "SIR final sizes": 70},
+    ),
     Match("SciPy", peers.scipy_sir, 1600, 3e5, {"SIR with event times": 5}),
     Match("SciPy", peers.scipy_sir, 10**6, 15e5, {"SIR with event times": 5}),
     Match("EoN", peers.eon_sir, 1600, 1e4, {"SIR with event times": 180}),
@@ -70,4 +78,6 @@ def against_peers() -> None:
             ours = [records[f"{work} {isa}"] for isa in harness.ISAS]
             harness.require_same_epidemics(ours[0], theirs, n, match.peer)
             cells = [harness.verdict(record, theirs, target) for record in ours]
-            harness.row(work, f"{n:,}", match.peer, harness.duration(theirs.cost), f"{target}×", *cells)
+            harness.row(
+                work, f"{n:,}", match.peer, harness.duration(theirs.cost), f"{target}×", *cells
+            )

@@ -15,8 +15,8 @@ target_compile_features(epinet PUBLIC cxx_std_20)
 target_compile_definitions(epinet PUBLIC EPINET_VERSION="${PROJECT_VERSION}")
 # Fused multiply-adds would make results depend on the processor. The other flags let loops
 # vectorise and change no value.
-target_compile_options(epinet PUBLIC -ffp-contract=off
-                              PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
+target_compile_options(epinet PUBLIC -ffp-contract=off -fopenmp-simd
+                              PRIVATE -fno-math-errno -fno-trapping-math)
 
 find_package(Threads REQUIRED)
 target_link_libraries(epinet PRIVATE Threads::Threads)

@@ -1,3 +1,5 @@
+#include <array>
+
 #include "epinet/builders/spec.hpp"
 #include "epinet/engines/coins.hpp"
 #include "epinet/engines/ensemble.hpp"
@@ -7,39 +9,37 @@
 
 namespace epinet::test {
 
-TEST_CASE("every instruction set flips the coins that edge_uniform defines") {
+TEST_CASE("every instruction set flips the coins that edge_uniform defines, ties included") {
     for (const Isa isa : supported_isas()) {
         Stream random(7);
-        for (int trial = 0; trial < 3000; ++trial) {
-            const Key key = random.bits();
-            const auto first = static_cast<std::uint32_t>(coin_block * random.below(1000));
-            const auto coin = [&](std::uint64_t i) {
-                return coin_threshold(edge_uniform(key, first + i));
+        for (int trial = 0; trial < 500; ++trial) {
+            std::array<Key, 8> keys{};
+            std::ranges::generate(keys, [&] { return random.bits(); });
+            const auto near_a_coin = [&](Key key, double shift) {
+                return edge_uniform(key, random.below(n_lanes)) + shift;
             };
-            // One of the coins themselves, so that there is always a tie.
-            const std::int32_t threshold = coin(random.below(coin_block));
-            std::vector<std::uint32_t> above;
-            std::uint32_t tied = 0;
-            for (std::uint32_t i = 0; i < coin_block; ++i) {
-                if (coin(i) > threshold) {
-                    above.push_back(first + i);
-                }
-                tied |= coin(i) == threshold ? 1U << i : 0;
-            }
-            std::vector<std::uint32_t> slots(coin_block);
-            const CoinMasks masks = dispatch(isa, [&](auto tag) {
-                const CoinMasks flipped = flip_coins(tag, key, first, threshold);
-                slots.resize(store_slots(tag, flipped.above, first, slots.data()));
-                return flipped;
+            const std::array escapes{0.0,
+                                     1.0,
+                                     random.uniform(),
+                                     random.uniform(),
+                                     near_a_coin(keys[4], 0),
+                                     near_a_coin(keys[5], -0x1p-53),
+                                     near_a_coin(keys[6], -1e-9),
+                                     0.5 - 0x1p-54};
+            std::array<std::uint64_t, 8> masks{};
+            dispatch(isa, [&](auto tag) {
+                flip_blocks(tag, keys.data(), escapes.data(), masks.data());
             });
-            REQUIRE(slots == above);
-            REQUIRE(masks.tied == tied);
+            for (std::size_t i = 0; i < keys.size(); ++i) {
+                REQUIRE(masks[i] == flip_block(keys[i], escapes[i]));
+            }
         }
     }
 }
 
 TEST_CASE("engines, threads and instruction sets agree on every run") {
     for (const char* spec : {"configuration:n=1500,degree=power-law(2.1)", "torus:side=12,dim=2",
+                             "erdos-renyi:n=20,mean-degree=0", "complete:n=300",
                              "erdos-renyi:n=700,mean-degree=600"}) {
         const Graph graph = from_spec(spec, 3).graph;
         for (const Model& model :

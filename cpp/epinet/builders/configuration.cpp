@@ -1,6 +1,8 @@
 #include "epinet/builders/configuration.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -13,18 +15,21 @@ namespace epinet {
 namespace {
 
 Graph match_stubs(std::span<const Node> degrees, Key key) {
-    const auto n = static_cast<Node>(degrees.size());
-    Buffer<Edge> edges(degree_sum(degrees) / 2);
-    auto* stub = reinterpret_cast<Node*>(edges.data());
-    for (Node v = 0; v < n; ++v) {
+    const auto with_loose = [degrees](Buffer<Edge> loose) {
+        Rows rows{Buffer<std::uint64_t>(degrees.size() + 1), Buffer<Node>(2 * loose.size())};
+        rows.offsets[0] = 0;
+        std::inclusive_scan(degrees.begin(), degrees.end(), rows.offsets.begin() + 1, std::plus{},
+                            std::uint64_t{0});
+        return OpenGraph{std::move(rows), Buffer<Node>::zeros(degrees.size()), std::move(loose)};
+    };
+    Buffer<Edge> stubs(degree_sum(degrees) / 2);
+    auto stub = ends_of(stubs).begin();
+    for (Node v = 0; v < degrees.size(); ++v) {
         checkpoint_at(v);
         stub = std::fill_n(stub, degrees[v], v);
     }
-    if (auto graph = pair_at_random(n, edges, 0, key)) {
-        return *std::move(graph);
-    }
-    edges = havel_hakimi(degrees);
-    return mix_by_swaps(n, edges, 0, key);
+    return pair_at_random(
+        with_loose(std::move(stubs)), [&] { return with_loose(havel_hakimi(degrees)); }, key);
 }
 
 Graph complement(const Graph& graph) {

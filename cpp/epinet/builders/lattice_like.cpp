@@ -65,6 +65,12 @@ Rows link_by_index(std::span<const Node> degrees, std::span<const Point> positio
     OpenNodes open(degrees, positions);
     Rows upper{Buffer<std::uint64_t>::zeros(degrees.size() + 1), {}};
     for (Node u = 0; u < degrees.size(); ++u) {
+        if (u + 8 < degrees.size() && open.free_stubs(u + 8) > 0) {
+            open.index.prefetch_cells(u + 8);
+        }
+        if (u + 2 < degrees.size() && open.free_stubs(u + 2) > 0) {
+            open.index.prefetch_points(u + 2);
+        }
         if (const Node wanted = open.free_stubs(u); wanted > 0) {
             open.use_stubs(u, wanted);
             for (const Neighbour& found : open.index.nearest(positions[u], wanted)) {

@@ -1,12 +1,16 @@
 #include "epinet/builders/pairing.hpp"
 
 #include <algorithm>
+#include <iterator>
+#include <optional>
+#include <tuple>
 #include <unordered_map>
 #include <utility>
+#include <vector>
 
 #include "epinet/graph/node_set.hpp"
 #include "epinet/random/shuffle.hpp"
-#include "epinet/runtime/watch.hpp"
+#include "epinet/runtime/sort.hpp"
 
 namespace epinet {
 namespace {
@@ -18,16 +22,27 @@ constexpr std::uint64_t least_swaps = 2000;
 // rows that they touch are written again.
 class Multigraph {
 public:
-    Multigraph(Node n_nodes, std::span<Edge> edges, std::size_t n_fixed)
-        : edges_(edges), loose_(edges.subspan(n_fixed)), touched_(n_nodes) {
-        Rows upper = file_under_lower_end(n_nodes, edges);
-        for (Node& entry : upper.entries) {
-            entry /= 2;
+    explicit Multigraph(OpenGraph open)
+        : rows_(std::move(open.rows)), loose_(std::move(open.loose)) {
+        constexpr std::size_t ahead = 16;
+        const std::span<const Node> ends = ends_of(loose_);
+        const auto free_place = [&](Node v) {
+            return &rows_.entries[rows_.offsets[v] + open.n_filled[v]];
+        };
+        for (std::size_t i = 0; i < ends.size(); ++i) {
+            checkpoint_at(i);
+            if (i + 2 * ahead < ends.size()) {
+                prefetch(&rows_.offsets[ends[i + 2 * ahead]]);
+                prefetch(&open.n_filled[ends[i + 2 * ahead]]);
+                prefetch(free_place(ends[i + ahead]));
+            }
+            *free_place(ends[i]) = ends[i ^ 1];
+            ++open.n_filled[ends[i]];
         }
-        rows_ = mirror(upper);
+        sort_rows(rows_);
     }
 
-    [[nodiscard]] std::span<Edge> loose_edges() const { return loose_; }
+    [[nodiscard]] std::span<Edge> loose_edges() { return loose_; }
     [[nodiscard]] std::uint64_t swap_budget() const {
         return loose_.empty() ? 0 : swaps_per_edge * loose_.size() + least_swaps;
     }
@@ -63,20 +78,26 @@ public:
     }
 
     Graph finish() && {
-        auto filled = Buffer<Node>::zeros(rows_.size());
-        const auto refill = [&](Node from, Node to) {
-            if (touched_.contains(from)) {
-                pacer_.advance(16);
-                const std::span<Node> row = rows_[from];
-                row[filled[from]++] = to;
-                if (filled[from] == row.size()) {
-                    std::ranges::sort(row);
-                }
+        std::vector<std::tuple<Node, Node, std::int64_t>> changes;
+        for (const auto [pair, change] : changes_) {
+            const auto u = static_cast<Node>(pair >> 32);
+            const auto v = static_cast<Node>(pair);
+            changes.insert(changes.end(), {{u, v, change}, {v, u, change}});
+        }
+        interruptible_sort(std::span(changes));
+
+        std::vector<Node> added;
+        std::vector<Node> removed;
+        std::vector<Node> kept;
+        for (std::size_t i = 0; i < changes.size(); ++i) {
+            const auto [node, neighbour, change] = changes[i];
+            auto& list = change > 0 ? added : removed;
+            list.insert(list.end(), std::abs(change), neighbour);
+            if (i + 1 == changes.size() || std::get<0>(changes[i + 1]) != node) {
+                std::ranges::set_difference(rows_[node], removed, std::back_inserter(kept));
+                std::ranges::merge(kept, added, rows_[node].begin());
+                added = removed = kept = {};
             }
-        };
-        for (const auto [u, v] : edges_) {
-            refill(u, v);
-            refill(v, u);
         }
         return Graph(std::move(rows_));
     }
@@ -89,13 +110,14 @@ private:
     // Not meaningful for loops.
     [[nodiscard]] std::int64_t count(Edge edge) const {
         const auto change = changes_.find(code(edge));
+        if (rows_[edge.u].size() > rows_[edge.v].size()) {
+            std::swap(edge.u, edge.v);
+        }
         return std::ssize(std::ranges::equal_range(rows_[edge.u], edge.v)) +
                (change == changes_.end() ? 0 : change->second);
     }
 
     void replace(Edge& edge, Edge replacement) {
-        touched_.insert(edge.u);
-        touched_.insert(edge.v);
         if (--changes_[code(edge)] == 0) {
             changes_.erase(code(edge));
         }
@@ -105,26 +127,19 @@ private:
         edge = replacement;
     }
 
-    std::span<Edge> edges_;
-    std::span<Edge> loose_;
     Rows rows_;
+    Buffer<Edge> loose_;
     std::unordered_map<std::uint64_t, std::int64_t> changes_;
-    NodeSet touched_;
     Pacer pacer_;
 };
 
-}  // namespace
-
-std::optional<Graph> pair_at_random(Node n_nodes, std::span<Edge> edges, std::size_t n_fixed,
-                                    Key key) {
-    const std::span<Edge> loose = edges.subspan(n_fixed);
-    shuffle(std::span(reinterpret_cast<Node*>(loose.data()), 2 * loose.size()), draw(key, 0));
-
-    Multigraph graph(n_nodes, edges, n_fixed);
+std::optional<Graph> shuffle_and_repair(OpenGraph open, Key key) {
+    shuffle(ends_of(open.loose), draw(key, 0));
+    Multigraph graph(std::move(open));
     const NodeSet suspects = graph.nodes_with_defects();
     Stream random(draw(key, 1));
     std::uint64_t budget = graph.swap_budget();
-    for (Edge& edge : loose) {
+    for (Edge& edge : graph.loose_edges()) {
         if (suspects.contains(edge.u) && suspects.contains(edge.v) && graph.is_defect(edge)) {
             while (!graph.try_swap(edge, random)) {
                 if (--budget == 0) {
@@ -136,8 +151,13 @@ std::optional<Graph> pair_at_random(Node n_nodes, std::span<Edge> edges, std::si
     return std::move(graph).finish();
 }
 
-Graph mix_by_swaps(Node n_nodes, std::span<Edge> edges, std::size_t n_fixed, Key key) {
-    Multigraph graph(n_nodes, edges, n_fixed);
+}  // namespace
+
+Graph pair_at_random(OpenGraph open, const std::function<OpenGraph()>& simple_start, Key key) {
+    if (auto repaired = shuffle_and_repair(std::move(open), key)) {
+        return *std::move(repaired);
+    }
+    Multigraph graph(simple_start());
     const std::span<Edge> loose = graph.loose_edges();
     Stream random(draw(key, 2));
     for (std::uint64_t left = graph.swap_budget(); left > 0; --left) {

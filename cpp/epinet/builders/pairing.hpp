@@ -1,23 +1,25 @@
-// Joining stubs at random into a simple graph without changing any degree. In both functions the
-// first `n_fixed` edges stay as they are, and must be free of loops and repeats.
+// Joining stubs at random into a simple graph without changing any degree.
 #pragma once
 
-#include <cstddef>
-#include <optional>
-#include <span>
+#include <functional>
 
 #include "epinet/graph/graph.hpp"
 #include "epinet/random/keyed.hpp"
 
 namespace epinet {
 
-// Pairs the ends of the other edges uniformly at random, then removes each loop and repeat by
-// swapping ends with a random edge. Gives up if swaps do not get there in linear time, as happens
-// when few simple graphs have these degrees.
-std::optional<Graph> pair_at_random(Node n_nodes, std::span<Edge> edges, std::size_t n_fixed,
-                                    Key key);
+// A graph under construction. Every row has its final length, and starts with the neighbours that
+// stay, in order. The ends of the loose edges are to fill the rest.
+struct OpenGraph {
+    Rows rows;
+    Buffer<Node> n_filled;
+    Buffer<Edge> loose;
+};
 
-// The slower way that cannot fail: mixes an already simple graph by many random swaps.
-Graph mix_by_swaps(Node n_nodes, std::span<Edge> edges, std::size_t n_fixed, Key key);
+// Pairs the loose ends uniformly at random, then removes each loop and repeat by swapping ends with
+// a random loose edge. When few simple graphs have these degrees, that may not finish in linear
+// time. It then calls `simple_start`, whose loose edges must be valid as they are, and mixes those
+// by many random swaps.
+Graph pair_at_random(OpenGraph open, const std::function<OpenGraph()>& simple_start, Key key);
 
 }  // namespace epinet

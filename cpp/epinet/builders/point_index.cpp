@@ -62,6 +62,22 @@ void PointIndex::remove(Node node) {
     }
 }
 
+void PointIndex::prefetch_cells(Node node) const {
+    for (std::size_t cell = leaf_of_[node] & ~1U; cell >= 1024; cell = cell / 2 & ~1U) {
+        prefetch(&cells_[cell]);
+        prefetch(&cells_[cell + 1]);
+        prefetch(&cells_[cell + 1].remaining);
+    }
+}
+
+void PointIndex::prefetch_points(Node node) const {
+    for (const Node cell : {leaf_of_[node], std::max(leaf_of_[node] ^ 1, 1U)}) {
+        for (Node i = 0; i < cells_[cell].remaining; i += 2) {
+            prefetch(&entries_[cells_[cell].first + i]);
+        }
+    }
+}
+
 std::span<const Neighbour> PointIndex::nearest(Point origin, std::size_t count, Neighbour beyond) {
     origin_ = origin;
     beyond_ = beyond;

@@ -25,6 +25,10 @@ public:
 
     void remove(Node node);
 
+    // Hints for a query near `node` that will come soon, the first some time before the second.
+    void prefetch_cells(Node node) const;
+    void prefetch_points(Node node) const;
+
     // The `count` remaining points nearest to `origin`, or all if there are fewer, in no
     // particular order. Only those that come after `beyond` count. Valid until the next query.
     std::span<const Neighbour> nearest(Point origin, std::size_t count, Neighbour beyond = {-1, 0});

@@ -1,6 +1,6 @@
 #include "epinet/builders/rewire.hpp"
 
-#include <utility>
+#include <algorithm>
 
 #include "epinet/builders/pairing.hpp"
 #include "epinet/runtime/require.hpp"
@@ -9,16 +9,28 @@
 namespace epinet {
 namespace {
 
-// Moves the edges that stay to the front, and returns how many they are.
-std::size_t break_edges(std::span<Edge> edges, double p, Key key) {
-    std::size_t n_kept = 0;
-    for (std::size_t i = 0; i < edges.size(); ++i) {
-        checkpoint_at(i);
-        if (to_uniform(draw(key, i)) >= p) {
-            std::swap(edges[n_kept++], edges[i]);
+// The draw is keyed by the pair, so both ends of an edge agree on it without looking it up.
+OpenGraph break_edges(const Graph& graph, double p, Key key) {
+    const Node n = graph.n_nodes();
+    OpenGraph open{{Buffer<std::uint64_t>(std::size_t{n} + 1), Buffer<Node>(2 * graph.n_edges())},
+                   Buffer<Node>(n),
+                   {}};
+    open.rows.offsets[0] = 0;
+    for (Node u = 0; u < n; ++u) {
+        checkpoint_at(u);
+        open.rows.offsets[u + 1] = open.rows.offsets[u] + graph.degree(u);
+        const std::span<Node> row = open.rows[u];
+        Node n_kept = 0;
+        for (const Node v : graph.neighbours(u)) {
+            if (to_uniform(draw(key, std::uint64_t{std::min(u, v)} << 32 | std::max(u, v))) >= p) {
+                row[n_kept++] = v;
+            } else if (u < v) {
+                open.loose.push_back({u, v});
+            }
         }
+        open.n_filled[u] = n_kept;
     }
-    return n_kept;
+    return open;
 }
 
 }  // namespace
@@ -29,16 +41,9 @@ Graph rewire(const Graph& graph, double p, std::uint64_t seed) {
         return graph;
     }
     require_buildable(graph.n_nodes(), static_cast<double>(graph.n_edges()));
-    const Key breaking = draw(key_for(seed, Purpose::rewiring), 0);
-    const Key pairing = draw(key_for(seed, Purpose::rewiring), 1);
-
-    Buffer<Edge> edges = graph.edges();
-    const std::size_t n_kept = break_edges(edges, p, breaking);
-    if (auto rewired = pair_at_random(graph.n_nodes(), edges, n_kept, pairing)) {
-        return *std::move(rewired);
-    }
-    edges = graph.edges();
-    return mix_by_swaps(graph.n_nodes(), edges, break_edges(edges, p, breaking), pairing);
+    const Key key = key_for(seed, Purpose::rewiring);
+    const auto broken = [&] { return break_edges(graph, p, draw(key, 0)); };
+    return pair_at_random(broken(), broken, draw(key, 1));
 }
 
 }  // namespace epinet

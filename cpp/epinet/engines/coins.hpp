@@ -1,156 +1,107 @@
-// Which edges of a case transmit. Each edge has one uniform, and transmits if that exceeds the
-// case's escape probability. The top 16 bits, the edge's coin, come four to a draw and nearly
-// always settle it; the rest are drawn only for a tie or a delay. Sixteen coins are compared at a
-// time, and every instruction set gives the same answer.
+// Which edges of a case transmit. Edges come in blocks of sixteen, each block with its own key.
+// Each edge has one uniform, and transmits if that exceeds the case's escape probability. The top
+// 16 bits, the edge's coin, come four to a draw and nearly always settle it; the rest are drawn
+// only for a tie or a delay.
 #pragma once
 
 #include <array>
 #include <bit>
+#include <cstddef>
 #include <cstdint>
-#include <cstring>
 
 #include "epinet/random/keyed.hpp"
-#include "epinet/runtime/isa.hpp"
-
-#ifdef __x86_64__
-#include <immintrin.h>
-#endif
+#include "epinet/runtime/lanes.hpp"
 
 namespace epinet {
 
-// The counters under a node's key. Coins take those from 0 up.
+// The counters under a node's key, which is also the key of its first block.
 namespace counter {
-inline constexpr std::uint64_t fine_bits = std::uint64_t{1} << 32;
+inline constexpr std::uint64_t coins = 0;
+inline constexpr std::uint64_t fine_bits = 4;
+inline constexpr std::uint64_t period = 20;
+inline constexpr std::uint64_t contact_stream = 21;
+inline constexpr std::uint64_t tie_break = 22;
+inline constexpr std::uint64_t later_blocks = std::uint64_t{1} << 32;
 inline constexpr std::uint64_t attempts = std::uint64_t{2} << 32;
-inline constexpr std::uint64_t period = std::uint64_t{3} << 32;
-inline constexpr std::uint64_t contact_stream = period + 1;
-inline constexpr std::uint64_t tie_break = period + 2;
 }  // namespace counter
 
-inline constexpr std::uint32_t coin_block = 16;
-
-constexpr double edge_uniform(Key node_key, std::uint64_t slot) {
-    const std::uint64_t coin = draw(node_key, slot / 4) >> (16 * (slot % 4));
-    return to_uniform((coin << 48) | (draw(node_key, counter::fine_bits + slot) >> 16));
+constexpr double edge_uniform(Key block_key, std::uint64_t lane) {
+    // Choices instead of a shift by 16 * lane, which compilers vectorise at half the width.
+    const std::uint64_t four_coins = draw(block_key, counter::coins + lane / 4);
+    const std::uint64_t two_coins = (lane & 2) == 0 ? four_coins << 32 : four_coins;
+    const std::uint64_t coin = (lane & 1) == 0 ? two_coins << 16 : two_coins;
+    return to_uniform((coin >> 48 << 48) | (draw(block_key, counter::fine_bits + lane) >> 16));
 }
 
-// Coins above this transmit, and coins below it do not.
-constexpr std::int32_t coin_threshold(double escape) {
-    const double scaled = escape * 65536;
-    return static_cast<std::int32_t>(scaled < 65535 ? scaled : 65535);
+// The definition, which flip_blocks computes faster.
+[[gnu::noinline]] inline Mask flip_block(Key block_key, double escape) {
+    Mask transmitting = 0;
+    for (std::uint32_t lane = 0; lane < n_lanes; ++lane) {
+        transmitting |= edge_uniform(block_key, lane) > escape ? 1U << lane : 0;
+    }
+    return transmitting;
 }
 
-// Bit i speaks of slot first + i.
-struct CoinMasks {
-    std::uint32_t above;
-    std::uint32_t tied;
-};
+// For eight blocks. It is laid out across them so that every loop vectorises.
+template <Isa isa>
+void flip_blocks(IsaTag<isa> tag, const Key* __restrict keys, const double* __restrict escapes,
+                 std::uint64_t* __restrict transmitting) {
+    static_assert(std::endian::native == std::endian::little);
+    constexpr std::size_t count = 8;
+    using Words = std::array<std::uint64_t, count>;
+    using Coins = std::array<std::int16_t, 4 * count>;
+    // Coins are compared as signed numbers, which is all that SSE2 and AVX2 can do.
+    constexpr std::uint64_t four_times = 0x0001000100010001;
+    constexpr std::uint64_t signs = 0x8000 * four_times;
 
-namespace detail {
+    Words threshold_words;
+    std::array<Words, 4> coin_words;
+#pragma omp simd
+    for (std::size_t i = 0; i < count; ++i) {
+        // The top 16 bits of the escape probability, to the resolution of a uniform.
+        const double shifted = 1 + (escapes[i] < 1 - 0x1p-20 ? escapes[i] : 1 - 0x1p-20);
+        std::uint64_t threshold = (std::bit_cast<std::uint64_t>(shifted) >> 36) & 0xFFFF;
+        threshold |= threshold << 16;
+        threshold_words[i] = (threshold | threshold << 32) ^ signs;
+    }
+#pragma GCC unroll 4
+    for (std::size_t word = 0; word < 4; ++word) {
+        for_each_draw(tag, count, [&](std::size_t i) {
+            coin_words[word][i] = draw(keys[i], counter::coins + word) ^ signs;
+        });
+    }
 
-struct BitPositions {
-    alignas(32) std::array<std::array<std::uint32_t, 8>, 256> of{};
-    std::array<std::uint8_t, 256> count{};
-};
+    const auto thresholds = std::bit_cast<Coins>(threshold_words);
+    const auto coins = std::bit_cast<std::array<Coins, 4>>(coin_words);
+    Coins above;
+    Coins tied;
+#pragma omp simd
+    for (std::size_t j = 0; j < thresholds.size(); ++j) {
+        std::int16_t bits = 0;
+        std::int16_t ties = 0;
+        for (std::size_t word = 0; word < 4; ++word) {
+            bits = static_cast<std::int16_t>(
+                bits | (coins[word][j] > thresholds[j] ? 1 << (4 * word) : 0));
+            ties = static_cast<std::int16_t>(ties | (coins[word][j] == thresholds[j] ? -1 : 0));
+        }
+        above[j] = bits;
+        tied[j] = ties;
+    }
 
-inline constexpr BitPositions bit_positions = [] {
-    BitPositions table;
-    for (unsigned byte = 0; byte < 256; ++byte) {
-        for (unsigned bit = 0; bit < 8; ++bit) {
-            if (((byte >> bit) & 1) != 0) {
-                table.of[byte][table.count[byte]++] = bit;
-            }
+    const auto above_words = std::bit_cast<Words>(above);
+    const auto tied_words = std::bit_cast<Words>(tied);
+    std::uint64_t any_tie = 0;
+#pragma omp simd reduction(| : any_tie)
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::uint64_t halves = above_words[i] | above_words[i] >> 30;
+        transmitting[i] = (halves | halves >> 15) & 0xFFFF;
+        any_tie |= tied_words[i];
+    }
+    for (std::size_t i = 0; any_tie != 0 && i < count; ++i) {
+        if (tied_words[i] != 0) {
+            transmitting[i] = flip_block(keys[i], escapes[i]);
         }
     }
-    return table;
-}();
-
-using FourSlots [[gnu::vector_size(16)]] = std::uint32_t;
-using FourWords [[gnu::vector_size(32)]] = std::uint64_t;
-
-inline void draw_coin_block(Key node_key, std::uint32_t first, FourWords& words) {
-    words = FourWords{1, 2, 3, 4} * golden_gamma + (node_key + first / 4 * golden_gamma);
-    scramble(words);
 }
-
-}  // namespace detail
-
-template <Isa isa>
-CoinMasks flip_coins(IsaTag<isa> /*any*/, Key node_key, std::uint32_t first,
-                     std::int32_t threshold) {
-    // Four coins to a word: with the top bit of each set aside, one subtraction compares all four.
-    constexpr std::uint64_t ones = 0x0001000100010001;
-    constexpr std::uint64_t tops = 0x8000 * ones;
-    const auto at_least = [](std::uint64_t x, std::uint64_t y) {
-        const std::uint64_t low_bits_at_least = (x | tops) - (y & ~tops);
-        return ((x & ~y) | (~(x ^ y) & low_bits_at_least)) & tops;
-    };
-    const std::uint64_t thresholds = static_cast<std::uint64_t>(threshold) * ones;
-    std::uint64_t reach = 0;
-    std::uint64_t within = 0;
-    for (unsigned word = 0; word < 4; ++word) {
-        const std::uint64_t coins = draw(node_key, first / 4 + word);
-        reach |= at_least(coins, thresholds) >> (15 - 4 * word);
-        within |= at_least(thresholds, coins) >> (15 - 4 * word);
-    }
-    const auto gather = [](std::uint64_t x) {
-        return static_cast<std::uint32_t>((x | x >> 15 | x >> 30 | x >> 45) & 0xFFFF);
-    };
-    return {gather(reach & ~within), gather(reach & within)};
-}
-
-// Writes first + i for each set bit i, and returns how many. It may scribble on all 16 places.
-template <Isa isa>
-std::uint32_t store_slots(IsaTag<isa> /*any*/, std::uint32_t mask, std::uint32_t first,
-                          std::uint32_t* slots) {
-    std::uint32_t count = 0;
-    for (std::uint32_t shift = 0; shift < coin_block; shift += 8) {
-        const std::uint32_t byte = (mask >> shift) & 0xFF;
-        for (std::uint32_t half = 0; half < 8; half += 4) {
-            detail::FourSlots four;
-            std::memcpy(&four, &detail::bit_positions.of[byte][half], sizeof four);
-            four += first + shift;
-            std::memcpy(slots + count + half, &four, sizeof four);
-        }
-        count += detail::bit_positions.count[byte];
-    }
-    return count;
-}
-
-#ifdef __x86_64__
-
-[[EPINET_AVX2]] inline CoinMasks flip_coins(IsaTag<Isa::avx2> /*isa*/, Key node_key,
-                                            std::uint32_t first, std::int32_t threshold) {
-    detail::FourWords words;
-    detail::draw_coin_block(node_key, first, words);
-    // AVX2 compares signed numbers only.
-    const __m256i coins = _mm256_xor_si256(__m256i(words), _mm256_set1_epi16(-0x8000));
-    const __m256i limit = _mm256_set1_epi16(static_cast<std::int16_t>(threshold - 0x8000));
-    const __m256i bytes =
-        _mm256_packs_epi16(_mm256_cmpgt_epi16(coins, limit), _mm256_cmpeq_epi16(coins, limit));
-    const auto both =
-        static_cast<std::uint32_t>(_mm256_movemask_epi8(_mm256_permute4x64_epi64(bytes, 0xD8)));
-    return {both & 0xFFFF, both >> 16};
-}
-
-[[EPINET_AVX512]] inline CoinMasks flip_coins(IsaTag<Isa::avx512> /*isa*/, Key node_key,
-                                              std::uint32_t first, std::int32_t threshold) {
-    detail::FourWords words;
-    detail::draw_coin_block(node_key, first, words);
-    const __m256i limit = _mm256_set1_epi16(static_cast<std::int16_t>(threshold));
-    return {_mm256_cmpgt_epu16_mask(__m256i(words), limit),
-            _mm256_cmpeq_epu16_mask(__m256i(words), limit)};
-}
-
-[[EPINET_AVX512]] inline std::uint32_t store_slots(IsaTag<Isa::avx512> /*isa*/, std::uint32_t mask,
-                                                   std::uint32_t first, std::uint32_t* slots) {
-    const __m512i block =
-        _mm512_add_epi32(_mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15),
-                         _mm512_set1_epi32(static_cast<int>(first)));
-    _mm512_storeu_si512(slots, _mm512_maskz_compress_epi32(static_cast<__mmask16>(mask), block));
-    return static_cast<std::uint32_t>(std::popcount(mask));
-}
-
-#endif
 
 }  // namespace epinet

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <type_traits>
 
 #include "epinet/engines/coins.hpp"
 
@@ -13,117 +15,154 @@ namespace {
 constexpr Node hub_degree = 128;
 constexpr double hub_hazard = 1.0 / 64;
 
-// A batch ends early once it holds this many contacts, which bounds memory on dense graphs.
-constexpr std::size_t contact_budget = std::size_t{1} << 16;
+// A batch ends early once it has this many edges or attempts, which bounds memory.
+constexpr std::size_t batch_budget = std::size_t{1} << 15;
 
-[[gnu::noinline]] std::uint32_t settle_ties(std::uint32_t tied, Key key, std::uint32_t first,
-                                            double escape) {
-    std::uint32_t transmitting = 0;
-    for (std::uint32_t i = 0; i < coin_block; ++i) {
-        if (((tied >> i) & 1) != 0 && edge_uniform(key, first + i) > escape) {
-            transmitting |= 1U << i;
-        }
-    }
-    return transmitting;
-}
+constexpr std::size_t rows_ahead = 16;
 
 }  // namespace
 
 ContactSampler::ContactSampler(const Scenario& scenario)
-    : graph_(scenario.graph()), model_(scenario.model()), isa_(scenario.conditions().isa) {
-    // These stand unless the period is random.
-    const double hazard = model_.transmission_hazard();
-    const double period = model_.is_generational() ? 1 : never;
-    const double escape = hazard == 0 ? 1 : portable_exp(-hazard * period);
-    periods_.fill(period);
-    escapes_.fill(escape);
-    thresholds_.fill(coin_threshold(escape));
-    make_room(batch_size * coin_block);
+    : graph_(scenario.graph()),
+      model_(scenario.model()),
+      isa_(scenario.conditions().isa),
+      periods_(batch_size),
+      wide_cases_(batch_size) {
+    std::ranges::fill(periods_, model_.is_generational() ? 1 : never);  // unless they are random
+    make_room_for_blocks(2 * batch_size);
 }
 
-[[gnu::noinline]] void ContactSampler::make_room(std::size_t n_contacts) {
-    room_ = std::max(n_contacts, 2 * room_);
-    const std::size_t size = room_ + coin_block;
-    sources_.resize(size);
-    slots_.resize(size);
+[[gnu::noinline]] void ContactSampler::make_room_for_blocks(std::size_t count) {
+    const auto grow = [count](auto& buffer) {
+        const std::size_t before = buffer.size();
+        buffer.resize(2 * count + rows_ahead);
+        std::fill(buffer.begin() + before, buffer.end(),
+                  typename std::decay_t<decltype(buffer)>::value_type{});
+    };
+    grow(owners_);
+    grow(keys_);
+    grow(rows_);
+    grow(n_edges_);
+    grow(escapes_);
+    grow(transmitting_);
+    make_room_for_contacts(count * n_lanes);
+}
+
+[[gnu::noinline]] void ContactSampler::make_room_for_contacts(std::size_t count) {
+    const std::size_t size = std::max(2 * count, targets_.size());
     targets_.resize(size);
-    source_keys_.resize(size);
-    delays_.resize(size);
-}
-
-void ContactSampler::load_batch(Key run_key, std::span<const Node> cases) {
-    n_cases_ = std::min(cases.size(), batch_size);
-    for (std::size_t i = 0; i < n_cases_; ++i) {
-        const std::span<const Node> row = graph_.neighbours(cases[i]);
-        rows_[i] = row.data();
-        degrees_[i] = static_cast<Node>(row.size());
-        keys_[i] = cases[i];
-    }
-    const std::size_t count = padded(n_cases_);
-    for (std::size_t i = 0; i < count; ++i) {
-        keys_[i] = draw(run_key, keys_[i]);
-    }
-}
-
-void ContactSampler::draw_periods() {
-    const double mean = 1 / model_.recovery_hazard();
-    const double hazard = model_.transmission_hazard();
-    const std::size_t count = padded(n_cases_);
-    for (std::size_t i = 0; i < count; ++i) {
-        periods_[i] = mean * to_exponential(draw(keys_[i], counter::period));
-    }
-    if (model_.is_discrete()) {
-        for (std::size_t i = 0; i < count; ++i) {
-            periods_[i] = std::floor(periods_[i]) + 1;
-        }
-    }
-    for (std::size_t i = 0; i < count; ++i) {
-        escapes_[i] = portable_exp(-hazard * periods_[i]);
-    }
-    for (std::size_t i = 0; i < count; ++i) {
-        thresholds_[i] = coin_threshold(escapes_[i]);
-    }
+    edges_.resize(size);
+    edge_keys_.resize(size);
+    edge_lanes_.resize(size);
+    exponentials_.resize(size);
 }
 
 template <Isa isa>
-void ContactSampler::flip_edges(IsaTag<isa> tag, std::span<const Node> upcoming) {
-    std::size_t count = 0;
-    const auto flip_block = [&](Node source, std::uint32_t first, std::uint32_t width) {
-        const Key key = keys_[source];
-        auto [transmitting, tied] = flip_coins(tag, key, first, thresholds_[source]);
-        if (tied != 0) [[unlikely]] {
-            transmitting |= settle_ties(tied, key, first, escapes_[source]);
+void ContactSampler::load_batch(IsaTag<isa> tag, Key run_key, std::span<const Node> cases) {
+    const std::size_t count = n_cases_ = n_blocks_ = std::min(cases.size(), batch_size);
+    const Node** __restrict rows = rows_.data();
+    Node* __restrict n_edges = n_edges_.data();
+    Key* __restrict keys = keys_.data();
+    Node* __restrict wide_end = wide_cases_.data();
+    const auto load_rows = [&](const auto& row_of) {
+        for (Node i = 0; i < count; ++i) {
+            const std::span<const Node> row = row_of(cases[i]);
+            rows[i] = row.data();
+            n_edges[i] = static_cast<Node>(row.size());
+            keys[i] = cases[i];
+            *wide_end = i;
+            wide_end += row.size() > n_lanes ? 1 : 0;
         }
-        transmitting &= (1U << width) - 1;
-        std::fill_n(sources_.data() + count, coin_block, source);
-        count += store_slots(tag, transmitting, first, slots_.data() + count);
     };
+    graph_.with_rows(load_rows);
+    wide_cases_.resize(static_cast<std::size_t>(wide_end - wide_cases_.data()));
+    for (std::size_t i = 0; i < std::min(count, rows_ahead); ++i) {
+        prefetch(rows[i]);
+        prefetch_beyond(rows[i], n_lanes - 1);
+    }
+    for_each_draw(tag, count, [=](std::size_t i) { keys[i] = draw(run_key, keys[i]); });
+}
 
-    for (Node source = 0; source < n_cases_; ++source) {
-        const Node degree = degrees_[source];
-        prefetch(rows_[source]);
-        prefetch(rows_[source] + degree);
-        if (source < upcoming.size()) {
-            graph_.prefetch_degree(upcoming[source]);
+template <Isa isa>
+void ContactSampler::draw_periods(IsaTag<isa> tag) {
+    const double hazard = model_.transmission_hazard();
+    const Key* keys = keys_.data();
+    double* periods = periods_.data();
+    double* escapes = escapes_.data();
+    if (model_.recovery_hazard() == 0 || model_.is_generational()) {
+        const double escape = hazard == 0 ? 1 : portable_exp(-hazard * periods[0]);
+        for_each_padded(n_cases_, [=](std::size_t i) { escapes[i] = escape; });
+        return;
+    }
+    for_each_draw(tag, n_cases_,
+                  [=](std::size_t i) { periods[i] = to_uniform(draw(keys[i], counter::period)); });
+    for_each_padded(n_cases_, [=, mean = 1 / model_.recovery_hazard()](std::size_t i) {
+        periods[i] = -mean * portable_log(periods[i]);
+    });
+    if (model_.is_discrete()) {
+        for_each_padded(n_cases_, [=](std::size_t i) { periods[i] = std::floor(periods[i]) + 1; });
+    }
+    for_each_padded(n_cases_,
+                    [=](std::size_t i) { escapes[i] = portable_exp(-hazard * periods[i]); });
+}
+
+void ContactSampler::add_later_blocks() {
+    std::size_t n_edges = 0;
+    for (const Node i : wide_cases_) {
+        if (n_edges_[i] > hub_degree && model_.transmission_hazard() * periods_[i] < hub_hazard) {
+            hubs_.push_back(i);
+            n_edges_[i] = 0;
         }
-        if (degree <= coin_block) [[likely]] {
-            flip_block(source, 0, degree);
-            continue;
+        n_edges += n_edges_[i];
+        if (n_edges > batch_budget) {
+            n_cases_ = n_blocks_ = i + 1;
+            break;
         }
-        if (degree > hub_degree && model_.transmission_hazard() * periods_[source] < hub_hazard) {
-            hubs_.push_back(source);
-            continue;
+    }
+    if (const std::size_t most = n_cases_ + n_edges / n_lanes; most + rows_ahead > keys_.size()) {
+        make_room_for_blocks(most);
+    }
+    for (const Node i : wide_cases_) {
+        for (Node first = n_lanes; i < n_cases_ && first < n_edges_[i]; first += n_lanes) {
+            const std::size_t block = n_blocks_++;
+            owners_[block] = i;
+            keys_[block] = draw(keys_[i], counter::later_blocks + first);
+            rows_[block] = rows_[i] + first;
+            n_edges_[block] = n_edges_[i] - first;
+            escapes_[block] = escapes_[i];
         }
-        // Also leaves room for one block from each case still to come.
-        if (const std::size_t needed = count + degree + batch_size * coin_block; needed > room_) {
-            make_room(needed);
+    }
+}
+
+template <bool timed, Isa isa>
+void ContactSampler::flip_edges(IsaTag<isa> tag, std::span<const Node> upcoming) {
+    const std::size_t n_blocks = n_blocks_;
+    std::uint64_t* transmitting = transmitting_.data();
+    for (std::size_t first = 0; first < n_blocks; first += 8) {
+        flip_blocks(tag, &keys_[first], &escapes_[first], transmitting + first);
+        // Spread among the arithmetic, these misses cost nothing.
+        for (std::size_t i = first; i < std::min(first + 8, upcoming.size()); ++i) {
+            graph_.prefetch_degree(upcoming[i]);
         }
-        for (std::uint32_t first = 0; first < degree; first += coin_block) {
-            flip_block(source, first, std::min(degree - first, coin_block));
-        }
-        pacer_.advance(degree);
-        if (count > contact_budget) {
-            n_cases_ = source + 1;
+    }
+    for_each_padded(n_blocks, [=, n_edges = n_edges_.data()](std::size_t i) {
+        transmitting[i] &= first_lanes(n_edges[i]);
+    });
+
+    const Node* const* rows = rows_.data();
+    Node* targets = targets_.data();
+    std::uint32_t* edges = edges_.data();
+    std::size_t count = 0;
+    for (std::size_t block = 0; block < n_blocks; ++block) {
+        prefetch(rows[block + rows_ahead]);
+        prefetch_beyond(rows[block + rows_ahead], n_lanes - 1);
+        const auto chosen = static_cast<Mask>(transmitting[block]);
+        if constexpr (timed) {
+            count += compress_with_places(tag, chosen, rows[block],
+                                          static_cast<std::uint32_t>(block * n_lanes),
+                                          targets + count, edges + count);
+        } else {
+            count += compress(tag, chosen, rows[block], targets + count);
         }
     }
     n_contacts_ = count;
@@ -131,122 +170,159 @@ void ContactSampler::flip_edges(IsaTag<isa> tag, std::span<const Node> upcoming)
 
 void ContactSampler::make_attempts() {
     const std::size_t attempts = model_.attempts();
-    n_cases_ = std::min(n_cases_, contact_budget / attempts + 1);
-    if (n_cases_ * attempts > room_) {
-        make_room(n_cases_ * attempts);
+    n_cases_ = std::min(n_cases_, batch_budget / attempts + 1);
+    if (n_cases_ * attempts > targets_.size()) {
+        make_room_for_contacts(n_cases_ * attempts);
     }
+    Node* __restrict slots = targets_.data();
+    std::uint32_t* __restrict edges = edges_.data();
     std::size_t count = 0;
-    for (Node source = 0; source < n_cases_; ++source) {
-        const Node degree = degrees_[source];
-        for (std::size_t attempt = 0; attempt < attempts && degree > 0; ++attempt) {
-            const auto slot = to_index(draw(keys_[source], counter::attempts + attempt), degree);
-            prefetch(rows_[source] + slot);
-            sources_[count] = source;
-            slots_[count++] = static_cast<std::uint32_t>(slot);
+    for (Node i = 0, n_cases = static_cast<Node>(n_cases_); i < n_cases; ++i) {
+        const Key key = keys_[i];
+        const Node degree = n_edges_[i];
+        for (std::size_t attempt = 0; attempt < attempts && degree > 0; ++attempt, ++count) {
+            slots[count] =
+                static_cast<Node>(to_index(draw(key, counter::attempts + attempt), degree));
+            edges[count] = i * n_lanes;
+            prefetch(rows_[i] + slots[count]);
         }
+    }
+    for (std::size_t i = 0; i < count; ++i) {
+        slots[i] = rows_[edges[i] / n_lanes][slots[i]];
     }
     n_contacts_ = count;
 }
 
+template <bool timed, Isa isa>
+void ContactSampler::drop_ignored(IsaTag<isa> tag, const NodeSet& ignored) {
+    Node* targets = targets_.data();
+    std::uint32_t* edges = edges_.data();
+    const std::size_t count = n_contacts_;
+    std::size_t n_kept = 0;
+    for (std::size_t i = 0; i < count; i += n_lanes) {
+        const Mask kept = with_clear_bit(tag, first_lanes(count - i), targets + i, ignored.words());
+        if constexpr (timed) {
+            compress(tag, kept, edges + i, edges + n_kept);
+        }
+        n_kept += compress(tag, kept, targets + i, targets + n_kept);
+    }
+    n_contacts_ = n_kept;
+}
+
 template <Isa isa>
-void ContactSampler::pick_slots(IsaTag<isa> tag, Key run_key, std::span<const Node> cases) {
-    load_batch(run_key, cases);
-    hubs_.clear();
-    n_contacts_ = 0;
-    if (model_.recovery_hazard() > 0 && !model_.is_generational()) {
-        draw_periods();
-    }
-    if (model_.attempts() > 0) {
-        make_attempts();
-    } else if (model_.transmission_hazard() > 0) {
-        flip_edges(tag, cases.subspan(n_cases_));
-    }
-    pacer_.advance(n_cases_ + n_contacts_);
-}
-
-double ContactSampler::to_delay(double exponential, std::size_t source) const {
-    const double wait = exponential * (1 / model_.transmission_hazard());
-    // Rounding must not carry a contact past its source's recovery.
-    return std::min(model_.is_discrete() ? std::floor(wait) + 1 : wait, periods_[source]);
-}
-
-void ContactSampler::draw_delays() {
-    double* delays = delays_.data();
-    if (model_.is_generational()) {
-        std::fill_n(delays, n_contacts_, 1.0);
-        return;
-    }
-    Key* keys = source_keys_.data();
-    std::uint32_t* slots = slots_.data();
-    std::fill_n(keys + n_contacts_, lanes, 0);
-    std::fill_n(slots + n_contacts_, lanes, 0);
-    const std::size_t count = padded(n_contacts_);
-#pragma omp simd simdlen(lanes)
+void ContactSampler::draw_exponentials(IsaTag<isa> tag) {
+    const std::size_t count = n_contacts_;
+    const std::uint32_t* edges = edges_.data();
+    const Key* __restrict block_keys = keys_.data();
+    Key* __restrict keys = edge_keys_.data();
+    std::uint64_t* __restrict lanes = edge_lanes_.data();
     for (std::size_t i = 0; i < count; ++i) {
-        delays[i] = -portable_log(edge_uniform(keys[i], slots[i]));
+        keys[i] = block_keys[edges[i] / n_lanes];
+        lanes[i] = edges[i] % n_lanes;
     }
-    for (std::size_t i = 0; i < n_contacts_; ++i) {
-        delays[i] = to_delay(delays[i], sources_[i]);
-    }
+    double* values = exponentials_.data();
+    for_each_draw(tag, count, [=](std::size_t i) { values[i] = edge_uniform(keys[i], lanes[i]); });
+    for_each_padded(count, [=](std::size_t i) { values[i] = -portable_log(values[i]); });
 }
 
 // The Poisson processes of a node's edges add up to one, whose events each pick an edge at random.
 // An edge picked twice does no harm, since only its first contact can infect.
-[[gnu::noinline]] void ContactSampler::stream_hub_contacts(const NodeSet* ignored) {
-    for (const Node source : hubs_) {
-        const Node degree = degrees_[source];
-        const double exposure = model_.transmission_hazard() * periods_[source];
-        Stream random(draw(keys_[source], counter::contact_stream));
-        double elapsed = random.exponential() / degree;
+[[gnu::noinline]] void ContactSampler::stream_hub_contacts(const NodeSet& ignored) {
+    for (const Node i : hubs_) {
+        const Node degree = graph_.degree(cases_[i]);
+        const double mean_gap = 1.0 / degree;
+        const double exposure = model_.transmission_hazard() * periods_[i];
+        Stream random(draw(keys_[i], counter::contact_stream));
+        double elapsed = random.exponential() * mean_gap;
         while (elapsed < exposure) {
-            if (n_contacts_ == room_) {
-                make_room(n_contacts_ + 1);
+            if (n_contacts_ == targets_.size()) {
+                make_room_for_contacts(n_contacts_);
             }
-            const Node target = rows_[source][random.below(degree)];
-            if (ignored == nullptr || !ignored->contains(target)) {
-                sources_[n_contacts_] = source;
-                targets_[n_contacts_] = target;
-                delays_[n_contacts_++] = to_delay(elapsed, source);
-            }
-            elapsed += random.exponential() / degree;
+            const Node target =
+                graph_.neighbour(cases_[i], static_cast<Node>(random.below(degree)));
+            targets_[n_contacts_] = target;
+            edges_[n_contacts_] = i * n_lanes;
+            exponentials_[n_contacts_] = elapsed;
+            n_contacts_ += ignored.contains(target) ? 0 : 1;
+            elapsed += random.exponential() * mean_gap;
             pacer_.advance(1);
         }
     }
 }
 
-std::size_t ContactSampler::draw_targets(Key run_key, std::span<const Node> cases) {
-    dispatch(isa_, [this, run_key, cases](auto isa) {
-        pick_slots(isa, run_key, cases);
-        for (std::size_t i = 0; i < n_contacts_; ++i) {
-            targets_[i] = rows_[sources_[i]][slots_[i]];
+template <bool timed, Isa isa>
+void ContactSampler::find_contacts(IsaTag<isa> tag, Key run_key, std::span<const Node> cases,
+                                   const NodeSet& ignored) {
+    cases_ = cases.data();
+    hubs_.clear();
+    load_batch(tag, run_key, cases);
+    if (model_.attempts() > 0) {
+        make_attempts();
+    } else {
+        draw_periods(tag);
+        n_contacts_ = 0;
+        if (model_.transmission_hazard() > 0) {
+            add_later_blocks();
+            flip_edges<timed>(tag, cases.subspan(n_cases_));
         }
-    });
-    stream_hub_contacts(nullptr);
+    }
+    pacer_.advance(n_blocks_ + n_contacts_);
+    drop_ignored<timed>(tag, ignored);
+    if (timed && !model_.is_generational()) {
+        draw_exponentials(tag);
+    }
+    if (!hubs_.empty()) {
+        stream_hub_contacts(ignored);
+    }
+}
+
+void ContactSampler::schedule(const double* infected, Infections& contacts) {
+    std::iota(owners_.begin(), owners_.begin() + n_cases_, 0);
+    const std::size_t count = n_contacts_;
+    double* __restrict delays = exponentials_.data();
+    const double mean = 1 / model_.transmission_hazard();
+    if (model_.is_generational()) {
+        std::fill_n(delays, count, 1.0);
+    } else if (model_.is_discrete()) {
+        for_each_padded(count,
+                        [=](std::size_t i) { delays[i] = std::floor(delays[i] * mean) + 1; });
+    } else {
+        for_each_padded(count, [=](std::size_t i) { delays[i] *= mean; });
+    }
+
+    const std::size_t before = contacts.size();
+    contacts.resize(before + count);
+    std::copy_n(targets_.data(), count, contacts.nodes.data() + before);
+    double* __restrict times = contacts.times.data() + before;
+    Node* __restrict sources = contacts.sources.data() + before;
+    const std::uint32_t* edges = edges_.data();
+    const Node* owners = owners_.data();
+    const double* periods = periods_.data();
+    const Node* cases = cases_;
+    for (std::size_t i = 0; i < count; ++i) {
+        const Node source = owners[edges[i] / n_lanes];
+        // Rounding must not carry a contact past its source's recovery.
+        times[i] = infected[source] + std::min(delays[i], periods[source]);
+        sources[i] = cases[source];
+    }
+}
+
+std::size_t ContactSampler::draw_targets(Key run_key, std::span<const Node> cases,
+                                         const NodeSet& ignored) {
+    dispatch(isa_, [&](auto isa) { find_contacts<false>(isa, run_key, cases, ignored); });
     return n_cases_;
 }
 
 std::size_t ContactSampler::draw_timed(Key run_key, std::span<const Node> cases,
-                                       const NodeSet& ignored) {
-    dispatch(isa_, [this, run_key, cases, &ignored](auto isa) {
-        pick_slots(isa, run_key, cases);
-        const std::size_t count = n_contacts_;
-        for (std::size_t i = 0; i < count; ++i) {
-            targets_[i] = rows_[sources_[i]][slots_[i]];
-        }
-        std::size_t kept = 0;
-        for (std::size_t i = 0; i < count; ++i) {
-            const Node source = sources_[i];
-            const Node target = targets_[i];
-            sources_[kept] = source;
-            targets_[kept] = target;
-            slots_[kept] = slots_[i];
-            source_keys_[kept] = keys_[source];
-            kept += ignored.contains(target) ? 0 : 1;
-        }
-        n_contacts_ = kept;
-        draw_delays();
+                                       const double* infected, const NodeSet& ignored,
+                                       double* recovered, Infections& contacts) {
+    dispatch(isa_, [&](auto isa) {
+        find_contacts<true>(isa, run_key, cases, ignored);
+        schedule(infected, contacts);
+        for_each_padded(n_cases_, [=, periods = periods_.data()](std::size_t i) {
+            recovered[i] = infected[i] + periods[i];
+        });
     });
-    stream_hub_contacts(&ignored);
     return n_cases_;
 }
 

@@ -6,7 +6,6 @@
 // misses of many cases overlap.
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -16,63 +15,82 @@
 
 namespace epinet {
 
+// Infections that have happened, or will unless the node is infected earlier.
+struct Infections {
+    Buffer<double> times;
+    Buffer<Node> nodes;
+    Buffer<Node> sources;  // no_node for an index case
+
+    [[nodiscard]] std::size_t size() const { return nodes.size(); }
+    void resize(std::size_t size) {
+        times.resize(size);
+        nodes.resize(size);
+        sources.resize(size);
+    }
+};
+
 class ContactSampler {
 public:
     explicit ContactSampler(const Scenario& scenario);
 
     // Both take as many of `cases` as make a batch, from the front, and return that number.
-    // This one fills targets().
-    std::size_t draw_targets(Key run_key, std::span<const Node> cases);
-    // This one fills all four views, and leaves out the targets that are in `ignored`.
-    std::size_t draw_timed(Key run_key, std::span<const Node> cases, const NodeSet& ignored);
-
-    // One entry per contact. A source is a position in the batch.
+    // Contacts with nodes in `ignored` are left out. All arrays must end in a Buffer's slack.
+    std::size_t draw_targets(Key run_key, std::span<const Node> cases, const NodeSet& ignored);
     [[nodiscard]] std::span<const Node> targets() const { return {targets_.data(), n_contacts_}; }
-    [[nodiscard]] std::span<const Node> sources() const { return {sources_.data(), n_contacts_}; }
-    [[nodiscard]] std::span<const double> delays() const { return {delays_.data(), n_contacts_}; }
-    // One entry per case.
-    [[nodiscard]] std::span<const double> periods() const { return {periods_.data(), n_cases_}; }
+
+    // Given when the cases were infected, writes when they recover and appends to `contacts`.
+    std::size_t draw_timed(Key run_key, std::span<const Node> cases, const double* infected,
+                           const NodeSet& ignored, double* recovered, Infections& contacts);
 
 private:
     static constexpr std::size_t batch_size = 128;
-    // Vector loops run on to a multiple of this, which spares them a scalar tail.
-    static constexpr std::size_t lanes = 8;
 
-    static std::size_t padded(std::size_t count) { return (count + lanes - 1) / lanes * lanes; }
-
+    template <bool timed, Isa isa>
+    void find_contacts(IsaTag<isa> tag, Key run_key, std::span<const Node> cases,
+                       const NodeSet& ignored);
     template <Isa isa>
-    void pick_slots(IsaTag<isa> tag, Key run_key, std::span<const Node> cases);
-    void load_batch(Key run_key, std::span<const Node> cases);
-    void draw_periods();
+    void load_batch(IsaTag<isa> tag, Key run_key, std::span<const Node> cases);
     template <Isa isa>
+    void draw_periods(IsaTag<isa> tag);
+    void add_later_blocks();
+    template <bool timed, Isa isa>
     void flip_edges(IsaTag<isa> tag, std::span<const Node> upcoming);
     void make_attempts();
-    void draw_delays();
-    void stream_hub_contacts(const NodeSet* ignored);
-    [[nodiscard]] double to_delay(double exponential, std::size_t source) const;
-    void make_room(std::size_t n_contacts);
+    template <bool timed, Isa isa>
+    void drop_ignored(IsaTag<isa> tag, const NodeSet& ignored);
+    template <Isa isa>
+    void draw_exponentials(IsaTag<isa> tag);
+    void stream_hub_contacts(const NodeSet& ignored);
+    void schedule(const double* infected, Infections& contacts);
+    void make_room_for_blocks(std::size_t count);
+    void make_room_for_contacts(std::size_t count);
 
     Graph graph_;
     Model model_;
     Isa isa_;
     Pacer pacer_;
 
+    const Node* cases_ = nullptr;
     std::size_t n_cases_ = 0;
-    std::array<const Node*, batch_size> rows_{};
-    std::array<Node, batch_size> degrees_{};
-    alignas(64) std::array<Key, batch_size> keys_{};
-    alignas(64) std::array<double, batch_size> periods_{};
-    alignas(64) std::array<double, batch_size> escapes_{};
-    alignas(64) std::array<std::int32_t, batch_size> thresholds_{};
+    Buffer<double> periods_;
+    Buffer<Node> wide_cases_;  // those with more than one block
     Buffer<Node> hubs_;
 
+    // Block i is the first of case i. Later blocks follow those of all the cases.
+    std::size_t n_blocks_ = 0;
+    Buffer<Node> owners_;
+    Buffer<Key> keys_;
+    Buffer<const Node*> rows_;
+    Buffer<Node> n_edges_;  // from the start of the block to the end of the row
+    Buffer<double> escapes_;
+    Buffer<std::uint64_t> transmitting_;
+
     std::size_t n_contacts_ = 0;
-    std::size_t room_ = 0;
-    Buffer<Node> sources_;
-    Buffer<std::uint32_t> slots_;
     Buffer<Node> targets_;
-    Buffer<Key> source_keys_;
-    Buffer<double> delays_;
+    Buffer<std::uint32_t> edges_;  // 16 * block + lane
+    Buffer<Key> edge_keys_;
+    Buffer<std::uint64_t> edge_lanes_;  // as wide as the keys, to share their vectors
+    Buffer<double> exponentials_;       // the delays, in units of the hazard
 };
 
 }  // namespace epinet

@@ -52,6 +52,30 @@ public:
         }
     }
 
+    void add_each(std::span<const double> infected, std::span<const double> recovered, Isa isa) {
+        if (n_times_ > 0) {
+            for (std::size_t i = 0; i < infected.size(); ++i) {
+                add(infected[i], recovered[i], 1);
+            }
+            return;
+        }
+        dispatch(isa, [&](auto /*isa*/) {
+            const double stop = stop_time_;
+            std::int64_t count = 0;
+            double last = 0;
+#pragma omp simd reduction(+ : count) reduction(max : last)
+            for (std::size_t i = 0; i < infected.size(); ++i) {
+                const double start = infected[i];
+                const double end = recovered[i];
+                const double latest = end <= stop ? end : start;
+                count += start <= stop ? 1 : 0;
+                last = latest <= stop && latest > last ? latest : last;
+            }
+            final_size_ = count;
+            duration_ = last;
+        });
+    }
+
     void write(const Scenario& scenario, Ensemble& ensemble, std::uint64_t k) const {
         ensemble.final_sizes[k] = final_size_;
         ensemble.durations[k] = duration_;
@@ -116,9 +140,7 @@ Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const doubl
     } else {
         for_each_run<FirstPassageEngine>(scenario, runs, [&](std::uint64_t k, const auto& engine) {
             RunSummary summary(times, engine.stop_time());
-            for (const Case& one : engine.cases()) {
-                summary.add(one.infected, one.recovered, 1);
-            }
+            summary.add_each(engine.cases().times, engine.recovery_times(), conditions.isa);
             summary.write(scenario, ensemble, k);
         });
     }

@@ -4,14 +4,44 @@
 #include <vector>
 
 #include "epinet/engines/coins.hpp"
+#include "epinet/runtime/require.hpp"
 
 namespace epinet {
 namespace {
 
 // Opening a window costs a pass over the waiting contacts, and a wide one expands cases twice.
 // Aiming for about as much work per window as there are contacts waiting keeps both costs small.
-constexpr double work_per_waiting_contact = 1.5;
+constexpr double work_per_waiting_contact = 1;
 constexpr std::size_t few_contacts = 64;
+
+// Columns by pointer, which the compiler can keep in registers.
+struct Cursor {
+    explicit Cursor(Infections& list, std::size_t at = 0)
+        : times(list.times.data() + at),
+          nodes(list.nodes.data() + at),
+          sources(list.sources.data() + at) {}
+
+    void advance(std::size_t count) {
+        times += count;
+        nodes += count;
+        sources += count;
+    }
+
+    template <Isa isa>
+    void append(IsaTag<isa> tag, Mask chosen, const Cursor& from) {
+        compress(tag, chosen, from.times, times);
+        compress(tag, chosen, from.nodes, nodes);
+        advance(compress(tag, chosen, from.sources, sources));
+    }
+
+    void end(Infections& list) const {
+        list.resize(static_cast<std::size_t>(nodes - list.nodes.data()));
+    }
+
+    double* times;
+    Node* nodes;
+    Node* sources;
+};
 
 }  // namespace
 
@@ -19,7 +49,7 @@ FirstPassageEngine::FirstPassageEngine(const Scenario& scenario)
     : scenario_(scenario),
       sampler_(scenario),
       final_(scenario.immune_set()),
-      open_numbers_(Buffer<Node>::zeros(scenario.graph().n_nodes())) {
+      entry_numbers_(Buffer<std::uint32_t>::zeros(scenario.graph().n_nodes())) {
     const Model& model = scenario.model();
     const double branching = std::max(scenario.graph().mean_excess_degree(), 1.0);
     first_width_ = 1 / (model.transmission_hazard() * branching + model.recovery_hazard());
@@ -34,7 +64,7 @@ void FirstPassageEngine::run(std::uint64_t run) {
             stop_time_ = time_of_case_number(conditions.max_cases);
             return;
         }
-        if (later_.empty() || horizon_ >= conditions.t_max) {
+        if (later_.size() == 0 || horizon_ >= conditions.t_max) {
             return;
         }
         const auto waiting = static_cast<double>(std::max(later_.size(), few_contacts));
@@ -48,148 +78,155 @@ void FirstPassageEngine::run(std::uint64_t run) {
 }
 
 void FirstPassageEngine::start(std::uint64_t run) {
-    for (const Case& previous : cases_) {
-        final_.erase(previous.node);
-    }
-    cases_.clear();
-    later_.clear();
     key_ = scenario_.run_key(run);
     width_ = first_width_;
     horizon_ = 0;
     stop_time_ = scenario_.conditions().t_max;
+    later_.resize(0);
 
-    scenario_.draw_index_cases(run, final_, queued_nodes_);
-    for (const Node node : queued_nodes_) {
-        queued_positions_.push_back(static_cast<Node>(cases_.size()));
-        cases_.push_back({0, never, node, no_node});
-    }
+    scenario_.restart(run, final_, cases_.nodes);
     n_final_ = cases_.size();
-    expand_queued_cases();
+    cases_.resize(n_final_);
+    std::ranges::fill(cases_.times, 0);
+    std::ranges::fill(cases_.sources, no_node);
+    expand_cases(0);
 }
 
 void FirstPassageEngine::open_window(bool skip_ahead) {
     if (skip_ahead) {
-        horizon_ = std::ranges::min(later_, {}, &Contact::time).time;
+        horizon_ = std::ranges::min(later_.times);
     }
     horizon_ = std::min(horizon_ + width_, scenario_.conditions().t_max);
-
-    due_.reserve(later_.size());
-    dispatch(scenario_.conditions().isa, [this](auto /*isa*/) {
-        const double horizon = horizon_;
-        Contact* due = due_.data();
-        Contact* later = later_.data();
-        for (const Contact contact : later_) {
-            const std::size_t matters = final_.contains(contact.target) ? 0 : 1;
-            const std::size_t is_due = contact.time <= horizon ? 1 : 0;
-            *due = *later = contact;
-            due += matters & is_due;
-            later += matters & ~is_due;
-        }
-        due_.resize(static_cast<std::size_t>(due - due_.data()));
-        later_.resize(static_cast<std::size_t>(later - later_.data()));
-    });
+    take_due_contacts<true>(0);
 }
 
 std::size_t FirstPassageEngine::exhaust_window() {
     std::size_t work = 0;
-    while (!due_.empty()) {
+    while (due_.size() > 0) {
+        const std::size_t n_expanded = cases_.size();
         work += due_.size();
         admit_due_contacts();
-        work += expand_queued_cases();
+        work += expand_cases(n_expanded);
     }
     return work;
 }
 
-void FirstPassageEngine::admit_due_contacts() {
-    constexpr std::size_t ahead = 16;
+// From position `first` of the later contacts on.
+template <bool drop_needless>
+void FirstPassageEngine::take_due_contacts(std::size_t first) {
+    const std::size_t count = later_.size() - first;
     const std::size_t n_due = due_.size();
-    const std::size_t n_expanded = cases_.size();
+    due_.resize(n_due + count);
+    dispatch(scenario_.conditions().isa, [&](auto isa) {
+        const double horizon = horizon_;
+        const std::uint32_t* is_final = final_.words();
+        Cursor due(due_, n_due);
+        Cursor later(later_, first);
+        Cursor next = later;
+        for (std::size_t i = 0; i < count; i += n_lanes, next.advance(n_lanes)) {
+            Mask needed = first_lanes(count - i);
+            if constexpr (drop_needless) {
+                needed = with_clear_bit(isa, needed, next.nodes, is_final);
+            }
+            const Mask is_due = at_most(isa, next.times, horizon);
+            due.append(isa, needed & is_due, next);
+            later.append(isa, needed & ~is_due, next);
+        }
+        due.end(due_);
+        later.end(later_);
+    });
+}
+
+void FirstPassageEngine::admit_due_contacts() {
+    constexpr std::size_t ahead = 24;
+    const std::size_t n_due = due_.size();
+    const std::size_t n_expanded = cases_.size() - n_final_;
+    require(n_expanded + n_due <= max_nodes, "too many contacts fall within one moment");
+    cases_.resize(cases_.size() + n_due);
+    const Cursor due(due_);
+    const Cursor open(cases_, n_final_);
+    std::uint32_t* entry_numbers = entry_numbers_.data();
+    const std::uint32_t first_entry = first_open_entry_;
+
+    auto n_open = static_cast<std::uint32_t>(n_expanded);
     for (std::size_t i = 0; i < n_due; ++i) {
-        checkpoint_at(i);
-        prefetch(&open_numbers_[due_[std::min(i + ahead, n_due - 1)].target]);
-        const Contact& contact = due_[i];
-        Node& number = open_numbers_[contact.target];
-        if (number == 0) {
-            cases_.push_back({contact.time, never, contact.target, contact.source});
-            number = static_cast<Node>(cases_.size());
-        } else {
-            const bool earlier = contact.time < cases_[number - 1].infected;
-            reconsider(contact, number - 1);
-            if (!earlier || number > n_expanded) {
+        if (i + ahead < n_due) {
+            prefetch(entry_numbers + due.nodes[i + ahead]);
+        }
+        const Node node = due.nodes[i];
+        const double time = due.times[i];
+        if (entry_numbers[node] >= first_entry) [[unlikely]] {
+            const std::uint32_t known = entry_numbers[node] - first_entry;
+            if (time == open.times[known] && wins_tie(node, due.sources[i], open.sources[known])) {
+                open.sources[known] = due.sources[i];
+            }
+            if (time >= open.times[known]) {
                 continue;
             }
+            if (known >= n_expanded) {
+                open.times[known] = time;
+                open.sources[known] = due.sources[i];
+                continue;
+            }
+            open.times[known] = never;
         }
-        queued_nodes_.push_back(contact.target);
-        queued_positions_.push_back(number - 1);
+        entry_numbers[node] = first_entry + n_open;
+        open.times[n_open] = time;
+        open.nodes[n_open] = node;
+        open.sources[n_open++] = due.sources[i];
     }
-    due_.clear();
+    cases_.resize(n_final_ + n_open);
+    due_.resize(0);
 }
 
-void FirstPassageEngine::reconsider(const Contact& contact, Node position) {
-    Case& known = cases_[position];
-    // In discrete time several cases may reach a node in one step. Each is equally likely to count
-    // as its infector.
-    const auto rank = [&](Node source) {
-        return draw(draw(draw(key_, known.node), counter::tie_break), cases_[source].node);
-    };
-    if (contact.time < known.infected ||
-        (contact.time == known.infected && rank(contact.source) < rank(known.infector))) {
-        known.infected = contact.time;
-        known.infector = contact.source;
-    }
+// In discrete time several cases may reach a node in one step. Each is equally likely to count as
+// its infector.
+bool FirstPassageEngine::wins_tie(Node node, Node source, Node rival) const {
+    const Key key = draw(draw(key_, node), counter::tie_break);
+    return draw(key, source) < draw(key, rival);
 }
 
-std::size_t FirstPassageEngine::expand_queued_cases() {
+std::size_t FirstPassageEngine::expand_cases(std::size_t first) {
     std::size_t n_contacts = 0;
-    for (std::span<const Node> nodes = queued_nodes_; !nodes.empty();) {
-        const Node* positions = queued_positions_.end() - nodes.size();
-        nodes = nodes.subspan(sampler_.draw_timed(key_, nodes, final_));
-        schedule(positions);
-        n_contacts += sampler_.targets().size();
+    recoveries_.resize(cases_.size());
+    while (first < cases_.size()) {
+        const std::size_t n_later = later_.size();
+        first += sampler_.draw_timed(key_, std::span(cases_.nodes).subspan(first),
+                                     &cases_.times[first], final_, &recoveries_[first], later_);
+        n_contacts += later_.size() - n_later;
+        take_due_contacts<false>(n_later);
     }
-    queued_nodes_.clear();
-    queued_positions_.clear();
     return n_contacts;
 }
 
-void FirstPassageEngine::schedule(const Node* positions) {
-    const std::span<const double> periods = sampler_.periods();
-    Case* cases = cases_.data();
-    for (std::size_t i = 0; i < periods.size(); ++i) {
-        cases[positions[i]].recovered = cases[positions[i]].infected + periods[i];
-    }
-
-    const std::span<const Node> targets = sampler_.targets();
-    const std::span<const Node> sources = sampler_.sources();
-    const std::span<const double> delays = sampler_.delays();
-    due_.reserve(due_.size() + targets.size());
-    later_.reserve(later_.size() + targets.size());
-    Contact* due = due_.end();
-    Contact* later = later_.end();
-    const double horizon = horizon_;
-    for (std::size_t i = 0; i < targets.size(); ++i) {
-        const Node source = positions[sources[i]];
-        const Contact contact{cases[source].infected + delays[i], targets[i], source};
-        const std::size_t is_due = contact.time <= horizon ? 1 : 0;
-        *due = *later = contact;
-        due += is_due;
-        later += 1 - is_due;
-    }
-    due_.resize(static_cast<std::size_t>(due - due_.data()));
-    later_.resize(static_cast<std::size_t>(later - later_.data()));
-}
-
 void FirstPassageEngine::close_window() {
-    for (const Case& settled : cases().subspan(n_final_)) {
-        final_.insert(settled.node);
-        open_numbers_[settled.node] = 0;
-    }
+    const std::size_t n_entries = cases_.size() - n_final_;
+    dispatch(scenario_.conditions().isa, [&](auto isa) {
+        Cursor kept(cases_, n_final_);
+        Cursor next = kept;
+        double* recoveries = &recoveries_[n_final_];
+        for (std::size_t i = 0, n_kept = 0; i < n_entries; i += n_lanes, next.advance(n_lanes)) {
+            const Mask standing = first_lanes(n_entries - i) & at_most(isa, next.times, horizon_);
+            n_kept += compress(isa, standing, recoveries + i, recoveries + n_kept);
+            kept.append(isa, standing, next);
+        }
+        kept.end(cases_);
+        for (const Node node : std::span(cases_.nodes).subspan(n_final_)) {
+            final_.insert(node);
+        }
+    });
     n_final_ = cases_.size();
+    recoveries_.resize(n_final_);
+
+    first_open_entry_ += static_cast<std::uint32_t>(n_entries);
+    if (first_open_entry_ > max_nodes) {
+        std::ranges::fill(entry_numbers_, 0);
+        first_open_entry_ = 1;
+    }
 }
 
 double FirstPassageEngine::time_of_case_number(std::size_t number) const {
-    std::vector<double> times(cases_.size());
-    std::ranges::transform(cases_, times.begin(), &Case::infected);
+    std::vector<double> times(cases_.times.begin(), cases_.times.end());
     const auto nth = times.begin() + static_cast<std::ptrdiff_t>(number - 1);
     std::ranges::nth_element(times, nth);
     return *nth;

@@ -20,11 +20,8 @@ void GenerationEngine::infect(std::span<const Node> targets) {
 }
 
 void GenerationEngine::run(std::uint64_t run) {
-    for (const Node v : cases_) {
-        removed_.erase(v);
-    }
     sizes_.clear();
-    scenario_.draw_index_cases(run, removed_, cases_);
+    scenario_.restart(run, removed_, cases_);
 
     const Key key = scenario_.run_key(run);
     const Conditions& conditions = scenario_.conditions();
@@ -37,7 +34,7 @@ void GenerationEngine::run(std::uint64_t run) {
             return;
         }
         while (next < generation_end && cases_.size() < susceptible) {
-            next += sampler_.draw_targets(key, {&cases_[next], generation_end - next});
+            next += sampler_.draw_targets(key, {&cases_[next], generation_end - next}, removed_);
             infect(sampler_.targets());
         }
         next = generation_end;

@@ -1,6 +1,5 @@
 #include "epinet/engines/outbreak.hpp"
 
-#include <algorithm>
 #include <compare>
 
 #include "epinet/engines/first_passage.hpp"
@@ -9,38 +8,37 @@
 namespace epinet {
 
 Outbreak simulate(const Scenario& scenario, std::uint64_t run) {
-    FirstPassageEngine engine(scenario);
-    engine.run(run);
-    const std::span<const Case> cases = engine.cases();
-
-    struct Entry {
-        double time;
+    struct Case {
+        double infected;
         Node node;
-        Node position;
-        auto operator<=>(const Entry&) const = default;
+        Node infector;
+        double recovered;
+        auto operator<=>(const Case&) const = default;
     };
-    Buffer<Entry> order;
-    for (Node position = 0; position < cases.size(); ++position) {
-        if (cases[position].infected <= engine.stop_time()) {
-            order.push_back({cases[position].infected, cases[position].node, position});
+    Outbreak outbreak;
+    Buffer<Case> cases;
+    {
+        FirstPassageEngine engine(scenario);
+        engine.run(run);
+        outbreak.stop_time = engine.stop_time();
+        const auto& [times, nodes, sources] = engine.cases();
+        for (std::size_t i = 0; i < nodes.size(); ++i) {
+            if (times[i] <= outbreak.stop_time) {
+                cases.push_back({times[i], nodes[i], sources[i], engine.recovery_times()[i]});
+            }
         }
     }
-    interruptible_sort(std::span<Entry>(order));
+    interruptible_sort(std::span(cases));
 
-    Outbreak outbreak;
-    outbreak.stop_time = engine.stop_time();
-    auto generation_at = Buffer<Node>::zeros(cases.size());
-    for (const Entry& entry : order) {
+    auto generation_of = Buffer<Node>::zeros(scenario.graph().n_nodes());
+    for (const auto& [infected, node, infector, recovered] : cases) {
         checkpoint_at(outbreak.nodes.size());
-        const Case& one = cases[entry.position];
-        const bool is_index = one.infector == no_node;
-        generation_at[entry.position] = is_index ? 0 : generation_at[one.infector] + 1;
-        outbreak.nodes.push_back(one.node);
-        outbreak.infection_times.push_back(one.infected);
-        outbreak.recovery_times.push_back(one.recovered <= outbreak.stop_time ? one.recovered
-                                                                              : never);
-        outbreak.infectors.push_back(is_index ? no_node : cases[one.infector].node);
-        outbreak.generations.push_back(generation_at[entry.position]);
+        generation_of[node] = infector == no_node ? 0 : generation_of[infector] + 1;
+        outbreak.nodes.push_back(node);
+        outbreak.infection_times.push_back(infected);
+        outbreak.recovery_times.push_back(recovered <= outbreak.stop_time ? recovered : never);
+        outbreak.infectors.push_back(infector);
+        outbreak.generations.push_back(generation_of[node]);
     }
     return outbreak;
 }

@@ -39,15 +39,18 @@ Scenario::Scenario(Graph graph, const Model& model, Conditions conditions)
     : graph_(std::move(graph)),
       model_(model),
       conditions_(std::move(conditions)),
-      key_(key_for(conditions_.seed, Purpose::epidemics)) {
+      key_(key_for(conditions_.seed, Purpose::epidemics)),
+      immune_(graph_.n_nodes()) {
     require(graph_.n_nodes() > 0, "the graph is empty: an epidemic needs at least one node");
     require(conditions_.t_max >= 0, "t_max must be 0 or more, got ", conditions_.t_max);
     require(conditions_.max_cases >= 1, "max_cases must be 1 or more, got 0");
     sort_and_check(conditions_.index_cases, graph_.n_nodes(), "index case");
     sort_and_check(conditions_.immune, graph_.n_nodes(), "immune node");
+    for (const Node v : conditions_.immune) {
+        immune_.insert(v);
+    }
     for (const Node v : conditions_.index_cases) {
-        require(!std::ranges::binary_search(conditions_.immune, v), "node ", v,
-                " is both an index case and immune");
+        require(!immune_.contains(v), "node ", v, " is both an index case and immune");
     }
     if (graph_.is_complete()) {
         require_affordable(graph_, model_, conditions_.max_cases);
@@ -72,24 +75,16 @@ void Scenario::prepare_random_start() {
             "n_initial must be between 1 and the ", eligible, " nodes that can be infected, got ",
             conditions_.n_initial);
     if (eligible < graph_.n_nodes() / 16) {
-        const NodeSet immune = immune_set();
         for (Node v = 0; v < graph_.n_nodes(); ++v) {
-            if (!immune.contains(v) && has_contacts_if_needed(v)) {
+            if (!immune_.contains(v) && has_contacts_if_needed(v)) {
                 candidates_.push_back(v);
             }
         }
     }
 }
 
-NodeSet Scenario::immune_set() const {
-    NodeSet immune(graph_.n_nodes());
-    for (const Node v : conditions_.immune) {
-        immune.insert(v);
-    }
-    return immune;
-}
-
-void Scenario::draw_index_cases(std::uint64_t run, NodeSet& taken, Buffer<Node>& cases) const {
+void Scenario::restart(std::uint64_t run, NodeSet& taken, Buffer<Node>& cases) const {
+    taken.restore(immune_, cases);
     cases.clear();
     for (const Node v : conditions_.index_cases) {
         taken.insert(v);

@@ -39,10 +39,10 @@ public:
     [[nodiscard]] Node n_immune() const { return static_cast<Node>(conditions_.immune.size()); }
 
     [[nodiscard]] Key run_key(std::uint64_t run) const { return draw(key_, run); }
-    [[nodiscard]] NodeSet immune_set() const;
+    [[nodiscard]] NodeSet immune_set() const { return immune_.copy(); }
 
-    // Puts the run's index cases in `cases` and adds them to `taken`, which holds the immune.
-    void draw_index_cases(std::uint64_t run, NodeSet& taken, Buffer<Node>& cases) const;
+    // `taken` holds the immune and `cases`. Replaces the cases with the index cases of `run`.
+    void restart(std::uint64_t run, NodeSet& taken, Buffer<Node>& cases) const;
 
 private:
     [[nodiscard]] bool has_contacts_if_needed(Node v) const;
@@ -52,6 +52,7 @@ private:
     Model model_;
     Conditions conditions_;
     Key key_;
+    NodeSet immune_;
     // The possible index cases, when they are too rare to find by trying nodes at random.
     std::vector<Node> candidates_;
 };

@@ -45,10 +45,16 @@ Dropped simplify(Rows& upper, bool mutual) {
     return dropped;
 }
 
+// The engines read whole vectors from every row, even if there are no edges at all.
+Rows with_slack(Rows rows) {
+    rows.entries.reserve(1);
+    return rows;
+}
+
 }  // namespace
 
 Graph::Graph(Rows rows)
-    : rows_(std::make_shared<const Rows>(std::move(rows))),
+    : rows_(std::make_shared<const Rows>(with_slack(std::move(rows)))),
       offsets_(rows_->offsets.data()),
       entries_(rows_->entries.data()),
       n_nodes_(rows_->size()),
@@ -132,8 +138,7 @@ SimplifiedGraph graph_from_edges(std::uint64_t n_nodes, Buffer<Edge> edges, bool
         require(u < n_nodes && v < n_nodes, "the edge (", u, ", ", v,
                 ") names a node outside a graph of ", n_nodes, " nodes");
     }
-    Rows upper = file_under_lower_end(static_cast<Node>(n_nodes), edges);
-    edges = {};
+    Rows upper = file_under_lower_end(static_cast<Node>(n_nodes), std::move(edges));
     const Dropped dropped = simplify(upper, mutual);
     return {Graph(mirror(upper)), dropped};
 }

@@ -21,16 +21,29 @@ public:
     static Graph complete(std::uint64_t n);
     [[nodiscard]] bool is_complete() const { return offsets_ == nullptr; }
 
+    // Calls `use` with a function from a node to its neighbours, so that a loop can choose between
+    // the two ways of storage once.
+    template <class Use>
+    auto with_rows(const Use& use) const {
+        using Row = std::span<const Node>;
+        if (is_complete()) [[unlikely]] {
+            return use([this](Node v) { return Row(entries_ + v + 1, n_nodes_ - 1); });
+        }
+        return use([entries = entries_, offsets = offsets_](Node v) {
+            return Row(entries + offsets[v], offsets[v + 1] - offsets[v]);
+        });
+    }
+
     [[nodiscard]] Node n_nodes() const { return n_nodes_; }
     [[nodiscard]] std::uint64_t n_edges() const { return n_edges_; }
     [[nodiscard]] Node degree(Node v) const { return static_cast<Node>(neighbours(v).size()); }
     [[nodiscard]] std::span<const Node> neighbours(Node v) const {
-        if (is_complete()) [[unlikely]] {
-            return {entries_ + v + 1, n_nodes_ - 1};
-        }
-        return {entries_ + offsets_[v], entries_ + offsets_[v + 1]};
+        return with_rows([v](const auto& row_of) { return row_of(v); });
     }
-    void prefetch_degree(Node v) const { prefetch(is_complete() ? nullptr : offsets_ + v); }
+    [[nodiscard]] Node neighbour(Node v, Node i) const {
+        return is_complete() ? (v + 1 + i) % n_nodes_ : neighbours(v)[i];
+    }
+    void prefetch_degree(Node v) const { prefetch_beyond(offsets_, v); }
 
     // The mean number of further neighbours at the end of a random edge.
     [[nodiscard]] double mean_excess_degree() const { return mean_excess_degree_; }

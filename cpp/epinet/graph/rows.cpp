@@ -12,6 +12,9 @@ constexpr std::size_t ahead = 16;
 
 // Insertion by min and max alone: short rows in random order defeat branch prediction.
 void sort_row(std::span<Node> row) {
+    if (std::ranges::is_sorted(row)) {
+        return;
+    }
     if (row.size() > 24) {
         std::ranges::sort(row);
         return;
@@ -35,30 +38,47 @@ void lengths_to_cursors(Buffer<std::uint64_t>& offsets) {
 
 }  // namespace
 
-Rows file_under_lower_end(Node n_nodes, std::span<const Edge> edges) {
+void sort_rows(Rows& rows) {
+    Pacer pacer;
+    for (Node v = 0; v < rows.size(); ++v) {
+        pacer.advance(rows[v].size());
+        sort_row(rows[v]);
+    }
+}
+
+Rows file_under_lower_end(Node n_nodes, Buffer<Edge> edges) {
     Rows rows{Buffer<std::uint64_t>::zeros(std::size_t{n_nodes} + 1), Buffer<Node>(edges.size())};
     std::uint64_t* cursors = rows.offsets.data() + 1;
-    const auto lower = [edges](std::size_t i) { return std::min(edges[i].u, edges[i].v); };
-
+    const auto lower = [](Edge edge) { return std::min(edge.u, edge.v); };
     for (std::size_t i = 0; i < edges.size(); ++i) {
         checkpoint_at(i);
-        ++cursors[lower(i)];
+        ++cursors[lower(edges[i])];
     }
     lengths_to_cursors(rows.offsets);
+
+    // Half the rows at a time, so that half the list is freed before the other rows take memory.
+    const auto middle = std::lower_bound(cursors, cursors + n_nodes, edges.size() / 2) - cursors;
+    std::size_t n_early = 0;
     for (std::size_t i = 0; i < edges.size(); ++i) {
         checkpoint_at(i);
-        if (i + 2 * ahead < edges.size()) {
-            prefetch(&cursors[lower(i + 2 * ahead)]);
-            prefetch(&rows.entries[cursors[lower(i + ahead)]]);
+        const bool is_early = lower(edges[i]) < middle;
+        std::swap(edges[i], edges[n_early]);
+        n_early += is_early ? 1 : 0;
+    }
+    for (const std::size_t first : {n_early, std::size_t{0}}) {
+        for (std::size_t i = first; i < edges.size(); ++i) {
+            checkpoint_at(i);
+            if (i + 2 * ahead < edges.size()) {
+                prefetch(&cursors[lower(edges[i + 2 * ahead])]);
+                prefetch(&rows.entries[cursors[lower(edges[i + ahead])]]);
+            }
+            const auto [u, v] = edges[i];
+            rows.entries[cursors[std::min(u, v)]++] = 2 * std::max(u, v) + (u > v ? 1 : 0);
         }
-        const auto [u, v] = edges[i];
-        rows.entries[cursors[lower(i)]++] = 2 * std::max(u, v) + (u > v ? 1 : 0);
+        edges.resize(first);
+        edges.shrink_to_fit();
     }
-    Pacer pacer;
-    for (Node u = 0; u < n_nodes; ++u) {
-        pacer.advance(rows[u].size());
-        sort_row(rows[u]);
-    }
+    sort_rows(rows);
     return rows;
 }
 

@@ -21,6 +21,11 @@ struct Edge {
     friend bool operator==(Edge, Edge) = default;
 };
 
+// u, v, u, v, ...
+inline std::span<Node> ends_of(Buffer<Edge>& edges) {
+    return {reinterpret_cast<Node*>(edges.data()), 2 * edges.size()};
+}
+
 // Row v is entries[offsets[v]] up to entries[offsets[v + 1]].
 struct Rows {
     Buffer<std::uint64_t> offsets;
@@ -35,12 +40,13 @@ struct Rows {
     }
 };
 
+void sort_rows(Rows& rows);
+
 // Row u lists 2 v + b in rising order for each edge between u and v >= u, where b is 1 if the
 // edge was stated from v to u. Loops and repeats stay.
-Rows file_under_lower_end(Node n_nodes, std::span<const Edge> edges);
+Rows file_under_lower_end(Node n_nodes, Buffer<Edge> edges);
 
 // Turns rows that list each edge under its lower end, in rising order, into full sorted rows.
-// A loop appears twice in its node's row.
 Rows mirror(const Rows& upper);
 
 }  // namespace epinet

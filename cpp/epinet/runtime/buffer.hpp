@@ -1,6 +1,6 @@
 // A growable array of plain values, for where std::vector costs too much: it does not initialise,
-// grows in place (so the peak is the size, not three times it), and lets branch-free loops write
-// past the end of what they keep.
+// grows in place (so the peak is the size, not three times it), and ends in slack that vector
+// code may read and write.
 #pragma once
 
 #include <algorithm>
@@ -20,6 +20,7 @@ class Buffer {
 
 public:
     using value_type = T;
+    static constexpr std::size_t slack = 16;
 
     Buffer() = default;
     explicit Buffer(std::size_t size) { resize(size); }
@@ -35,7 +36,7 @@ public:
     // Large blocks come zeroed from the system, so pages that are never touched cost nothing.
     static Buffer zeros(std::size_t size) {
         Buffer buffer;
-        buffer.adopt(std::calloc(std::max<std::size_t>(size, 1), sizeof(T)), size);
+        buffer.adopt(std::calloc(size + slack, sizeof(T)), size);
         buffer.size_ = size;
         return buffer;
     }
@@ -76,7 +77,7 @@ private:
 
     [[gnu::noinline]] void reallocate(std::size_t capacity) {
         require_memory(static_cast<double>(capacity) * sizeof(T), "this job");
-        adopt(std::realloc(data_, std::max<std::size_t>(capacity, 1) * sizeof(T)), capacity);
+        adopt(std::realloc(data_, (capacity + slack) * sizeof(T)), capacity);
     }
 
     void adopt(void* block, std::size_t capacity) {
@@ -85,7 +86,7 @@ private:
         }
         data_ = static_cast<T*>(block);
         capacity_ = capacity;
-        prefer_huge_pages(block, capacity * sizeof(T));
+        prefer_huge_pages(block, (capacity + slack) * sizeof(T));
     }
 
     T* data_ = nullptr;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string_view>
 
 namespace epinet {
@@ -14,5 +15,13 @@ void require_memory(double bytes, std::string_view what);
 void prefer_huge_pages(void* start, std::size_t bytes);
 
 inline void prefetch(const void* address) { __builtin_prefetch(address); }
+
+// `start + offset` need not be a valid pointer.
+template <class T>
+void prefetch_beyond(const T* start, std::size_t offset) {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(start) +
+                                           offset * sizeof(T)));
+}
 
 }  // namespace epinet
