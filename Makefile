@@ -8,7 +8,7 @@ BUILD_INPUTS := $(filter cpp/epinet/% cpp/bindings/% cpp/app/%,$(CPP_FILES)) $(w
 	CMakeLists.txt $(wildcard cpp/*/CMakeLists.txt)
 DEMO_GRAPH := lattice-like:n=200000,degree=poisson(10)
 
-.PHONY: install demo test test-cpp bench lint format clean
+.PHONY: install demo test test-cpp fuzz bench lint format clean
 
 install: $(VENV)/.built
 
@@ -47,6 +47,18 @@ test-cpp: $(VENV)/.created
 		-DCMAKE_CXX_FLAGS=-fsanitize=address,undefined
 	$(BIN)/cmake --build build/example
 	build/example/outbreak_probability | grep -E '^5[0-9]{2} of 1000 '
+
+# Needs Clang 16 or later with libFuzzer (Debian: clang-16 libclang-rt-16-dev).
+FUZZ_CXX ?= clang++-16
+FUZZ_SECONDS ?= 120
+fuzz:
+	mkdir -p build/fuzz/corpus
+	$(FUZZ_CXX) -std=c++20 -O1 -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+		-D_GLIBCXX_ASSERTIONS -Icpp cpp/fuzz/edge_list_fuzzer.cpp cpp/epinet/io/*.cpp \
+		$(addprefix cpp/epinet/,graph/graph.cpp graph/rows.cpp graph/weights.cpp runtime/memory.cpp runtime/watch.cpp) \
+		-o build/fuzz/fuzzer
+	cd build/fuzz && ./fuzzer corpus -dict=../../cpp/fuzz/edge_list.dict -max_len=400 \
+		-max_total_time=$(FUZZ_SECONDS)
 
 # Needs Google Benchmark and igraph's C library (Debian: libbenchmark-dev libigraph-dev).
 bench: install

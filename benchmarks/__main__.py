@@ -3,7 +3,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import graph_work, large_jobs, scaling, simulation
+from benchmarks import coverage, graph_work, large_jobs, scaling, simulation
 
 SUITES = {
     "simulation": simulation.against_peers,
@@ -11,6 +11,7 @@ SUITES = {
     "reading": graph_work.reading,
     "distances": graph_work.distances,
     "fitting": graph_work.fitting,
+    "coverage": coverage.coverage,
     "threads": scaling.threads,
     "small-outbreaks": scaling.small_outbreaks,
     "lattice-like": scaling.lattice_like,

@@ -1,5 +1,6 @@
-"""Memory, and the largest jobs. Each runs in a new process, whose peak is then its own. Linux only."""
+"""Memory, and the largest jobs, each in a new process whose peak is its own. Linux only."""
 
+import ctypes
 import multiprocessing
 import re
 import tempfile
@@ -30,6 +31,7 @@ def _measured(work: Callable[[], Any]) -> tuple[Any, float, int, int]:
     before, started = _resident("VmRSS"), time.perf_counter()
     result = work()
     seconds = time.perf_counter() - started
+    ctypes.CDLL(None).malloc_trim(0)  # what was freed is not held
     return result, seconds, _resident("VmHWM") - before, _resident("VmRSS") - before
 
 
@@ -70,7 +72,8 @@ def memory() -> None:
             harness.row(name, *_in_new_process(_graph_memory, str(path)))
     few, many = (_in_new_process(_ensemble_memory, runs) for runs in (10**4, 10**6))
     print(
-        f"\nAn ensemble adds {(many - few) / (10**6 - 10**4):.1f} bytes per run; its results are 16."
+        f"\nAn ensemble adds {(many - few) / (10**6 - 10**4):.1f} bytes per run; its "
+        "results are 16."
     )
 
 

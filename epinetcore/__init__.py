@@ -5,8 +5,9 @@ from epinetcore import _compiled  # noqa: F401  # first, to explain a missing bu
 # isort: split
 from epinetcore import _core, fitting, graphs, theory
 from epinetcore.distances import DistanceDistribution, distance_distribution
+from epinetcore.fitting import estimate_rt, fit_generations, fit_growth
 from epinetcore.graph import Graph
-from epinetcore.io import FileFormatError, read_graph, write_graph
+from epinetcore.io import CaseDataWarning, FileFormatError, read_cases, read_graph, write_graph
 from epinetcore.models import SI, SIR, DiscreteSIR, MaxBound, ReedFrost
 from epinetcore.results import Ensemble, Outbreak
 from epinetcore.simulation import ensemble, final_sizes, simulate
@@ -32,6 +33,7 @@ __all__ = [
     "SI",
     "SIR",
     "Analysis",
+    "CaseDataWarning",
     "DiscreteSIR",
     "DistanceDistribution",
     "Ensemble",
@@ -49,12 +51,16 @@ __all__ = [
     "compare_growth",
     "distance_distribution",
     "ensemble",
+    "estimate_rt",
     "final_sizes",
+    "fit_generations",
+    "fit_growth",
     "fitting",
     "graphs",
     "growth_study",
     "match_reed_frost",
     "mean_incidence",
+    "read_cases",
     "read_graph",
     "rise_study",
     "simulate",

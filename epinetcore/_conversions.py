@@ -72,6 +72,13 @@ def networkx_ends(graph: Any) -> tuple[Labels, Counts]:
     return _index(list(graph), (end for edge in graph.edges() for end in edge))
 
 
+def networkx_weights(graph: Any, name: str) -> list[Any]:
+    weights = [weight for *_, weight in graph.edges(data=name)]
+    if weights and all(weight is None for weight in weights):
+        raise ValueError(f"no edge has the attribute {shown(name)} to use as weights")
+    return [1 if weight is None else weight for weight in weights]
+
+
 def networkx_positions(graph: Any) -> Floats | None:
     """The `pos` attribute, if every node has one in the plane."""
     try:
@@ -80,8 +87,8 @@ def networkx_positions(graph: Any) -> Floats | None:
         return None
 
 
-def sparse_ends(matrix: Any) -> tuple[Counts, list[str]]:
-    """The ends of the non-zero entries, and notes on what the graph does not keep."""
+def sparse_ends(matrix: Any) -> tuple[Counts, Floats, list[str]]:
+    """The ends and values of the non-zero entries, and notes on what the graph does not keep."""
     from scipy.sparse import coo_array
 
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -91,12 +98,14 @@ def sparse_ends(matrix: Any) -> tuple[Counts, list[str]]:
     if np.isnan(entries.data).any():
         raise ValueError("the adjacency matrix holds NaN; use 0 where there is no edge")
     entries.eliminate_zeros()
-    notes = ["matrix values not used; the graph is unweighted"] if (entries.data != 1).any() else []
-    present = entries.astype(bool)
-    ends = np.column_stack([entries.row, entries.col])
-    if (present != present.T).nnz > 0:
-        return ends.reshape(-1), [*notes, "directions not used; the graph is undirected"]
-    return ends[entries.row <= entries.col].reshape(-1), notes
+    is_symmetric = (entries != entries.T).nnz == 0
+    kept = entries.row <= entries.col if is_symmetric else slice(None)
+    notes = [] if is_symmetric else ["directions not used; the graph is undirected"]
+    return (
+        np.column_stack([entries.row, entries.col])[kept].reshape(-1),
+        entries.data[kept] * 1.0,
+        notes,
+    )
 
 
 def affiliation_codes(household: Any, workplace: Any) -> tuple[Labels, Counts, Counts]:

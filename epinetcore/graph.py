@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from epinetcore import _conversions, _core
-from epinetcore._arguments import Counts, Floats, frozen, shown, whole
+from epinetcore._arguments import Counts, Floats, flag, frozen, one_of, real_array, shown, whole
 from epinetcore._core import Graph as CoreGraph
 from epinetcore._labels import Labels, is_integer, label_array
+
+COMBINE_RULES = ["same", "sum", "max", "mean"]
 
 
 @dataclass(frozen=True)
@@ -80,25 +82,44 @@ class Graph:
 
     @classmethod
     def _from_ends(
-        cls, labels: Labels, ends: NDArray[Any], origin: Origin, positions: ArrayLike | None
+        cls,
+        labels: Labels,
+        ends: NDArray[Any],
+        origin: Origin,
+        positions: ArrayLike | None,
+        weights: ArrayLike | None = None,
+        combine: str = "same",
+        mutual: bool = False,
     ) -> Graph:
         located = (
             None if positions is None else _conversions.checked_positions(positions, labels.size)
         )
-        core, loops, repeats = _core.graph_from_edges(labels.size, ends)
-        if loops or repeats:
-            origin = replace(origin, dropped_loops=loops, dropped_repeats=repeats)
+        core, loops, repeats, one_way = _core.graph_from_edges(labels.size, ends, mutual)
+        if weights is not None:
+            rule = one_of("combine", combine, COMBINE_RULES)
+            core = _core.weigh(core, ends, real_array("weights", weights), rule)
+        if loops or repeats or one_way:
+            origin = replace(
+                origin, dropped_loops=loops, dropped_repeats=repeats, dropped_one_way=one_way
+            )
         return cls._wrap(core, origin, labels, located)
 
     @classmethod
     def from_edges(
-        cls, pairs: Any, n_nodes: int | None = None, *, positions: ArrayLike | None = None
+        cls,
+        pairs: Any,
+        n_nodes: int | None = None,
+        weights: ArrayLike | None = None,
+        *,
+        combine: str = "same",
+        positions: ArrayLike | None = None,
     ) -> Graph:
         """From pairs of labels of any hashable type, or an array of shape (n_edges, 2).
 
         The nodes are the labels that occur, in sorted order. With `n_nodes` they are 0 to
         `n_nodes` - 1 instead, which keeps isolated ones. Loops and repeats are dropped, and
-        counted in `origin`.
+        counted in `origin`. If a repeat has another weight, `combine` must be "sum", "max" or
+        "mean".
         """
         ends = _conversions.edge_ends(pairs)
         if n_nodes is None:
@@ -111,34 +132,48 @@ class Graph:
                     f"with n_nodes={labels.size}, pairs must hold indices from 0 to "
                     f"{labels.size - 1}, got {shown(culprit)}; leave n_nodes out to use labels"
                 )
-        return cls._from_ends(labels, ends, Origin("a list of edges"), positions)
+        return cls._from_ends(labels, ends, Origin("a list of edges"), positions, weights, combine)
 
     @classmethod
-    def from_networkx(cls, graph: Any) -> Graph:
-        """Keeps the nodes, their order and their `pos` attribute."""
+    def from_networkx(
+        cls, graph: Any, *, weight: str | None = None, combine: str = "same"
+    ) -> Graph:
+        """Keeps the nodes, their order and their `pos` attribute.
+
+        `weight` names the edge attribute to use as weights. An edge without it has weight 1.
+        """
         if not _conversions.is_networkx(graph):
             raise TypeError(f"graph must be a networkx graph, got {shown(graph)}")
         notes = []
         if graph.is_directed():
             notes.append("directions not used; the graph is undirected")
-        if any(weight != 1 for *_, weight in graph.edges(data="weight", default=1)):
+        weights = None if weight is None else _conversions.networkx_weights(graph, weight)
+        if weight is None and any(w != 1 for *_, w in graph.edges(data="weight", default=1)):
             notes.append("weights not used; the graph is unweighted")
         labels, ends = _conversions.networkx_ends(graph)
         origin = Origin("a networkx graph", notes=tuple(notes))
-        return cls._from_ends(labels, ends, origin, _conversions.networkx_positions(graph))
+        return cls._from_ends(
+            labels, ends, origin, _conversions.networkx_positions(graph), weights, combine
+        )
 
     @classmethod
-    def from_scipy(cls, matrix: Any, *, labels: Any = None) -> Graph:
+    def from_scipy(
+        cls, matrix: Any, *, labels: Any = None, weighted: bool = False, combine: str = "same"
+    ) -> Graph:
         """From a square adjacency matrix, sparse or a numpy array. Non-zero entries are edges."""
         if not (_conversions.is_sparse(matrix) or isinstance(matrix, np.ndarray)):
             raise TypeError(f"matrix must be a sparse matrix or a numpy array, got {shown(matrix)}")
-        ends, notes = _conversions.sparse_ends(matrix)
+        ends, values, notes = _conversions.sparse_ends(matrix)
+        if not flag("weighted", weighted) and (values != 1).any():
+            notes.append("matrix values not used; the graph is unweighted")
         n_nodes = whole("the number of rows", matrix.shape[0], most=_core.max_nodes)
         names = None if labels is None else label_array(list(labels))
         if names is not None and not len(names) == len(set(names)) == n_nodes:
             raise ValueError(f"labels must be {n_nodes} distinct labels, got {shown(labels)}")
         origin = Origin("an adjacency matrix", notes=tuple(notes))
-        return cls._from_ends(Labels(n_nodes, names), ends, origin, None)
+        return cls._from_ends(
+            Labels(n_nodes, names), ends, origin, None, values if weighted else None, combine
+        )
 
     @property
     def n_nodes(self) -> int:
@@ -161,13 +196,27 @@ class Graph:
         """Shape (n_nodes, 2), or None."""
         return self._positions
 
+    @cached_property
+    def weights(self) -> Floats | None:
+        """One for each of `edges()`, or None. A weight multiplies the hazard of transmission."""
+        return frozen(self._core.weights()) if self._core.is_weighted else None
+
+    def unweighted(self) -> Graph:
+        """The same graph without its weights."""
+        origin = replace(self.origin, notes=(*self.origin.notes, "weights dropped"))
+        return (
+            self
+            if self.weights is None
+            else self._wrap(self._core.unweighted(), origin, self._labels, self.positions)
+        )
+
     @property
     def origin(self) -> Origin:
         return self._origin
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the node count and the edges, the same on every machine."""
+        """A hash of the node count, the edges and their weights, the same on every machine."""
         return f"{self._core.fingerprint():016x}"
 
     def edges(self) -> Counts:
@@ -179,12 +228,12 @@ class Graph:
         from scipy.sparse import csr_array
 
         lower, higher = self._core.edges().T
-        ones = np.ones(self.n_edges, dtype=np.int64)
-        upper = csr_array((ones, (lower, higher)), shape=(self.n_nodes, self.n_nodes))
+        values = np.ones(self.n_edges, dtype=np.int64) if self.weights is None else self.weights
+        upper = csr_array((values, (lower, higher)), shape=(self.n_nodes, self.n_nodes))
         return upper + upper.T
 
     def to_networkx(self) -> Any:
-        """A `networkx.Graph` with the same labels, and positions as the attribute `pos`."""
+        """A `networkx.Graph` with the same labels, and the attributes `pos` and `weight`."""
         try:
             import networkx as nx
         except ImportError:
@@ -193,7 +242,12 @@ class Graph:
         graph = nx.Graph()
         labels = self.labels.tolist()
         graph.add_nodes_from((label, {}) for label in labels)
-        graph.add_edges_from((labels[u], labels[v]) for u, v in self.edges().tolist())
+        pairs = [(labels[u], labels[v]) for u, v in self.edges().tolist()]
+        graph.add_edges_from(pairs)
+        if self.weights is not None:
+            nx.set_edge_attributes(
+                graph, dict(zip(pairs, self.weights.tolist(), strict=True)), "weight"
+            )
         if self.positions is not None:
             points = map(tuple, self.positions.tolist())
             nx.set_node_attributes(graph, dict(zip(labels, points, strict=True)), "pos")
@@ -211,14 +265,21 @@ class Graph:
     def __reduce__(self) -> tuple[Any, ...]:
         if self._core.is_complete:
             return _complete, (self.n_nodes, self.origin)
-        return Graph._from_ends, (self._labels, self._core.edges(), self.origin, self.positions)
+        return Graph._from_ends, (
+            self._labels,
+            self._core.edges(),
+            self.origin,
+            self.positions,
+            self.weights,
+        )
 
     def __repr__(self) -> str:
         return f"<Graph: {self.n_nodes:,} nodes, {self.n_edges:,} edges>"
 
     def __str__(self) -> str:
         isolated = f" ({self._core.n_isolated:,} isolated)" if self._core.n_isolated else ""
-        size = f"Graph of {self.n_nodes:,} nodes{isolated} and {self.n_edges:,} edges"
+        kind = "weighted " * self._core.is_weighted
+        size = f"Graph of {self.n_nodes:,} nodes{isolated} and {self.n_edges:,} {kind}edges"
         return "\n  ".join([size, *str(self.origin).splitlines()])
 
 

@@ -72,7 +72,8 @@ class ReedFrost(Model):
 class MaxBound(Model):
     """Discrete time. For one step, a case makes `c` attempts on neighbours drawn with replacement.
 
-    The draw includes neighbours that are no longer susceptible, its own infector among them.
+    The draw includes neighbours that are no longer susceptible, its own infector among them, and
+    takes no notice of weights.
     """
 
     c: int

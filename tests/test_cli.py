@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -98,14 +99,36 @@ def test_analyze_reads_degrees(run, saved, tmp_path):
     assert pd.read_csv(tmp_path / "out/curves.csv").incidence.sum() == summary["final_size"]
 
 
+def test_fit_and_rt(run, saved, tmp_path):
+    means = 3 * np.exp(0.25 * np.minimum(np.arange(36), 20))
+    cases = pd.Series(
+        np.random.default_rng(1).poisson(means), pd.date_range("2020-03-01", periods=36)
+    )
+    saved(cases.rename_axis("date").rename("cases").to_csv(), "cases.csv")
+
+    summary = run("fit cases.csv --forecast 2 --generation-time 4,2 --json --out out")
+    assert summary["a"] == enc.fit_growth(cases).a
+    assert summary["slowdown"]["time"] == "2020-03-21"
+    assert (tmp_path / "out/fit.png").exists()
+    assert "window: 2020-03-01 to 2020-03-20" in run("fit cases.csv --end 2020-03-20")
+
+    saved("day,probability\n1,0.25\n3,0.75\n", "si.csv")
+    windows = run("rt cases.csv --serial-table si.csv --json --out out")["windows"]
+    assert [row["mean"] for row in windows] == enc.estimate_rt(cases, [0, 0.25, 0, 0.75])[
+        "mean"
+    ].tolist()
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
         ("growth missing.txt", "missing.txt: No such file"),
         ("growth .", "Is a directory"),
         ("growth graph.txt", "graph.txt, line 2: expected two node ids"),
-        ("analyze --degrees graph.txt --p 0 --r0 2", "line 1: expected one whole number"),
+        ("analyze --degrees graph.txt --n 5 --p 0 --r0 2", "not both"),
         (f"threshold {TORUS} --r0 9", "r0 must be 0 or more and below 3"),
+        ("rt graph.txt", "give either --serial-interval"),
+        ("fit graph.txt --where Ohio", "COLUMN=VALUE"),
         ("growth toris:side=3", "family must be one of"),
         (f"growth {TORUS} --runs many", "not a valid integer"),
         (f"growth {TORUS} --mutual", "--mutual is for reading a file"),

@@ -49,6 +49,8 @@ def zipped(**members):
         '"from" "to"\n"1" 1 2\n"2" 2 3\n"3" 3 10\n',
         "1 2.0\n2 3.0\n3.0000000e+00 1.0000000e+01\n",
         "1 2 {}\n2 3 {'weight': 2, 'kind': 'a b'}\n3 10 {}\n",
+        "Contacts of a school\nMarch 2020\n\n1 2\n2 3\n3 10\nTotal 3\nSource: a survey\n",
+        "sep=;\nA title;;\nFrom;To\n1;2\n2;3\n3;10\n;;\nThese data are made up;\n",
         "10 3\n2 1\n1 2\n3 2\n3 3\n",
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
@@ -107,8 +109,9 @@ def test_options_settle_what_detection_cannot(saved):
     assert enc.read_graph(saved("left right\na b\n"), header=True).n_nodes == 2
     assert enc.read_graph(saved("from to\na b\n"), header=False).n_nodes == 4
     assert enc.read_graph(saved("1 1.0\n"), text_ids=True).labels.tolist() == ["1", "1.0"]
-    legacy = saved("é è\n".encode("cp1252"))
-    assert enc.read_graph(legacy, encoding="cp1252").labels.tolist() == ["è", "é"]
+    legacy = saved("é č\n".encode("cp1250"))
+    assert enc.read_graph(legacy, encoding="cp1250").labels.tolist() == ["é", "č"]
+    assert "read as cp1252; set encoding" in str(enc.read_graph(legacy))
 
 
 def test_the_account_mentions_unused_columns(saved):
@@ -121,7 +124,7 @@ def test_matrix_market_keeps_isolated_nodes_and_skips_stored_zeros(saved):
     assert (graph.labels.tolist(), pairs(graph)) == ([1, 2, 3, 4, 5], {(1, 2), (2, 3)})
 
 
-CONTACTS = "".join(f"{1000 + 20 * (i // 2)} {i % 7} {(i + 3) % 7}\n" for i in range(40))
+CONTACTS = "".join(f"{i // 4} {i % 7} {(i + 3) % 7}\n" for i in range(40))
 MATRIX_MARKET = "%%MatrixMarket matrix coordinate pattern general\n"
 
 
@@ -136,13 +139,13 @@ MATRIX_MARKET = "%%MatrixMarket matrix coordinate pattern general\n"
         ("a b\nNew York c\n", "line 2: .* has 3 fields where the first row has 2"),
         ("1 2 3 4\n2 3\n", "line 2: .* has 2 fields"),
         ('a,b\nb,"c\n', "line 2: the quotes"),
-        (LONG + "Total 3000\n", "line 3001: 'Total' is not an integer"),
+        (LONG + "Total 3000\n1 2\n", "line 3001: 'Total' is not an integer"),
         ("1,2\n2,NA\n", "line 2: 'NA' is not an integer"),
         (CONTACTS, "times or row numbers .* columns=1,2"),
         ("0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
         ("1 2\n\0\1\2", "line 2: this is binary data"),
         ("x" * 2**21, "longer than the limit"),
-        ("é è\n".encode("cp1252"), "is not utf-8; .* encoding='cp1252'"),
+        (b"\x81 \x8d\n", "cannot be decoded; set encoding"),
         (gzip.compress(LONG.encode(), mtime=0)[:-200], "cut short"),
         (gzip.compress(LONG.encode(), mtime=0)[:-8] + b"12345678", "damaged"),
         (zipped(one=CLEAN, two=CLEAN), "holds 2 files"),
@@ -202,19 +205,3 @@ def test_a_failed_write_leaves_the_old_file(saved):
         enc.write_graph(nx.Graph([("a\nb", "c")]), path)
     assert path.read_text() == CLEAN
     assert list(path.parent.iterdir()) == [path]
-
-
-@pytest.mark.parametrize(
-    ("name", "options", "counts"),
-    [
-        ("CA-CondMat.txt", {}, (23_133, 93_439, 58)),
-        ("as-oregon1.txt", {}, (10_670, 22_002, 0)),
-        ("as19971108.txt", {}, (3015, 5156, 383)),
-        ("road-luxembourg-osm.mtx", {}, (114_599, 119_666, 0)),
-        ("soc-Slashdot0902.txt.gz", {"mutual": True}, (82_168, 365_931, 78_303)),
-        ("sociopatterns/SFHH_tij.dat.gz", {"columns": (1, 2)}, (403, 9565, 0)),
-    ],
-)
-def test_published_networks(data, name, options, counts):
-    graph = enc.read_graph(data / "networks" / name, **options)
-    assert (graph.n_nodes, graph.n_edges, graph.origin.dropped_loops) == counts

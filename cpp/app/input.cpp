@@ -55,6 +55,13 @@ public:
             throw ParseError(0, concat("the compressed file is ",
                                        status == ended_early ? "cut short" : "damaged"));
         }
+        n_unpacked_ += length;
+        if (stream_ != nullptr && n_unpacked_ > freely_unpacked_bytes &&
+            n_unpacked_ > max_compression_ratio * from_zlib<long(void*)>("gzoffset")(stream_) &&
+            lseek(descriptor_, 0, SEEK_CUR) >= 0) {
+            throw ParseError(0, concat("it unpacks to over ", max_compression_ratio,
+                                       " times its size; if that is right, unpack it first"));
+        }
         return {piece_.data(), static_cast<std::size_t>(length)};
     }
 
@@ -68,6 +75,7 @@ private:
     }
 
     int descriptor_;
+    std::int64_t n_unpacked_ = 0;
     void* zlib_ = nullptr;
     void* stream_ = nullptr;
     Buffer<char> piece_{std::size_t{1} << 20};
@@ -101,7 +109,7 @@ ParsedGraph read_edge_list(const std::string& path, const ReadOptions& options) 
             parser.feed(piece);
         }
         return parser.finish();
-    } catch (const ParseError& error) {
+    } catch (const std::invalid_argument& error) {
         const std::string_view cause = error.what();
         reject(path == "-" ? "standard input" : path, cause.starts_with("line ") ? ", " : ": ",
                cause);
@@ -132,7 +140,8 @@ ParsedGraph load_graph(const std::string& source, const ReadOptions& options, st
     if (!looks_like_spec(source) || access(source.c_str(), F_OK) == 0) {
         return read_edge_list(source, options);
     }
-    require(options.columns.empty() && !options.header && !options.mutual && !options.text_ids,
+    require(options.columns.empty() && !options.header && !options.contacts &&
+                options.weighted != true && !options.mutual && !options.text_ids,
             "the options for reading a file were given, but GRAPH is a spec");
     return {from_spec(source, seed).graph, {}, {}, {}};
 }

@@ -22,6 +22,10 @@ GRAPH is an edge list (it may be gzipped), - for standard input, or a spec such 
   --columns A,B            The id columns, by name or by position from 0.
   --header, --no-header    Whether the first row names the columns.
   --mutual                 Keep only the links that are stated both ways.
+  --format contacts        Rows of "t i j", or --format edgelist for none. Usually detected.
+  --weight COLUMN          Use this column as weights. --weighted finds it.
+  --combine sum|max|mean   For a pair that is stated with different weights.
+  --unweighted             Do not weight a contact list by its counts.
   --text-ids               Keep ids as text even if they are numbers.
 
 MODEL is one of these. --model NAME says which, where the parameters do not.
@@ -112,6 +116,8 @@ bool take_flag(Options& options, std::string_view flag) {
                                  has_openmp() ? "OpenMP" : "no OpenMP, so one thread", ")\n");
     } else if (flag == "--header" || flag == "--no-header") {
         options.reading.header = flag == "--header";
+    } else if (flag == "--weighted" || flag == "--unweighted") {
+        options.reading.weighted = flag == "--weighted";
     } else if (flag == "--mutual") {
         options.reading.mutual = true;
     } else if (flag == "--text-ids") {
@@ -133,6 +139,19 @@ std::map<std::string, Setter> setters_of(Options& o) {
              const auto columns = split_arguments(v);
              o.reading.columns.assign(columns.begin(), columns.end());
          }},
+        {"--format",
+         [&](auto& v) {
+             require(v == "contacts" || v == "edgelist",
+                     "--format must be contacts or edgelist, got '", v,
+                     "'; convert others with 'epinetcore graph FILE --write edges.txt'");
+             o.reading.contacts = v == "contacts";
+         }},
+        {"--weight",
+         [&](auto& v) {
+             o.reading.weighted = true;
+             o.reading.weight_column = v;
+         }},
+        {"--combine", [&](auto& v) { o.reading.combine = parse_combine(v); }},
         {"--model", [&](auto& v) { o.model.name = canonical_name(v); }},
         {"--c",
          [&](auto& v) {

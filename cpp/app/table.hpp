@@ -1,8 +1,6 @@
 // Rows as CSV or as JSON objects. Numbers are written so that they read back exactly.
 #pragma once
 
-#include <array>
-#include <charconv>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -10,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "epinet/io/fields.hpp"
 #include "epinet/io/node_ids.hpp"
 
 namespace epinet::app {
@@ -42,9 +41,7 @@ public:
     template <class Number>
         requires std::is_arithmetic_v<Number>
     static void append(std::string& out, Number value) {
-        std::array<char, 32> digits{};
-        out.append(digits.data(),
-                   std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
+        append_number(out, value);
     }
     void append(std::string& out, std::string_view text) const;
     void append(std::string& out, NodeCell cell) const;

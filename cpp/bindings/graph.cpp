@@ -3,6 +3,7 @@
 #include "bindings.hpp"
 #include "epinet/graph/components.hpp"
 #include "epinet/graph/distances.hpp"
+#include "epinet/graph/weights.hpp"
 
 namespace epinet::bindings {
 namespace {
@@ -25,6 +26,10 @@ void register_graph(py::module_& module) {
              [](const Graph& g, const Array<Node>& nodes) {
                  return to_numpy<std::int32_t>(g.neighbours_of_all(view(nodes)));
              })
+        .def_property_readonly("is_weighted", &Graph::is_weighted)
+        .def("unweighted", &Graph::unweighted)
+        .def("require_unweighted", &Graph::require_unweighted)
+        .def("weights", [](const Graph& g) { return to_numpy<double>(edge_weights(g)); })
         .def("degrees", [](const Graph& g) { return to_numpy<std::int32_t>(g.degrees()); })
         .def("edges",
              [](const Graph& g) {
@@ -57,10 +62,17 @@ void register_graph(py::module_& module) {
             progress));
     });
 
-    module.def("graph_from_edges", [](std::uint64_t n_nodes, const Array<Node>& pairs) {
-        const auto [graph, dropped] =
-            interruptibly([&] { return graph_from_edges(n_nodes, to_records<Edge>(pairs)); });
-        return py::make_tuple(graph, dropped.loops, dropped.repeats);
+    module.def("graph_from_edges",
+               [](std::uint64_t n_nodes, const Array<Node>& pairs, bool mutual) {
+                   const auto [graph, dropped] = interruptibly(
+                       [&] { return graph_from_edges(n_nodes, to_records<Edge>(pairs), mutual); });
+                   return py::make_tuple(graph, dropped.loops, dropped.repeats, dropped.one_way);
+               });
+    module.def("weigh", [](const Graph& graph, const Array<Node>& pairs,
+                           const Array<double>& weights, std::string_view combine) {
+        return interruptibly([&] {
+            return weigh(graph, to_records<Edge>(pairs), view(weights), parse_combine(combine));
+        });
     });
 }
 

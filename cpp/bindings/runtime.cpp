@@ -1,6 +1,7 @@
 #include <pybind11/stl.h>
 
 #include "bindings.hpp"
+#include "epinet/io/edge_list_parser.hpp"
 #include "epinet/random/keyed.hpp"
 #include "epinet/runtime/isa.hpp"
 #include "epinet/runtime/parallel.hpp"
@@ -11,6 +12,9 @@ void register_runtime(py::module_& module) {
     module.attr("version") = EPINET_VERSION;
     module.attr("has_openmp") = has_openmp();
     module.attr("max_threads") = max_threads;
+    module.attr("max_line_bytes") = max_line_bytes;
+    module.attr("freely_unpacked_bytes") = freely_unpacked_bytes;
+    module.attr("max_compression_ratio") = max_compression_ratio;
     module.def("default_threads", default_threads);
     module.def("require_memory", require_memory);
     module.def("parallel_for", [](std::uint64_t count, int threads, const py::function& task,

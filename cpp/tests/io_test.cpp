@@ -1,34 +1,11 @@
 #include <array>
 #include <string>
 
-#include "epinet/io/edge_list_parser.hpp"
-#include "epinet/io/edge_list_writer.hpp"
 #include "epinet/random/keyed.hpp"
+#include "reading.hpp"
 #include "support.hpp"
 
 namespace epinet::test {
-namespace {
-
-// The graph as it would be written, or the error.
-std::string reading_of(std::string_view text, std::size_t piece_size) {
-    try {
-        EdgeListParser parser({});
-        for (std::size_t at = 0; at < text.size(); at += piece_size) {
-            // A copy, so that reading past the piece is an error that the sanitizer sees.
-            const std::string_view piece = text.substr(at, piece_size);
-            const std::vector<char> copy(piece.begin(), piece.end());
-            parser.feed({copy.data(), copy.size()});
-        }
-        const ParsedGraph parsed = parser.finish();
-        std::string written;
-        write_edge_list(parsed.graph, parsed.labels, '\t', [&](auto piece) { written += piece; });
-        return written;
-    } catch (const std::invalid_argument& error) {
-        return std::string("error: ") + error.what();
-    }
-}
-
-}  // namespace
 
 TEST_CASE("where the pieces are cut changes neither the graph nor a line number") {
     std::string text = "# a comment\r\n";

@@ -9,9 +9,11 @@ import click
 
 from epinetcore import _core
 from epinetcore.cli.analyze import analyze
+from epinetcore.cli.fit import fit
 from epinetcore.cli.graph import graph
 from epinetcore.cli.growth import growth
 from epinetcore.cli.reproduce import reproduce
+from epinetcore.cli.rt import rt
 from epinetcore.cli.simulate import simulate
 from epinetcore.cli.threshold import threshold
 
@@ -24,7 +26,7 @@ def _print_version(context: click.Context, _option: click.Parameter, wanted: boo
 
 
 @click.group(
-    commands=[growth, threshold, analyze, simulate, graph, reproduce],
+    commands=[growth, threshold, analyze, simulate, graph, fit, rt, reproduce],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.option(

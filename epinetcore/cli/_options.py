@@ -10,8 +10,9 @@ import click
 
 from epinetcore import _core, graphs
 from epinetcore._arguments import seed_or_fresh
-from epinetcore.graph import Graph
+from epinetcore.graph import COMBINE_RULES, Graph
 from epinetcore.io import read_graph
+from epinetcore.io._graph_reading import FORMATS
 from epinetcore.models import SI, SIR, DiscreteSIR, MaxBound, Model, ReedFrost
 
 Command: TypeAlias = Callable[..., None]
@@ -60,10 +61,16 @@ class Numbers(click.ParamType):  # type: ignore[type-arg]  # generic in newer cl
 @dataclass(frozen=True)
 class GraphSource:
     text: str
+    format: str | None
     columns: str | None
     header: bool | None
+    weight: str | None
+    weighted: bool | None
+    combine: str | None
     mutual: bool
+    nodes: Path | None
     text_ids: bool
+    sheet: str | None
     encoding: str | None
 
     def load(self, seed: int) -> Graph:
@@ -71,12 +78,13 @@ class GraphSource:
         return graphs.from_spec(source, seed) if isinstance(source, str) else source
 
     def graph_or_spec(self) -> Graph | str:
-        options: dict[str, Any] = {
+        options: dict[str, Any] = vars(self) | {
+            "text": None,
             "columns": None if self.columns is None else self.columns.split(","),
-            "header": self.header,
+            "weight": self.weight or self.weighted,
+            "weighted": None,
             "mutual": self.mutual or None,
             "text_ids": self.text_ids or None,
-            "encoding": self.encoding,
         }
         options = {name: value for name, value in options.items() if value is not None}
         if not _core.looks_like_spec(self.text.encode(errors="replace").decode()) or (
@@ -89,15 +97,28 @@ class GraphSource:
         return self.text
 
 
+sheet_option = click.option("--sheet", metavar="NAME", help="The sheet of an Excel workbook.")
+encoding_option = click.option("--encoding", metavar="NAME", help="Such as cp1250.")
+
 graph_options = gathered_options(
     "source",
     GraphSource,
     click.argument("text", metavar="GRAPH"),
+    click.option("--format", type=click.Choice(FORMATS), help="If detection cannot tell."),
     click.option("--columns", metavar="A,B", help="The id columns, by name or position from 0."),
     click.option("--header/--no-header", default=None, help="Whether the file has a header row."),
+    click.option(
+        "--weighted/--unweighted", default=None, help="Whether to use the file's weights."
+    ),
+    click.option("--weight", metavar="COLUMN", help="The column or attribute that holds them."),
+    click.option(
+        "--combine", type=click.Choice(COMBINE_RULES), help="For a pair's differing weights."
+    ),
     click.option("--mutual", is_flag=True, help="Keep only the links that are stated both ways."),
+    click.option("--nodes", type=click.Path(path_type=Path), help="A list of all the nodes."),
     click.option("--text-ids", is_flag=True, help="Keep ids as text even if they are numbers."),
-    click.option("--encoding", metavar="NAME", help="The file's text encoding, such as cp1252."),
+    sheet_option,
+    encoding_option,
 )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import datetime
 import json
 import math
 import tempfile
@@ -16,9 +17,10 @@ import numpy as np
 
 from epinetcore import _core
 from epinetcore.cli._options import gathered_options
+from epinetcore.fitting._observed import label
 from epinetcore.graph import Graph
+from epinetcore.io._csv import write_table
 from epinetcore.io._files import replacing
-from epinetcore.io._tables import write_table
 from epinetcore.models import Model
 
 if TYPE_CHECKING:
@@ -100,7 +102,7 @@ output_options = gathered_options(
 
 def describe_graph(graph: Graph) -> dict[str, Any]:
     size = {"n_nodes": graph.n_nodes, "n_edges": graph.n_edges, "fingerprint": graph.fingerprint}
-    return size | dataclasses.asdict(graph.origin)
+    return size | {"weighted": graph._core.is_weighted} | dataclasses.asdict(graph.origin)
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -111,6 +113,8 @@ def _plain(value: Any) -> Any:
     """Strict JSON has no NaN or infinity, so they become null."""
     if isinstance(value, Model):
         value = {"name": type(value).__name__} | dataclasses.asdict(value)
+    if isinstance(value, datetime.datetime):
+        return label(value)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):

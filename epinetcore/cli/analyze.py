@@ -7,7 +7,7 @@ import click
 from epinetcore import graphs, studies
 from epinetcore.cli._options import seed_option, threads_option
 from epinetcore.cli._output import Output, describe_graph, output_options
-from epinetcore.io._degrees import read_degrees
+from epinetcore.io._sequences import read_degrees
 
 
 @click.command(short_help="One epidemic on a partly rewired lattice-like graph.")
@@ -41,7 +41,7 @@ def analyze(
     """
     if degrees is None:
         n = 1600 if n is None else n
-        sequence = graphs.sample_degrees(degree or "poisson(10)", n, settings["seed"])
+        sequence: Any = graphs.sample_degrees(degree or "poisson(10)", n, settings["seed"])
     elif n is None and degree is None:
         sequence = read_degrees(degrees)
     else:

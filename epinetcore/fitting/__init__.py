@@ -1,7 +1,9 @@
 """Estimates from counts: arrays in, estimates out, and no graphs."""
 
 from epinetcore.fitting._exponential_rise import ExponentialRise, fit_exponential_rise
+from epinetcore.fitting._generation_fit import GenerationFit, fit_generations
 from epinetcore.fitting._growth_curves import GrowthCurves, fit_growth_curves
+from epinetcore.fitting._outbreak_fit import GrowthFit, fit_growth
 from epinetcore.fitting._polynomial_growth import (
     GrowthChoice,
     PolynomialGrowth,
@@ -9,17 +11,29 @@ from epinetcore.fitting._polynomial_growth import (
     fit_polynomial_growth,
 )
 from epinetcore.fitting._reproduction import EarlyR0, r0_from_incidence, reproduction_numbers
+from epinetcore.fitting._rt import estimate_rt
+from epinetcore.fitting._serial_intervals import r0_from_rate
+from epinetcore.fitting._slowing import Slowdown, end_of_exponential, rolling_shape
 
 __all__ = [
     "EarlyR0",
     "ExponentialRise",
+    "GenerationFit",
     "GrowthChoice",
     "GrowthCurves",
+    "GrowthFit",
     "PolynomialGrowth",
+    "Slowdown",
+    "end_of_exponential",
+    "estimate_rt",
     "exponential_or_polynomial",
     "fit_exponential_rise",
+    "fit_generations",
+    "fit_growth",
     "fit_growth_curves",
     "fit_polynomial_growth",
     "r0_from_incidence",
+    "r0_from_rate",
     "reproduction_numbers",
+    "rolling_shape",
 ]

@@ -4,8 +4,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 def parse(
-    pieces: Iterable[bytes], columns: list[str], header: bool | None, mutual: bool, text_ids: bool
-) -> tuple[object, NDArray[Any], dict[str, int], list[str]]: ...
+    pieces: Iterable[bytes], choices: object
+) -> tuple[object, NDArray[Any] | list[bytes], dict[str, int], list[str]]: ...
 def write(
     capsule: object,
     labels: NDArray[Any] | list[str] | None,

@@ -43,9 +43,18 @@ cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
         Dropped dropped
         vector[string] notes
 
+    cdef enum class Combine:
+        same
+
+    Combine parse_combine(string) except +raise_in_python
+
     cdef cppclass ReadOptions:
         vector[string] columns
         optional[bool] header
+        optional[bool] contacts
+        optional[bool] weighted
+        string weight_column
+        Combine combine
         bool mutual
         bool text_ids
 
@@ -68,26 +77,34 @@ cdef void release_graph(object capsule) noexcept:
 
 
 cdef object to_array(Labels& labels):
+    """Text labels stay bytes, since their encoding may still be in doubt."""
     cdef size_t count = labels.integers.size()
     if count == 0:
-        texts = np.empty(labels.texts.size(), dtype=object)
-        for i in range(labels.texts.size()):
-            texts[i] = labels.texts[i].decode("utf-8")
-        return texts
+        return labels.texts
     integers = np.empty(count, dtype=np.int64)
     cdef int64_t[::1] view = integers
     memcpy(&view[0], labels.integers.data(), count * sizeof(int64_t))
     return integers
 
 
-def parse(pieces, columns, header, bool mutual, bool text_ids):
-    """Returns (graph capsule, labels, dropped counts, notes) for UTF-8 text given in pieces."""
+cdef optional[bool] to_optional(value):
+    cdef optional[bool] result
+    if value is not None:
+        result = optional[bool](<bool>value)
+    return result
+
+
+def parse(pieces, choices):
+    """Returns (graph capsule, labels, dropped counts, notes) for text given in pieces."""
     cdef ReadOptions options
-    options.columns = [column.encode() for column in columns]
-    if header is not None:
-        options.header = optional[bool](<bool>header)
-    options.mutual = mutual
-    options.text_ids = text_ids
+    options.columns = [column.encode() for column in choices.columns]
+    options.header = to_optional(choices.header)
+    options.contacts = to_optional(choices.contacts)
+    options.weighted = to_optional(choices.weighted)
+    options.weight_column = choices.weight_column.encode()
+    options.combine = parse_combine(choices.combine.encode())
+    options.mutual = choices.mutual
+    options.text_ids = choices.text_ids
 
     cdef unique_ptr[EdgeListParser] parser
     parser.reset(new EdgeListParser(options))

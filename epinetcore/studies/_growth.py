@@ -20,7 +20,7 @@ from epinetcore.fitting._growth_curves import (
 )
 from epinetcore.graph import Graph, as_graph
 from epinetcore.graphs import configuration
-from epinetcore.models import Model
+from epinetcore.models import MaxBound, Model
 from epinetcore.provenance import Result
 from epinetcore.studies._early_phase import DEFAULT_MODEL, run_early_phase
 from epinetcore.studies._growth_verdict import Judgement, Verdict, judge
@@ -160,6 +160,8 @@ def growth_study(
     graph = as_graph(graph)
     plan = plan_runs(runs, threads)
     twin = flag("twin", twin)
+    if twin and not isinstance(model, MaxBound):  # which takes no notice of weights
+        graph._core.require_unweighted("the configuration twin")
     study = _study(graph, model, seed, plan, max_fraction)
     if not twin:
         return study

@@ -22,7 +22,9 @@ class _Degrees:
     """The law of the degree of a random node, and of the node at the end of a random edge."""
 
     def __init__(self, graph: Any) -> None:
-        degrees = as_graph(graph).degrees
+        graph = as_graph(graph)
+        graph._core.require_unweighted("this formula")
+        degrees = graph.degrees
         if len(degrees) == 0:
             raise ValueError("the graph is empty, so it has no degree distribution")
         self.values, counts = np.unique(degrees, return_counts=True)

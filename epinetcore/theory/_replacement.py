@@ -25,6 +25,7 @@ def replacement_number(graph: Any, model: Model, infectious: Any, removed: Any =
     overlap it is an upper bound, since a later case may reach a node first.
     """
     graph, model = as_graph(graph), as_model(model)
+    graph._core.require_unweighted("this formula")
     cases = graph._labels.indices("infectious", infectious)
     gone = graph._labels.indices("removed", removed)
     if len(cases) == 0:

@@ -79,7 +79,7 @@ public:
 
     Graph finish() && {
         std::vector<std::tuple<Node, Node, std::int64_t>> changes;
-        for (const auto [pair, change] : changes_) {
+        for (const auto& [pair, change] : changes_) {
             const auto u = static_cast<Node>(pair >> 32);
             const auto v = static_cast<Node>(pair);
             changes.insert(changes.end(), {{u, v, change}, {v, u, change}});

@@ -40,6 +40,7 @@ Graph rewire(const Graph& graph, double p, std::uint64_t seed) {
     if (p == 0 || graph.is_complete()) {
         return graph;
     }
+    graph.require_unweighted("rewiring");
     require_buildable(graph.n_nodes(), static_cast<double>(graph.n_edges()));
     const Key key = key_for(seed, Purpose::rewiring);
     const auto broken = [&] { return break_edges(graph, p, draw(key, 0)); };

@@ -25,19 +25,25 @@ inline constexpr std::uint64_t later_blocks = std::uint64_t{1} << 32;
 inline constexpr std::uint64_t attempts = std::uint64_t{2} << 32;
 }  // namespace counter
 
-constexpr double edge_uniform(Key block_key, std::uint64_t lane) {
+// The key of the block that holds the node's edge number `slot`.
+constexpr Key block_key(Key node_key, std::uint32_t slot) {
+    return slot < n_lanes ? node_key
+                          : draw(node_key, counter::later_blocks + slot - slot % n_lanes);
+}
+
+constexpr double edge_uniform(Key key, std::uint64_t lane) {
     // Choices instead of a shift by 16 * lane, which compilers vectorise at half the width.
-    const std::uint64_t four_coins = draw(block_key, counter::coins + lane / 4);
+    const std::uint64_t four_coins = draw(key, counter::coins + lane / 4);
     const std::uint64_t two_coins = (lane & 2) == 0 ? four_coins << 32 : four_coins;
     const std::uint64_t coin = (lane & 1) == 0 ? two_coins << 16 : two_coins;
-    return to_uniform((coin >> 48 << 48) | (draw(block_key, counter::fine_bits + lane) >> 16));
+    return to_uniform((coin >> 48 << 48) | (draw(key, counter::fine_bits + lane) >> 16));
 }
 
 // The definition, which flip_blocks computes faster.
-[[gnu::noinline]] inline Mask flip_block(Key block_key, double escape) {
+[[gnu::noinline]] inline Mask flip_block(Key key, double escape) {
     Mask transmitting = 0;
     for (std::uint32_t lane = 0; lane < n_lanes; ++lane) {
-        transmitting |= edge_uniform(block_key, lane) > escape ? 1U << lane : 0;
+        transmitting |= edge_uniform(key, lane) > escape ? 1U << lane : 0;
     }
     return transmitting;
 }

@@ -126,7 +126,7 @@ void ContactSampler::add_later_blocks() {
         for (Node first = n_lanes; i < n_cases_ && first < n_edges_[i]; first += n_lanes) {
             const std::size_t block = n_blocks_++;
             owners_[block] = i;
-            keys_[block] = draw(keys_[i], counter::later_blocks + first);
+            keys_[block] = block_key(keys_[i], first);
             rows_[block] = rows_[i] + first;
             n_edges_[block] = n_edges_[i] - first;
             escapes_[block] = escapes_[i];
@@ -225,6 +225,33 @@ void ContactSampler::draw_exponentials(IsaTag<isa> tag) {
     for_each_padded(count, [=](std::size_t i) { values[i] = -portable_log(values[i]); });
 }
 
+void ContactSampler::add_contact(Node source, Node target, double exponential) {
+    if (n_contacts_ == targets_.size()) {
+        make_room_for_contacts(n_contacts_);
+    }
+    targets_[n_contacts_] = target;
+    edges_[n_contacts_] = source * n_lanes;
+    exponentials_[n_contacts_++] = exponential;
+}
+
+// A weight multiplies the hazard, so each edge has an escape probability of its own.
+[[gnu::noinline]] void ContactSampler::try_weighted_edges(const NodeSet& ignored) {
+    for (Node i = 0; i < n_cases_; ++i) {
+        const double exposure = model_.transmission_hazard() * periods_[i];
+        for (Node slot = 0; slot < n_edges_[i]; ++slot) {
+            const Node* arc = rows_[i] + slot;
+            if (!ignored.contains(*arc)) {
+                const double uniform = edge_uniform(block_key(keys_[i], slot), slot % n_lanes);
+                if (const double wait = -portable_log(uniform) / graph_.weight(arc);
+                    wait < exposure) {
+                    add_contact(i, *arc, wait);
+                }
+            }
+        }
+        pacer_.advance(n_edges_[i]);
+    }
+}
+
 // The Poisson processes of a node's edges add up to one, whose events each pick an edge at random.
 // An edge picked twice does no harm, since only its first contact can infect.
 [[gnu::noinline]] void ContactSampler::stream_hub_contacts(const NodeSet& ignored) {
@@ -235,15 +262,11 @@ void ContactSampler::draw_exponentials(IsaTag<isa> tag) {
         Stream random(draw(keys_[i], counter::contact_stream));
         double elapsed = random.exponential() * mean_gap;
         while (elapsed < exposure) {
-            if (n_contacts_ == targets_.size()) {
-                make_room_for_contacts(n_contacts_);
-            }
             const Node target =
                 graph_.neighbour(cases_[i], static_cast<Node>(random.below(degree)));
-            targets_[n_contacts_] = target;
-            edges_[n_contacts_] = i * n_lanes;
-            exponentials_[n_contacts_] = elapsed;
-            n_contacts_ += ignored.contains(target) ? 0 : 1;
+            if (!ignored.contains(target)) {
+                add_contact(i, target, elapsed);
+            }
             elapsed += random.exponential() * mean_gap;
             pacer_.advance(1);
         }
@@ -261,6 +284,10 @@ void ContactSampler::find_contacts(IsaTag<isa> tag, Key run_key, std::span<const
     } else {
         draw_periods(tag);
         n_contacts_ = 0;
+        if (graph_.is_weighted()) {
+            try_weighted_edges(ignored);
+            return;
+        }
         if (model_.transmission_hazard() > 0) {
             add_later_blocks();
             flip_edges<timed>(tag, cases.subspan(n_cases_));

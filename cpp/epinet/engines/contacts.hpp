@@ -61,6 +61,8 @@ private:
     template <Isa isa>
     void draw_exponentials(IsaTag<isa> tag);
     void stream_hub_contacts(const NodeSet& ignored);
+    void try_weighted_edges(const NodeSet& ignored);
+    void add_contact(Node source, Node target, double exponential);
     void schedule(const double* infected, Infections& contacts);
     void make_room_for_blocks(std::size_t count);
     void make_room_for_contacts(std::size_t count);

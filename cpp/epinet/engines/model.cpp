@@ -45,6 +45,7 @@ Model Model::max_bound(std::uint64_t c) {
 }
 
 double tau_for_r0(double r0, double gamma, const Graph& graph) {
+    graph.require_unweighted("R0 from the degrees");
     const double ceiling = graph.mean_excess_degree();
     require(r0 >= 0 && r0 < ceiling, "r0 must be 0 or more and below ",
             std::round(ceiling * 1e4) / 1e4,

@@ -1,6 +1,7 @@
 #include "epinet/graph/graph.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -87,6 +88,23 @@ Graph Graph::complete(std::uint64_t n) {
     return graph;
 }
 
+Graph Graph::with_weights(Buffer<double> by_arc) const {
+    Graph weighted = *this;
+    weighted.weights_ = std::make_shared<const Buffer<double>>(std::move(by_arc));
+    return weighted;
+}
+
+Graph Graph::unweighted() const {
+    Graph plain = *this;
+    plain.weights_.reset();
+    return plain;
+}
+
+void Graph::require_unweighted(std::string_view what) const {
+    require(!is_weighted(), what, " is not defined on a weighted graph; drop the weights with ",
+            "graph.unweighted() or --unweighted");
+}
+
 Buffer<Node> Graph::degrees() const {
     Buffer<Node> degrees(n_nodes_);
     for (Node v = 0; v < n_nodes_; ++v) {
@@ -125,8 +143,9 @@ std::uint64_t Graph::fingerprint() const {
     for (Node u = 0; u < n_nodes_ && !is_complete(); ++u) {
         checkpoint_at(u);
         const Key row_key = draw(0, u);
-        for (const Node v : neighbours(u)) {
-            hash += draw(row_key, v);
+        for (const Node& v : neighbours(u)) {
+            const Key arc = draw(row_key, v);
+            hash += is_weighted() ? draw(arc, std::bit_cast<std::uint64_t>(weight(&v))) : arc;
         }
     }
     return hash;

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string_view>
 
 #include "epinet/graph/rows.hpp"
 #include "epinet/runtime/buffer.hpp"
@@ -45,6 +46,19 @@ public:
     }
     void prefetch_degree(Node v) const { prefetch_beyond(offsets_, v); }
 
+    // Weights take another 16 bytes per edge. An arc is named by its place in a row of neighbours.
+    [[nodiscard]] bool is_weighted() const { return weights_ != nullptr; }
+    [[nodiscard]] std::uint64_t arc_number(const Node* arc) const {
+        return static_cast<std::uint64_t>(arc - entries_);
+    }
+    [[nodiscard]] double weight(const Node* arc) const {
+        return is_weighted() ? (*weights_)[arc_number(arc)] : 1;
+    }
+    [[nodiscard]] Graph with_weights(Buffer<double> by_arc) const;
+    [[nodiscard]] Graph unweighted() const;
+    // For what is defined by degrees alone. `what` is its name.
+    void require_unweighted(std::string_view what) const;
+
     // The mean number of further neighbours at the end of a random edge.
     [[nodiscard]] double mean_excess_degree() const { return mean_excess_degree_; }
     [[nodiscard]] Node n_isolated() const { return n_isolated_; }
@@ -54,13 +68,14 @@ public:
     [[nodiscard]] Buffer<Node> neighbours_of_all(std::span<const Node> nodes) const;
     // Each edge once, with u < v, in rising order.
     [[nodiscard]] Buffer<Edge> edges() const;
-    // A hash of the node count and the edges.
+    // A hash of the node count, the edges and their weights.
     [[nodiscard]] std::uint64_t fingerprint() const;
 
 private:
     Graph() = default;
 
     std::shared_ptr<const Rows> rows_;
+    std::shared_ptr<const Buffer<double>> weights_;
     const std::uint64_t* offsets_ = nullptr;
     const Node* entries_ = nullptr;
     Node n_nodes_ = 0;

@@ -5,14 +5,17 @@
 #include <utility>
 
 #include "epinet/io/edge_list_writer.hpp"
+#include "epinet/io/lookalikes.hpp"
 #include "epinet/runtime/require.hpp"
 
 namespace epinet {
 namespace {
 
-// How much of a file decides its layout.
+// How much of a file decides its layout_.
 constexpr std::size_t sample_rows = 1000;
 constexpr std::size_t sample_bytes = std::size_t{1} << 20;
+
+constexpr std::size_t max_footnotes = 100;
 
 constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 
@@ -47,7 +50,8 @@ void EdgeListParser::feed(std::string_view text) {
             text.remove_prefix(1);
             continue;
         }
-        if (plain_rows_ && partial_line_.empty() && collector_.takes_plain_ids()) {
+        if (plain_rows_ && partial_line_.empty() && footnotes_.empty() &&
+            collector_.takes_plain_ids()) {
             const std::size_t taken = take_plain_rows(text.substr(0, text.size() - n_trailing));
             text.remove_prefix(taken);
             if (taken > 0) {
@@ -58,7 +62,7 @@ void EdgeListParser::feed(std::string_view text) {
             std::ranges::find_if(text, [](char c) { return c == '\n' || c == '\r'; }) -
             text.begin());
         const std::string_view piece = text.substr(0, length);
-        if (piece.find('\0') != std::string_view::npos) {
+        if (piece.find('\0') != npos) {
             throw ParseError(n_lines_ + 1, "this is binary data, not text");
         }
         if (partial_line_.size() + length > max_line_bytes) {
@@ -79,7 +83,7 @@ void EdgeListParser::feed(std::string_view text) {
 
 // Nearly all large files are two integers to a line. `text` ends with a line end.
 std::size_t EdgeListParser::take_plain_rows(std::string_view text) {
-    const char separator = layout_ ? layout_->separator : blanks;
+    const char separator = layout_.separator;
     const char either = separator == blanks ? '\t' : separator;
     const char* end = text.data() + text.size();
     const char* row = text.data();
@@ -114,10 +118,23 @@ void EdgeListParser::take_line(std::string_view line) {
     }
     if (is_comment(trimmed)) {
         take_comment(trimmed);
-    } else if (layout_) {
-        take_row(n_lines_, line);
-    } else if (!matrix_market_ || !matrix_market_->take_size_line(n_lines_, line)) {
-        first_rows_.push_back({n_lines_, std::string(line)});
+    } else if (footnotes_.size() < max_footnotes && !declared_edges_ &&
+               is_footnote(trimmed, last_row_)) {
+        footnotes_.push_back({n_lines_, std::string(line)});
+    } else {
+        for (const auto& [number, text] : std::exchange(footnotes_, {})) {
+            take_content(number, text);
+        }
+        take_content(n_lines_, line);
+    }
+}
+
+void EdgeListParser::take_content(std::uint64_t number, std::string_view line) {
+    if (has_layout_) {
+        take_row(number, line);
+    } else if (!matrix_market_ || !matrix_market_->take_size_line(number, line)) {
+        last_row_ = line;
+        first_rows_.push_back({number, std::string(line)});
         first_rows_bytes_ += line.size();
         if (first_rows_.size() == sample_rows || first_rows_bytes_ > sample_bytes) {
             settle_layout();
@@ -126,60 +143,70 @@ void EdgeListParser::take_line(std::string_view line) {
 }
 
 void EdgeListParser::take_comment(std::string_view comment) {
-    const bool opens_file = !layout_ && first_rows_.empty();
+    const bool opens_file = !has_layout_ && first_rows_.empty();
     if (opens_file && MatrixMarket::is_banner(comment)) {
         matrix_market_.emplace(n_lines_, comment);
     } else if (const auto own = opens_file ? read_own_banner(n_lines_, comment) : std::nullopt) {
         declared_edges_ = own->n_edges;
         options_.text_ids = options_.text_ids || own->text_ids;
         collector_ = EdgeCollector(options_.text_ids);
-        layout_.emplace().separator = own->separator;
-        plain_rows_ = true;
+        has_layout_ = true;
+        layout_.separator = own->separator;
+        layout_.n_columns = own->weighted ? 3 : 2;
+        if (options_.weighted.value_or(own->weighted)) {
+            layout_.weight_column = 2;
+        }
+        plain_rows_ = !layout_.weight_column && !own->weighted;
     } else if (declared_edges_ && comment.starts_with(isolated_node_prefix)) {
         if (!splitter_.split(comment.substr(isolated_node_prefix.size()), '\t') ||
             splitter_.fields().size() != 1) {
             throw ParseError(n_lines_, concat("expected one node id, got ", excerpt(comment)));
         }
         collector_.add_node(splitter_.fields()[0]);
+    } else if (opens_file) {
+        last_comment_ = comment;
     }
 }
 
 void EdgeListParser::settle_layout() {
+    has_layout_ = true;
     if (matrix_market_) {
-        layout_.emplace().ragged_allowed = true;
+        layout_.ragged_allowed = true;
+        if (options_.weighted == true) {
+            layout_.weight_column = 2;
+        }
     } else {
-        layout_ = detect_layout(first_rows_, options_);
-        plain_rows_ = layout_->n_columns == 2 && layout_->source_column == 0 &&
-                      layout_->target_column == 1 && layout_->separator != any_separator;
+        layout_ = detect_layout(first_rows_, last_comment_, options_);
+        plain_rows_ = layout_.n_columns == 2 && layout_.source_column == 0 &&
+                      layout_.target_column == 1 && layout_.separator != any_separator &&
+                      !layout_.weight_column;
     }
-    for (const auto& [number, text] :
-         std::span(first_rows_).subspan(layout_->header.empty() ? 0 : 1)) {
+    for (const auto& [number, text] : std::span(first_rows_).subspan(layout_.n_leading_rows)) {
         take_row(number, text);
     }
     first_rows_ = {};
 }
 
 void EdgeListParser::take_row(std::uint64_t number, std::string_view row) {
-    const Layout& layout = *layout_;  // NOLINT(bugprone-unchecked-optional-access)
-    if (!splitter_.split(row, layout.separator)) {
+    if (!splitter_.split(row, layout_.separator)) {
         throw ParseError(number, concat("the quotes in ", excerpt(row), " do not match"));
     }
     const auto& fields = splitter_.fields();
-    const std::size_t last_column = std::max(layout.source_column, layout.target_column);
+    const std::size_t last_column = std::max(layout_.source_column, layout_.target_column);
     const auto id_in = [&](std::size_t column) {
         if (column >= fields.size() || (fields[column].empty() && !declared_edges_)) {
             throw ParseError(number,
                              concat("expected two node ids",
-                                    last_column > 1 ? concat(" in columns ", layout.source_column,
-                                                             " and ", layout.target_column)
+                                    last_column > 1 ? concat(" in columns ", layout_.source_column,
+                                                             " and ", layout_.target_column)
                                                     : "",
                                     ", got ", excerpt(row)));
         }
         return fields[column];
     };
-    const std::string_view source = id_in(layout.source_column);
-    const std::string_view target = id_in(layout.target_column);
-    if (fields.size() != layout.n_columns && !layout.ragged_allowed) {
+    const std::string_view source = id_in(layout_.source_column);
+    const std::string_view target = id_in(layout_.target_column);
+    if (fields.size() != layout_.n_columns && !layout_.ragged_allowed) {
         check_width(number, row);
     }
     ++n_rows_;
@@ -188,28 +215,48 @@ void EdgeListParser::take_row(std::uint64_t number, std::string_view row) {
     }
     note_ids(number, source, target);
     collector_.add_edge(source, target);
+    take_weight(number, row);
+}
+
+void EdgeListParser::take_weight(std::uint64_t number, std::string_view row) {
+    if (!layout_.weight_column) {
+        return;
+    }
+    const std::size_t column = *layout_.weight_column;
+    const auto& fields = splitter_.fields();
+    const auto weight =
+        column < fields.size() ? as_weight(fields[column], layout_.separator) : std::nullopt;
+    if (!weight || *weight < 0) {
+        throw ParseError(
+            number, concat("expected a weight of 0 or more, with no thousands marks, in column ",
+                           column, " of ", excerpt(row)));
+    }
+    weights_.push_back(*weight);
+}
+
+bool EdgeListParser::counts_contacts() const {
+    return layout_.is_contact_list && !layout_.weight_column && options_.weighted.value_or(true);
 }
 
 // A row of another width may be a name with a space in it, an adjacency list or a cut-off file.
 void EdgeListParser::check_width(std::uint64_t number, std::string_view row) const {
-    const Layout& layout = *layout_;  // NOLINT(bugprone-unchecked-optional-access)
     const auto& fields = splitter_.fields();
-    if (fields.size() < layout.n_columns) {
-        const bool spaced = comes_in_runs(layout.separator);
-        if (!spaced || (layout.n_columns == 3 && as_integer(fields[0]) && as_integer(fields[1]))) {
+    if (fields.size() < layout_.n_columns) {
+        const bool spaced = comes_in_runs(layout_.separator);
+        if (!spaced || (layout_.n_columns == 3 && as_integer(fields[0]) && as_integer(fields[1]))) {
             return;
         }
     } else {
-        const auto extra = std::span(fields).subspan(layout.n_columns);
+        const auto extra = std::span(fields).subspan(layout_.n_columns);
         const bool is_weight = extra.size() == 1 && as_number(extra[0]) && !as_integer(extra[0]);
         if (is_weight || std::ranges::all_of(extra, &std::string_view::empty)) {
             return;
         }
     }
     throw ParseError(number, concat(excerpt(row), " has ", fields.size(),
-                                    " fields where the first row has ", layout.n_columns,
+                                    " fields where the first row has ", layout_.n_columns,
                                     "; quote names that hold a separator, or choose the id "
-                                    "columns with columns=0,1"));
+                                    "columns with columns=0,1; for METIS, set format"));
 }
 
 void EdgeListParser::note_ids(std::uint64_t number, std::string_view source,
@@ -239,20 +286,34 @@ void EdgeListParser::refuse_stray_text() const {
 }
 
 std::vector<std::string> EdgeListParser::describe() const {
-    if (matrix_market_) {
-        return matrix_market_->describe();
-    }
-    const Layout& layout = *layout_;  // NOLINT(bugprone-unchecked-optional-access)
     const auto name = [&](std::size_t column) {
-        return column < layout.header.size() ? excerpt(layout.header[column]) : concat(column);
+        return column < layout_.header.size() ? excerpt(layout_.header[column]) : concat(column);
     };
-    std::vector<std::string> notes{concat(
-        "edge list of ", n_rows_, " rows, ", layout.header.empty() ? "no header" : "with a header",
-        ", ids in columns ", name(layout.source_column), " and ", name(layout.target_column))};
-    if (layout.n_columns > 2) {
-        notes.push_back(concat(layout.n_columns - 2,
-                               layout.n_columns == 3 ? " other column" : " other columns",
-                               " not used; the graph is unweighted"));
+    const auto counted = [](std::size_t count, const char* noun) {
+        return concat(count, " ", noun, count == 1 ? "" : "s");
+    };
+    std::vector<std::string> notes;
+    if (matrix_market_) {
+        notes = matrix_market_->describe(layout_.weight_column.has_value());
+    } else {
+        notes.push_back(concat(layout_.is_contact_list ? "contact" : "edge", " list of ",
+                               counted(n_rows_, "row"), ", ids in columns ",
+                               name(layout_.source_column), " and ", name(layout_.target_column)));
+    }
+    if (counts_contacts()) {
+        notes.emplace_back("the weights count each pair's contacts");
+    } else if (layout_.weight_column) {
+        notes.push_back("weights in column " + name(*layout_.weight_column));
+    } else if (layout_.n_columns > 2) {
+        notes.push_back(counted(layout_.n_columns - 2, "other column") +
+                        " not used; the graph is unweighted");
+    }
+    if (layout_.n_title_rows > 0) {
+        notes.push_back(counted(layout_.n_title_rows, "title row") + " skipped");
+    }
+    if (!footnotes_.empty()) {
+        notes.push_back(concat(counted(footnotes_.size(), "closing row"), " skipped, from ",
+                               excerpt(footnotes_[0].text)));
     }
     return notes;
 }
@@ -261,7 +322,7 @@ ParsedGraph EdgeListParser::finish() {
     if (!partial_line_.empty()) {
         take_line(std::exchange(partial_line_, {}));
     }
-    if (!layout_) {
+    if (!has_layout_) {
         settle_layout();
     }
     if (matrix_market_) {
@@ -279,8 +340,23 @@ ParsedGraph EdgeListParser::finish() {
     if (n_nodes == 0) {
         throw ParseError(0, n_lines_ == 0 ? "the file is empty" : "the file holds no edges");
     }
+    Buffer<Edge> statements;
+    const bool is_weighted = counts_contacts() || layout_.weight_column;
+    if (is_weighted) {
+        statements.resize(collector_.edges().size());
+        std::ranges::copy(collector_.edges(), statements.begin());
+    }
     auto [graph, dropped] =
         graph_from_edges(n_nodes, std::move(collector_.edges()), options_.mutual);
+    if (counts_contacts()) {
+        weights_.resize(statements.size());
+        std::ranges::fill(weights_, 1);
+    }
+    if (is_weighted) {
+        const bool adds_up =
+            counts_contacts() || (layout_.is_contact_list && options_.combine == Combine::same);
+        graph = weigh(graph, statements, weights_, adds_up ? Combine::sum : options_.combine);
+    }
     return {std::move(graph), std::move(labels), dropped, describe()};
 }
 

@@ -18,6 +18,11 @@ namespace epinet {
 
 inline constexpr std::size_t max_line_bytes = std::size_t{1} << 20;
 
+// For whoever unpacks a compressed file: past the first size, the ratio must hold. Real edge lists
+// stay below 10.
+inline constexpr std::int64_t freely_unpacked_bytes = std::int64_t{32} << 20;
+inline constexpr std::int64_t max_compression_ratio = 200;
+
 struct ParsedGraph {
     Graph graph;
     Labels labels;
@@ -35,9 +40,12 @@ public:
 private:
     std::size_t take_plain_rows(std::string_view text);
     void take_line(std::string_view line);
+    void take_content(std::uint64_t number, std::string_view line);
     void take_comment(std::string_view comment);
     void settle_layout();
     void take_row(std::uint64_t number, std::string_view row);
+    void take_weight(std::uint64_t number, std::string_view row);
+    [[nodiscard]] bool counts_contacts() const;
     void check_width(std::uint64_t number, std::string_view row) const;
     void note_ids(std::uint64_t number, std::string_view source, std::string_view target);
     void refuse_stray_text() const;
@@ -53,7 +61,12 @@ private:
 
     std::vector<NumberedLine> first_rows_;
     std::size_t first_rows_bytes_ = 0;
-    std::optional<Layout> layout_;
+    std::string last_comment_;
+    std::string last_row_;
+    std::vector<NumberedLine> footnotes_;  // unless another row follows
+    bool has_layout_ = false;
+    Layout layout_;
+    Buffer<double> weights_;
     std::optional<MatrixMarket> matrix_market_;
     std::optional<std::uint64_t> declared_edges_;  // by a file of our own
     bool plain_rows_ = false;                      // whether take_plain_rows applies

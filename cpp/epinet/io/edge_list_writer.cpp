@@ -1,7 +1,5 @@
 #include "epinet/io/edge_list_writer.hpp"
 
-#include <array>
-#include <charconv>
 #include <sstream>
 #include <string>
 
@@ -37,9 +35,7 @@ void append_label(std::string& out, const Labels& labels, Node v) {
         append_text(out, labels.texts[v]);
         return;
     }
-    std::array<char, 20> digits{};
-    const std::int64_t id = labels.integers.empty() ? v : labels.integers[v];
-    out.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), id).ptr);
+    append_number(out, labels.integers.empty() ? v : labels.integers[v]);
 }
 
 }  // namespace
@@ -52,7 +48,8 @@ std::optional<OwnBanner> read_own_banner(std::uint64_t line, std::string_view co
     int version = 0;
     char colon = 0;
     OwnBanner banner{0, comment.find("text ids") != npos,
-                     comment.find("commas") != npos ? ',' : '\t'};
+                     comment.find("commas") != npos ? ',' : '\t',
+                     comment.find("with weights") != npos};
     if (rest >> version && version > format_version) {
         throw ParseError(line, concat("this edge list has format ", version,
                                       ", which needs a newer version of epinetcore"));
@@ -72,7 +69,8 @@ void write_edge_list(const Graph& graph, const Labels& labels, char separator,
             graph.n_nodes(), " nodes has too many edges to write; keep its spec instead");
     std::string out = concat(banner_start, format_version, ": ", graph.n_edges(), " edges, ",
                              labels.texts.empty() ? "integer" : "text", " ids, separated by ",
-                             separator == ',' ? "commas" : "tabs", "\n");
+                             separator == ',' ? "commas" : "tabs",
+                             graph.is_weighted() ? ", with weights\n" : "\n");
     const auto end_line = [&] {
         out += '\n';
         if (out.size() >= piece_bytes) {
@@ -90,11 +88,15 @@ void write_edge_list(const Graph& graph, const Labels& labels, char separator,
         }
     }
     for (Node u = 0; u < graph.n_nodes(); ++u) {
-        for (const Node v : graph.neighbours(u)) {
+        for (const Node& v : graph.neighbours(u)) {
             if (u < v) {
                 append_label(out, labels, u);
                 out += separator;
                 append_label(out, labels, v);
+                if (graph.is_weighted()) {
+                    out += separator;
+                    append_number(out, graph.weight(&v));
+                }
                 end_line();
             }
         }

@@ -5,6 +5,7 @@
 //   1	2
 //   2	3
 //
+// Weights are a third column, and the first line then ends in ", with weights".
 // From the comments, the parser also gets the isolated nodes back and notices a cut-off file.
 #pragma once
 
@@ -24,6 +25,7 @@ struct OwnBanner {
     std::uint64_t n_edges;
     bool text_ids;
     char separator;
+    bool weighted;
 };
 
 // Nothing if `comment` is not the first line of such a file.

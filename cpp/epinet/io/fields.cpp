@@ -141,6 +141,11 @@ bool is_empty_row(std::string_view line) {
     return line.find_first_not_of(" \t,;\"\x1A") == npos;  // DOS ends files with 1A
 }
 
+bool starts_with_number(std::string_view text) {
+    const std::size_t first = text.find_first_not_of("\" \t-");
+    return first != npos && text[first] >= '0' && text[first] <= '9';
+}
+
 std::optional<double> as_number(std::string_view text) {
     double value = 0;
     const char* end = text.data() + text.size();
@@ -149,6 +154,17 @@ std::optional<double> as_number(std::string_view text) {
         return std::nullopt;
     }
     return value;
+}
+
+std::optional<double> as_weight(std::string_view text, char separator) {
+    const std::size_t comma = text.find(',');
+    if (comma == npos) {
+        return as_number(text);
+    }
+    if (separator != ';' && text.size() == comma + 4 && !text.starts_with('0')) {
+        return std::nullopt;
+    }
+    return as_number(std::string(text).replace(comma, 1, "."));
 }
 
 std::optional<std::int64_t> as_integer(std::string_view text) {

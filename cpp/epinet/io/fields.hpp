@@ -1,6 +1,8 @@
 // Cutting one line of a table into fields.
 #pragma once
 
+#include <array>
+#include <charconv>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -26,6 +28,8 @@ inline constexpr char any_separator = 0;  // spaces, tabs, commas and semicolons
 inline bool comes_in_runs(char separator) {
     return separator == blanks || separator == any_separator;
 }
+
+using Row = std::vector<std::string>;
 
 class FieldSplitter {
 public:
@@ -54,10 +58,24 @@ bool is_comment(std::string_view trimmed_line);
 // Blank, or a spreadsheet's row of empty cells.
 bool is_empty_row(std::string_view line);
 
+// After any quote or sign.
+bool starts_with_number(std::string_view text);
+
 std::optional<double> as_number(std::string_view text);
+
+// Also with a decimal comma, unless that could be a thousands mark.
+std::optional<double> as_weight(std::string_view text, char separator);
 
 // Also reads 7.0 and 7e+00, as pandas and MATLAB write integers. 007 is a name, not a number.
 std::optional<std::int64_t> as_integer(std::string_view text);
+
+// In the shortest form that reads back exactly.
+template <class Number>
+void append_number(std::string& out, Number value) {
+    std::array<char, 32> digits{};
+    out.append(digits.data(),
+               std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
+}
 
 // At most a line's worth of `text`, in quotes and without control characters, for a message.
 std::string excerpt(std::string_view text);

@@ -2,78 +2,17 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <string_view>
 #include <tuple>
 #include <utility>
 
+#include "epinet/io/header_names.hpp"
 #include "epinet/io/lookalikes.hpp"
 #include "epinet/runtime/require.hpp"
 
 namespace epinet {
 namespace {
-
-using NamePair = std::pair<std::string_view, std::string_view>;
-
-// Compared in lower case, without spaces and punctuation.
-constexpr std::array<NamePair, 20> id_column_names{{
-    {"source", "target"},
-    {"from", "to"},
-    {"src", "dst"},
-    {"src", "dest"},
-    {"src", "trg"},
-    {"source", "destination"},
-    {"origin", "destination"},
-    {"fromnodeid", "tonodeid"},
-    {"fromid", "toid"},
-    {"fromnode", "tonode"},
-    {"sourceid", "targetid"},
-    {"sender", "receiver"},
-    {"sender", "recipient"},
-    {"ego", "alter"},
-    {"infector", "infectee"},
-    {"case", "contact"},
-    {"person", "contact"},
-    {"tail", "head"},
-    {"i", "j"},
-    {"u", "v"},
-}};
-
-std::string plain_name(std::string_view name) {
-    std::string plain = to_lower(name);
-    std::erase_if(plain, [](char c) { return c == ' ' || c == '_' || c == '-' || c == '.'; });
-    return plain;
-}
-
-std::optional<std::size_t> find_column(const Row& header, std::string_view name) {
-    const auto found = std::ranges::find(header, plain_name(name), plain_name);
-    if (found == header.end()) {
-        return std::nullopt;
-    }
-    return static_cast<std::size_t>(found - header.begin());
-}
-
-// Names such as source and target, or numbered ones such as node1 and node2.
-std::optional<std::pair<std::size_t, std::size_t>> named_id_columns(const Row& row) {
-    const auto both = [&](std::string_view first, std::string_view second) {
-        const auto source = find_column(row, first);
-        const auto target = find_column(row, second);
-        return source && target ? std::optional(std::pair(*source, *target)) : std::nullopt;
-    };
-    for (const auto& [first, second] : id_column_names) {
-        if (const auto columns = both(first, second)) {
-            return columns;
-        }
-    }
-    for (const std::string stem :
-         {"node", "id", "person", "name", "vertex", "user", "actor", "v"}) {
-        for (const auto& [first, second] : {NamePair{"1", "2"}, NamePair{"a", "b"}}) {
-            if (const auto columns = both(concat(stem, first), concat(stem, second))) {
-                return columns;
-            }
-        }
-    }
-    return std::nullopt;
-}
 
 char detect_separator(std::span<const NumberedLine> rows) {
     const auto body = rows.subspan(rows.size() > 1 ? 1 : 0);  // a header may be spaced otherwise
@@ -122,12 +61,9 @@ Table split_rows(std::span<const NumberedLine> rows, char separator) {
     return table;
 }
 
-bool starts_with_header(const Table& table, const ReadOptions& options) {
+bool starts_with_header(const Table& table) {
     const Row& first = table.front();
     const auto body = std::span(table).subspan(1);
-    if (std::ranges::any_of(options.columns, [](const auto& name) { return !as_integer(name); })) {
-        return true;
-    }
     const auto recurs = [&](const std::string& name) {
         return std::ranges::any_of(
             body, [&](const Row& row) { return std::ranges::count(row, name) > 0; });
@@ -168,7 +104,47 @@ std::size_t chosen_column(const std::string& choice, const Row& header) {
                                header.empty() ? " and no header" : "; the header has ", names));
 }
 
-void choose_columns(Layout& layout, const Table& body, const ReadOptions& options) {
+// A title, or a spreadsheet's "sep=;", above the table.
+std::size_t count_title_rows(std::span<const NumberedLine> rows) {
+    const std::size_t most = std::min<std::size_t>(10, rows.size() - 1);
+    const char separator = detect_separator(rows.last((rows.size() + 1) / 2));
+    const Table table = split_rows(rows, separator);
+    for (std::size_t k = 0; k < most; ++k) {
+        if (named_id_columns(table[k]) &&
+            starts_with_header({table.begin() + static_cast<std::ptrdiff_t>(k), table.end()})) {
+            return k;
+        }
+    }
+    const auto is_wordy = [](const NumberedLine& row) { return !starts_with_number(row.text); };
+    const auto n_wordy = static_cast<std::size_t>(std::ranges::count_if(rows, is_wordy));
+    const bool words_lead = n_wordy <= most && std::ranges::is_partitioned(rows, is_wordy);
+    std::size_t k = 0;
+    for (; k < most && is_wordy(rows[k]); ++k) {
+        const Row& row = table[k];
+        const bool is_one_cell = std::ranges::count_if(row, std::not_fn(&std::string::empty)) < 2;
+        const bool is_misshapen =
+            is_one_cell || (comes_in_runs(separator) && row.size() > table.back().size());
+        const bool is_subtitle =
+            k > 0 && (k + 1 < n_wordy || std::ranges::any_of(row, starts_with_number));
+        if (!(words_lead ? is_misshapen || is_subtitle
+                         : is_one_cell && !comes_in_runs(separator))) {
+            break;
+        }
+    }
+    return k;
+}
+
+// SNAP and Netzschleuder name their columns in the last comment.
+Row header_in_comment(std::string_view comment, const Layout& layout) {
+    comment.remove_prefix(std::min(comment.find_first_not_of("#%/ \t"), comment.size()));
+    Table table = split_rows(std::array{NumberedLine{0, std::string(comment)}}, layout.separator);
+    return table[0].size() == layout.n_columns && named_id_columns(table[0]) ? table[0] : Row();
+}
+
+void choose_id_columns(Layout& layout, const Table& body, const ReadOptions& options) {
+    const auto named = named_id_columns(layout.header);
+    layout.is_contact_list = options.contacts.value_or(named && named_time_column(layout.header) &&
+                                                       !named_weight_column(layout.header));
     if (!options.columns.empty()) {
         layout.source_column = chosen_column(options.columns[0], layout.header);
         layout.target_column = chosen_column(options.columns[1], layout.header);
@@ -176,23 +152,41 @@ void choose_columns(Layout& layout, const Table& body, const ReadOptions& option
                 "columns must be two different columns, got ", options.columns[0], " twice");
         return;
     }
-    if (const auto named = named_id_columns(layout.header)) {
+    if (named) {
         std::tie(layout.source_column, layout.target_column) = *named;
         return;
     }
-    refuse_matrix(body);
     // pandas and R head their column of row numbers with nothing.
-    if (layout.header.size() >= 3 && layout.header[0].empty()) {
+    const bool has_row_numbers = layout.header.size() >= 3 && layout.header[0].empty();
+    if (!options.contacts) {
+        refuse_matrix(body);
+        layout.is_contact_list = !has_row_numbers && starts_with_times(body);
+    }
+    if (has_row_numbers || layout.is_contact_list) {
         layout.source_column = 1;
         layout.target_column = 2;
-        return;
     }
-    refuse_leading_non_id(body);
+}
+
+std::size_t choose_weight_column(const Layout& layout, const ReadOptions& options) {
+    const std::size_t next = std::max(layout.source_column, layout.target_column) + 1;
+    const auto named = named_weight_column(layout.header);
+    if (!options.weight_column.empty()) {
+        return chosen_column(options.weight_column, layout.header);
+    }
+    if (!named && next + 1 != layout.n_columns) {
+        throw ParseError(
+            0, next >= layout.n_columns
+                   ? "there is no column of weights"
+                   : "several columns could be the weights; set weight to one's name or position");
+    }
+    return named.value_or(next);
 }
 
 }  // namespace
 
-Layout detect_layout(std::span<const NumberedLine> rows, const ReadOptions& options) {
+Layout detect_layout(std::span<const NumberedLine> rows, std::string_view last_comment,
+                     const ReadOptions& options) {
     require(options.columns.empty() || options.columns.size() == 2,
             "columns must name two columns, got ", options.columns.size());
     Layout layout;
@@ -200,14 +194,23 @@ Layout detect_layout(std::span<const NumberedLine> rows, const ReadOptions& opti
         return layout;
     }
     refuse_other_formats(rows);
+    layout.n_leading_rows = layout.n_title_rows =
+        options.header == false ? 0 : count_title_rows(rows);
+    rows = rows.subspan(layout.n_title_rows);
     layout.separator = detect_separator(rows);
     Table table = split_rows(rows, layout.separator);
-    if (options.header ? *options.header : starts_with_header(table, options)) {
+    const bool names_first_row = std::ranges::any_of(options.columns, [&](const std::string& name) {
+        return !as_integer(name) && find_column(table[0], name);
+    });
+    if (options.header ? *options.header : names_first_row || starts_with_header(table)) {
         layout.header = std::move(table.front());
         table.erase(table.begin());
+        ++layout.n_leading_rows;
     }
     layout.n_columns = table.empty() ? layout.header.size() : table.front().size();
-    if (!comes_in_runs(layout.separator)) {
+    if (layout.header.empty()) {
+        layout.header = header_in_comment(last_comment, layout);
+    } else if (!comes_in_runs(layout.separator)) {
         layout.n_columns = std::max(layout.n_columns, layout.header.size());
     }
     // R's write.table leaves the column of row names out of the header.
@@ -215,7 +218,10 @@ Layout detect_layout(std::span<const NumberedLine> rows, const ReadOptions& opti
         counts_rows(table, 0) && rows.back().text.starts_with('"')) {
         layout.header.insert(layout.header.begin(), "");
     }
-    choose_columns(layout, table, options);
+    choose_id_columns(layout, table, options);
+    if (options.weighted == true && (!layout.is_contact_list || !options.weight_column.empty())) {
+        layout.weight_column = choose_weight_column(layout, options);
+    }
     layout.ragged_allowed = !options.columns.empty();
     return layout;
 }

@@ -88,28 +88,65 @@ void refuse_matrix(const Table& body) {
     }
 }
 
-void refuse_leading_non_id(const Table& body) {
-    if (body.empty() || body[0].size() < 3) {
-        return;
-    }
+bool starts_with_times(const Table& body) {
     const auto first = values_in(body, 0);
     const auto second = values_in(body, 1);
     const auto third = values_in(body, 2);
-    if (second.empty()) {
-        return;
+    if (third.size() < 3) {
+        return false;
     }
     // The two id columns of an edge list draw on the same names, and other columns do not.
-    const double first_shared = share_found_in(first, second);
     const double third_shared = share_found_in(third, second);
+    const bool last_two_share = std::min(third_shared, share_found_in(second, third)) >= 0.25;
+    const bool first_is_apart = share_found_in(first, second) < 0.05 && first.size() > 1;
     const bool rises = std::ranges::is_sorted(
         body, {}, [](const Row& row) { return row.empty() ? 0 : as_number(row[0]).value_or(0); });
-    const bool unrelated_first = first_shared < 0.05 && first.size() > 1 && rises;
     const bool numbered = body.size() >= 20 && counts_rows(body, 0) && third.size() > 10;
-    if (third.size() >= 3 && third_shared >= 0.25 && (unrelated_first || numbered)) {
-        throw ParseError(0,
-                         "the first column may hold times or row numbers rather than ids; choose "
-                         "the id columns with columns=1,2 if so, or columns=0,1 if not");
+
+    // People meet again and again, and never themselves.
+    std::set<std::pair<std::string_view, std::string_view>> pairs;
+    bool has_loops = false;
+    for (const Row& row : body) {
+        if (row.size() >= 3) {
+            pairs.emplace(row[1], row[2]);
+            has_loops = has_loops || row[1] == row[2];
+        }
     }
+    const bool meet_again = last_two_share && !has_loops && 5 * pairs.size() < 4 * body.size();
+    if (body.size() >= 20 && meet_again && rises && first_is_apart && !numbered) {
+        return true;
+    }
+    if (third_shared >= 0.25 &&
+        (numbered || (first_is_apart && (rises || meet_again)) || (rises && meet_again))) {
+        throw ParseError(0,
+                         "the first column may hold times or row numbers rather than ids; if so, "
+                         "set format=contacts or columns=1,2, and if not, columns=0,1");
+    }
+    return false;
+}
+
+bool is_footnote(std::string_view line, std::string_view last_row) {
+    if (last_row.empty() || starts_with_number(line)) {
+        return false;
+    }
+    line = line.substr(0, line.find_last_not_of(",;\t\"") + 1);
+    line.remove_prefix(std::min(line.find_first_not_of(",;\t\""), line.size()));
+    const std::string start = to_lower(line.substr(0, 16));
+    for (const std::string_view word : {"total", "grand total", "sum"}) {
+        if (start.starts_with(word) &&
+            line.substr(word.size()).find_first_not_of("\":,;\t .0123456789") == npos) {
+            return true;
+        }
+    }
+    for (const std::string_view opening : {"note:", "notes:", "source:", "sources:", "* "}) {
+        if (start.starts_with(opening)) {
+            return true;
+        }
+    }
+    const bool is_sentence = std::ranges::count(line, ' ') >= 3;
+    return is_sentence &&
+           (starts_with_number(last_row) ||
+            (last_row.find_first_of(",;\t") != npos && line.find_first_of(",;\t") == npos));
 }
 
 bool counts_rows(const Table& body, std::size_t column) {

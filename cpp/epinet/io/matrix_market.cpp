@@ -70,9 +70,9 @@ void MatrixMarket::finish(std::uint64_t n_entries, EdgeCollector& collector) con
     }
 }
 
-std::vector<std::string> MatrixMarket::describe() const {
+std::vector<std::string> MatrixMarket::describe(bool values_used) const {
     std::vector<std::string> notes{size_ ? "Matrix Market" : "Matrix Market with no size line"};
-    if (has_values_) {
+    if (has_values_ && !values_used) {
         notes.emplace_back("values not used; the graph is unweighted");
     }
     return notes;

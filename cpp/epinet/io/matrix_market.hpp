@@ -27,7 +27,7 @@ public:
     // Checks that no entry is missing, and adds the declared nodes.
     void finish(std::uint64_t n_entries, EdgeCollector& collector) const;
 
-    [[nodiscard]] std::vector<std::string> describe() const;
+    [[nodiscard]] std::vector<std::string> describe(bool values_used) const;
 
 private:
     struct Size {

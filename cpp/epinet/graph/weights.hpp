@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "epinet/graph/graph.hpp"
+
+namespace epinet {
+
+// What to do when a pair is stated more than once, in either direction.
+enum class Combine : std::uint8_t { same, sum, max, mean };
+
+Combine parse_combine(std::string_view name);
+
+// Gives the graph the weights of the statements that it was built from. Statements that did not
+// become an edge are passed over. Weights are finite and 0 or more.
+Graph weigh(const Graph& graph, std::span<const Edge> statements, std::span<const double> weights,
+            Combine combine);
+
+// In the order of Graph::edges.
+Buffer<double> edge_weights(const Graph& graph);
+
+}  // namespace epinet

@@ -1,0 +1,99 @@
+import warnings
+from functools import partial
+from typing import Any
+
+import click
+
+from epinetcore import fitting
+from epinetcore.cli._case_options import CaseSource, case_options, mean_and_sd
+from epinetcore.cli._output import Output, output_options, records
+from epinetcore.fitting._growth_forms import FORMS
+from epinetcore.fitting._noise import LIKELIHOODS
+from epinetcore.fitting._series import NothingToFitError
+
+
+@click.command(short_help="Is an observed outbreak growing exponentially?")
+@case_options
+@click.option("--start", help="The first date or time to fit. By default, where the rise starts.")
+@click.option("--end", help="The last. By default, the first peak.")
+@click.option("--form", type=click.Choice(FORMS), default="incidence", help="What f stands for.")
+@click.option("--likelihood", type=click.Choice(LIKELIHOODS), default=LIKELIHOODS[0])
+@click.option(
+    "--forecast", type=click.IntRange(0, 1000), default=0, help="Forecast this many counts."
+)
+@click.option(
+    "--generation-time", metavar="MEAN,SD", callback=mean_and_sd, help="Of a gamma law, to get R0."
+)
+@output_options
+def fit(
+    source: CaseSource,
+    output: Output,
+    form: str,
+    forecast: int,
+    generation_time: Any,
+    **settings: Any,
+) -> None:
+    """Fit the generalized growth model f' = r f^a to the case counts in FILE.
+
+    Also compares exponential, polynomial and linear growth, and looks for the date on which
+    exponential growth gave way.
+    """
+    cases = source.load()
+    for name in ("start", "end"):
+        if cases.index.dtype.kind == "i" and (settings[name] or "").removeprefix("-").isdecimal():
+            settings[name] = int(settings[name])
+    fitted = fitting.fit_growth(cases, form=form, **settings)
+    try:
+        slowdown = fitting.end_of_exponential(cases, **settings)
+    except NothingToFitError:
+        slowdown = None
+
+    texts = [source.describe(cases), str(fitted), *[str(slowdown)] * bool(slowdown)]
+    summary = {"notes": cases.attrs["notes"], "form": form, "likelihood": fitted.likelihood}
+    summary |= {"window": fitted.window, "dispersion": fitted.dispersion}
+    for name in ("a", "r", "b", "doubling_time"):
+        summary |= {name: getattr(fitted, name), f"{name}_interval": fitted.interval(name)}
+    summary["comparison"] = records(fitted.compare().reset_index())
+    summary["slowdown"] = slowdown and {k: v for k, v in vars(slowdown).items() if k[0] != "_"}
+    if generation_time:
+        with warnings.catch_warnings(record=True, action="always") as cautions:
+            r0 = fitted.r0(generation_time)
+        texts.append(
+            "\n  ".join(
+                [
+                    "R0 = {:.2f} (95%: {:.2f} to {:.2f})".format(*r0),
+                    *(str(c.message) for c in cautions),
+                ]
+            )
+        )
+        summary |= {"r0": r0.estimate, "r0_interval": r0[1:]}
+    if forecast:
+        ahead = fitted.forecast(forecast).reset_index()
+        texts.append(
+            "Forecast, with 95% intervals\n"
+            f"{ahead.to_string(index=False, float_format='{:,.0f}'.format)}"
+        )
+        summary["forecast"] = records(ahead)
+        output.table("forecast.csv", lambda: ahead)
+
+    if output.folder is not None:
+        rolling = fitting.rolling_shape(cases, form=form, **settings)
+        output.table("fit.csv", fitted.to_frame().reset_index)
+        output.table("rolling_a.csv", rolling.reset_index)
+        output.panels("fit.png", (11, 8), partial(_draw, fitted, forecast, slowdown, rolling))
+    output.finish("\n\n".join(texts), summary)
+
+
+def _draw(
+    fitted: fitting.GrowthFit, forecast: int, slowdown: Any, rolling: Any, figure: Any
+) -> None:
+    from epinetcore.plots import cases
+
+    linear, logarithmic, shape, region = figure.subplots(2, 2).flat
+    fitted.plot(linear, forecast=forecast)
+    if slowdown is None:
+        fitted.plot(logarithmic, log=True)
+    else:
+        slowdown.plot(logarithmic)
+    cases.rolling_shape(rolling, shape)
+    fitted.plot(region, "region")

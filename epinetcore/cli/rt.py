@@ -1,0 +1,58 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from epinetcore.cli._case_options import CaseSource, case_options, mean_and_sd
+from epinetcore.cli._output import Output, output_options, records
+from epinetcore.fitting import estimate_rt
+from epinetcore.io._sequences import read_serial_interval
+
+
+@click.command(short_help="The reproduction number over time, from daily counts.")
+@case_options
+@click.option(
+    "--serial-interval", metavar="MEAN,SD", callback=mean_and_sd, help="Of a gamma law, in days."
+)
+@click.option(
+    "--serial-table", type=click.Path(path_type=Path), help="Or a file of days and probabilities."
+)
+@click.option("--window", default=7, help="The days over which R_t is taken as constant.")
+@click.option("--prior-mean", default=5.0)
+@click.option("--prior-sd", default=5.0)
+@output_options
+def rt(
+    source: CaseSource,
+    output: Output,
+    serial_interval: Any,
+    serial_table: Path | None,
+    **settings: Any,
+) -> None:
+    """Estimate R_t from the daily case counts in FILE, by the method of Cori et al."""
+    if (serial_interval is None) == (serial_table is None):
+        raise click.UsageError("give either --serial-interval MEAN,SD or --serial-table FILE")
+    law = serial_interval if serial_table is None else read_serial_interval(serial_table)
+    cases = source.load()
+    table = estimate_rt(cases, law, **settings)
+
+    def draw(ax: Any) -> None:
+        from epinetcore.plots.cases import reproduction_number
+
+        reproduction_number(table, ax)
+
+    output.table("rt.csv", table.reset_index)
+    output.figure("rt.png", draw)
+    shown = table[["mean", "lower", "upper"]].assign(
+        note=table.uninformed.map({True: "uninformed", False: ""})
+    )
+    text = (
+        f"{source.describe(cases)}\n\nR_t with 95% intervals, by the last day of each window; "
+        f"{table.uninformed.sum()} of {len(table)} are hardly informed by the data\n"
+        f"{shown.rename_axis(None).to_string(max_rows=40, min_rows=30, float_format='{:.2f}'.format)}"
+        f"{shown.rename_axis(None).to_string(max_rows=40, min_rows=30, float_format='{:.2f}'.format)}"
+        f"{shown.rename_axis(None).to_string(max_rows=40, min_rows=30, float_format='{:.2f}'.format)}"
+        f"{shown.rename_axis(None).to_string(max_rows=40, min_rows=30, float_format='{:.2f}'.format)}"
+    )
+    output.finish(
+        text, {"notes": cases.attrs["notes"], **settings, "windows": records(table.reset_index())}
+    )

@@ -1,0 +1,127 @@
+"""The generalized growth model fitted to the generations of one epidemic, with intervals.
+
+Each generation descends from the one before, so their errors add up, and intervals from a curve
+through all of them are far too narrow. Here each generation is predicted from the one before. Those
+errors are independent, with a variance in proportion to the parents.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epinetcore._arguments import Floats, one_of, whole
+from epinetcore.fitting._outbreak_fit import N_PATHS, ShapeFit, forecast_table
+from epinetcore.fitting._profile import Profile, Quantity, minimise
+from epinetcore.fitting._series import NothingToFitError, checked_series
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+def _after(parameters: Any, sizes: Any, steps: int = 1) -> Any:
+    """f some steps after it is `sizes`; infinite past a blow-up."""
+    a, log_r = parameters
+    power = np.where(a == 1, 1e-200, 1 - a)
+    with np.errstate(all="ignore"):
+        change = steps * power * np.exp(log_r - power * np.log(sizes))
+        return sizes * np.exp(np.log1p(np.maximum(change, -1)) / power)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class GenerationFit(ShapeFit):
+    """f' = r f^a, with time in generations."""
+
+    _sizes: Floats
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_sizes": self._sizes}
+
+    @property
+    def b(self) -> float:
+        """Where the curve through generation 1 stands at generation 0."""
+        return float(_after(self._profile.best, self._sizes[1], -1))
+
+    def forecast(self, steps: int, level: float = 0.95) -> pd.DataFrame:
+        """The next generations if growth keeps its shape: columns mean, lower and upper."""
+        import pandas as pd
+
+        steps, profile = whole("steps", steps, 1, 1000), self._profile
+        rng = np.random.default_rng(0)  # a way to integrate, so the same every time
+        draws = profile.draws(N_PATHS, rng).T
+        variances = profile.scale * profile.freedom / rng.chisquare(profile.freedom, N_PATHS)
+        paths = [np.full(N_PATHS, self._sizes[-1])]
+        with np.errstate(all="ignore"):
+            for _ in range(steps):
+                noise = np.sqrt(variances * paths[-1]) * rng.standard_normal(N_PATHS)
+                sizes = (_after(draws, paths[-1]) + noise).clip(min=0)
+                paths.append(np.where(np.isnan(sizes), np.where(paths[-1] == 0, 0, np.inf), sizes))
+        expected = np.array([_after(profile.best, self._sizes[-1], k + 1) for k in range(steps)])
+        index = pd.RangeIndex(len(self._sizes), len(self._sizes) + steps, name="generation")
+        return forecast_table(index, expected, np.array(paths[1:]).T, level)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each generation's size, and its prediction from the one before."""
+        import pandas as pd
+
+        fitted = [np.nan, np.nan, *_after(self._profile.best, self._sizes[1:-1])]
+        return pd.DataFrame({"cases": self._sizes, "fitted": fitted}).rename_axis("generation")
+
+    def plot(
+        self, ax: Axes | None = None, kind: str = "counts", *, log: bool = True, forecast: int = 0
+    ) -> Axes:
+        """The "counts" with their predictions and a `forecast` of some steps, or the "region"."""
+        from epinetcore.plots import cases
+
+        if one_of("kind", kind, ["counts", "region"]) == "region":
+            return cases.region(self.region(), self.r, self.a, ax)
+        return cases.fitted_counts(
+            self.to_frame(), self.forecast(forecast) if forecast else None, self.a, log, ax
+        )
+
+    @cached_property
+    def _profile(self) -> Profile:  # type: ignore[override]
+        parents, offspring = self._sizes[1:-1], self._sizes[2:]
+
+        def residuals(parameters: Floats) -> Floats:
+            predicted = np.minimum(_after(parameters, parents), 1e30)
+            return np.asarray((offspring - predicted) / np.sqrt(parents))
+
+        rate = np.log(offspring.sum() / parents.sum())
+        best, total = minimise(residuals, [1, np.log(rate)])
+        spare = len(parents) - 2
+        return Profile(residuals, best, max(total / spare, 1e-18), spare)
+
+    @property
+    def _quantities(self) -> dict[str, Quantity]:  # type: ignore[override]
+        def log_b(parameters: Floats) -> float:
+            return float(np.log(np.clip(_after(parameters, self._sizes[1], -1), 1e-9, 1e30)))
+
+        return {"a": lambda p: float(p[0]), "r": lambda p: float(p[1]), "b": log_b}
+
+    def __repr__(self) -> str:
+        return (
+            f"Generalized growth of generations 1 to {len(self._sizes) - 1}, f' = r f^a\n"
+            f"{self._describe('a')}; 1 is exponential and 0 linear\n{self._describe('r')} "
+            "per generation"
+        )
+
+
+def fit_generations(generation_sizes: ArrayLike) -> GenerationFit:
+    """Fits I_0, I_1, ... of one epidemic, up to where it stops being early.
+
+    Generation 0 is not used, since an index case is not a typical one. Stop the run with
+    `max_cases`, or pass only the first generations: a series that has peaked is refused.
+    """
+    sizes = checked_series("generation_sizes", generation_sizes, least=5)
+    if not sizes.all() or sizes[-1] <= sizes[1] or sizes[-1] < sizes.max() / 2:
+        raise NothingToFitError(
+            "the generation sizes are flat or falling by the end; pass the early ones only, or "
+            "stop the run with max_cases"
+        )
+    return GenerationFit(sizes)

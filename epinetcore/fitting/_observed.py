@@ -1,0 +1,132 @@
+"""Observed counts with their times, and the part of them in which an outbreak rises."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from epinetcore._arguments import Floats, real_array, shown
+from epinetcore.fitting._series import NothingToFitError, checked_series
+
+
+@dataclass(frozen=True)
+class Observed:
+    counts: Floats
+    index: Any
+    """A pandas index with even steps."""
+    step: float
+    """In days if the unit is "day", and otherwise 1."""
+    unit: str
+
+    @classmethod
+    def of(cls, name: str, counts: Any, least: int) -> Observed:
+        import pandas as pd
+
+        values = real_array(name, counts)
+        if not (valid := np.isfinite(values) & (values >= 0)).all():
+            raise ValueError(
+                f"{name} must be finite and 0 or more, got {values[~valid][0]} at position "
+                f"{valid.argmin()}"
+            )
+        checked_series(name, values, least)
+        index = counts.index if isinstance(counts, pd.Series) else pd.RangeIndex(len(values))
+        if isinstance(index, pd.PeriodIndex):
+            index = index.to_timestamp()
+        elif index.inferred_type in ("date", "string"):
+            index = pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
+        is_dated = isinstance(index, pd.DatetimeIndex)
+        steps = (
+            np.diff(index.tz_localize(None)) / np.timedelta64(1, "D")
+            if is_dated
+            else np.diff(index)
+        )
+        if steps[0] <= 0 or not np.allclose(steps, steps[0]):
+            raise ValueError(
+                f"{name} must be at even, rising times with none left out; read_cases gives them so"
+            )
+        days_per_step = {"day": 1, "week": 7}.get(index.name, int(is_dated))
+        step = float(steps[0] * days_per_step) or 1.0
+        return cls(values, index, step, "day" if days_per_step else "step")
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def part(self, first: int, last: int) -> Observed:
+        return Observed(
+            self.counts[first : last + 1], self.index[first : last + 1], self.step, self.unit
+        )
+
+    def following(self, steps: int) -> Any:
+        """The index of the next times."""
+        import pandas as pd
+
+        gap = self.index[1] - self.index[0]
+        return pd.Index(
+            [self.index[-1] + gap * k for k in range(1, steps + 1)], name=self.index.name
+        )
+
+    def between(self, start: Any, end: Any) -> Observed:
+        """Both ends count, and None is no limit."""
+        try:
+            places = range(len(self))[self.index.slice_indexer(start, end)]
+        except (KeyError, TypeError, ValueError):
+            places = range(0)
+        if not places:
+            raise ValueError(
+                f"start and end must enclose some of the times from {label(self.index[0])} to "
+                f"{label(self.index[-1])}, got {shown(start)} and {shown(end)}"
+            )
+        return self.part(places[0], places[-1])
+
+    def rising_phase(self, keep_start: bool = False, keep_end: bool = False) -> tuple[int, int]:
+        """The first and last position of the first wave's rise."""
+        width = 7 if self.step < 7 and len(self) >= 21 else 3
+        kernel = np.ones(width)
+        smooth = np.convolve(self.counts, kernel, "same") / np.convolve(
+            np.ones(len(self)), kernel, "same"
+        )
+        last = len(self) - 1 if keep_end else self._first_peak(smooth, width)
+        return 0 if keep_start else self._take_off(smooth[: last + 1]), last
+
+    def _first_peak(self, smooth: Floats, width: int) -> int:
+        """The first peak that a clear fall follows; the end, if there is none."""
+        logs = np.log(self.counts + 0.5)
+        noise = 1.48 * np.median(np.abs(np.diff(logs, 2))) / np.sqrt(6)
+        peaks = np.maximum.accumulate(smooth)
+        error = np.sqrt(2 * np.maximum(noise**2, 1 / (peaks + 0.5)) / width)
+        has_fallen = np.log((peaks + 0.5) / (smooth + 0.5)) > np.maximum(0.2, 4.5 * error)
+        has_fallen &= peaks >= min(0.02 * peaks[-1], 100)  # early clusters are no wave
+        has_fallen[len(self) - width // 2 :] = False  # where the average has too few counts
+        return int(smooth[: has_fallen.argmax()].argmax()) if has_fallen.any() else len(self) - 1
+
+    def _take_off(self, smooth: Floats) -> int:
+        """After any zeros, and after a long, low background of scattered cases."""
+        first = int((self.counts > 0).argmax())
+        background = 2 * max(smooth[first : first + 14].mean(), 0.25)
+        quiet = np.flatnonzero(smooth <= background)
+        is_long = len(quiet) and quiet[-1] - first >= 21 and background < 0.1 * smooth.max()
+        first = int(quiet[-1]) if is_long else first
+        return first + int((self.counts[first:] > 0).argmax())
+
+
+def windowed(counts: Any, start: Any, end: Any, least: int) -> tuple[Observed, Observed, str]:
+    """All the counts, those in the window, and how the window was chosen."""
+    everything = Observed.of("counts", counts, least)
+    given = everything.between(start, end)
+    checked_series("the window", given.counts, least)
+    window = given.part(*given.rising_phase(start is not None, end is not None))
+    if len(window) < least and window.counts.argmax() <= 1:
+        raise NothingToFitError("the counts are falling from the start, so there is no rise to fit")
+    if len(window) < least:
+        raise NothingToFitError(
+            f"the rising phase, {label(window.index[0])} to {label(window.index[-1])}, is too "
+            f"short: a fit needs {least} counts; choose a window with start and end"
+        )
+    how = "as given" if start is not None and end is not None else "the rising phase"
+    return everything, window, how
+
+
+def label(time: Any) -> str:
+    return str(time).removesuffix(" 00:00:00")

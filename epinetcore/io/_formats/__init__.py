@@ -1,0 +1,1 @@
+"""Network formats other than edge lists. Each reader gives a Listing."""
