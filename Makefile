@@ -57,7 +57,7 @@ fuzz:
 		-D_GLIBCXX_ASSERTIONS -Icpp cpp/fuzz/edge_list_fuzzer.cpp cpp/epinet/io/*.cpp \
 		$(addprefix cpp/epinet/,graph/graph.cpp graph/rows.cpp graph/weights.cpp runtime/memory.cpp runtime/watch.cpp) \
 		-o build/fuzz/fuzzer
-	cd build/fuzz && ./fuzzer corpus -dict=../../cpp/fuzz/edge_list.dict -max_len=400 \
+	cd build/fuzz && ./fuzzer corpus -dict=../../cpp/fuzz/edge_list.dict -max_len=400 -len_control=0 \
 		-max_total_time=$(FUZZ_SECONDS)
 
 # Needs Google Benchmark and igraph's C library (Debian: libbenchmark-dev libigraph-dev).

@@ -53,7 +53,7 @@ def by_date(cases):
             {"where": {"State": "ohio"}, "cumulative": True},
         ),
         (
-            'Place,Lat,3/12/20,3/13/20,3/14/20,3/15/20\n"Korea, South",1.5,5,0,1234,7\nPeru,2,1,1,1,1\n',
+            'Place,3/12/20,3/13/20,3/14/20,3/15/20\n"Korea, South",5,0,1234,7\nPeru,1,1,1,1\n',
             {"where": {"Place": "Korea, South"}},
         ),
         (
@@ -94,6 +94,7 @@ def test_excel(tmp_path):
     book.active.append(["Date", "Cases"])
     for day, count in EXPECTED.items():
         book.active.append([datetime.datetime.fromisoformat(day), count])
+    book.create_sheet("Read me", 0).append(["These counts are made up."])
     book.save(tmp_path / "cases.xlsx")
     assert by_date(enc.read_cases(tmp_path / "cases.xlsx")) == EXPECTED
 

@@ -78,6 +78,7 @@ def test_every_way_of_saving_gives_the_same_graph(saved, content):
         ("New York\tOhio\nOhio\tUtah\n", {("New York", "Ohio"), ("Ohio", "Utah")}),
         ('"Korea, South","say ""hi"""\n', {("Korea, South", 'say "hi"')}),
         ("name,friend,years\nx,y,3\n", {("x", "y")}),
+        ("e\u0301 a\nb é\n", {("a", "é"), ("b", "é")}),
         ("007 7\n7 08\n", {("007", "7"), ("08", "7")}),
         ("1.1 1.10\n", {("1.1", "1.10")}),
         ("(0, 1) (0, 2) {}\n", {("(0, 1)", "(0, 2)")}),
@@ -118,6 +119,12 @@ def test_the_account_mentions_unused_columns(saved):
     assert "1 other column not used" in str(enc.read_graph(saved("1 2 0.5\n2 3 0.1\n")))
 
 
+def test_the_account_mentions_names_that_differ_only_in_case(saved):
+    assert "'BOB' and 'Bob' differ only in letter case" in str(
+        enc.read_graph(saved("Al Bob\nBOB Cy\n"))
+    )
+
+
 def test_matrix_market_keeps_isolated_nodes_and_skips_stored_zeros(saved):
     text = "%%MatrixMarket matrix coordinate real general\n% c\n5 5 3\n1 2 .5\n3 2 1\n4 5 0\n"
     graph = enc.read_graph(saved(text))
@@ -145,7 +152,8 @@ MATRIX_MARKET = "%%MatrixMarket matrix coordinate pattern general\n"
         ("0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
         ("1 2\n\0\1\2", "line 2: this is binary data"),
         ("x" * 2**21, "longer than the limit"),
-        (b"\x81 \x8d\n", "cannot be decoded; set encoding"),
+        (b"\x81 \x8d\n", "cannot be decoded; .* set encoding"),
+        ("é a\n".encode() + "a é\n".encode("cp1252"), "in one encoding"),
         (gzip.compress(LONG.encode(), mtime=0)[:-200], "cut short"),
         (gzip.compress(LONG.encode(), mtime=0)[:-8] + b"12345678", "damaged"),
         (zipped(one=CLEAN, two=CLEAN), "holds 2 files"),

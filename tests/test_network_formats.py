@@ -42,6 +42,7 @@ def described(graph):
         PAJEK + "*Edges\r\n1 2 2\r\n3 2 0.5 c Blue\r\n*Partition p\r\n*Vertices 4\r\n1\r\n",
         PAJEK + "*Matrix\n0 2 0 0\n2 0 .5 0\n0 .5 0 0\n0 0 0 0\n",
         MATRIX,
+        MATRIX.replace(",a,b", ",A,B") + "Total,2,2.5,0.5,0\n",
         ("A title\n" + MATRIX.replace(",", ";").replace(".", ",")).encode("cp1252"),
         '"b" "a" "c" "é"\n"a" 2 0 0 0\n"b" 0 2 0.5 0\n"c" 0.5 0 0 0\n"é" 0 0 0 0\n',
         "Title\n\n,a,b,c,é\na,,2\nb,2,,0.5\nc,,0.5\né\nSource: made up\n",
@@ -138,6 +139,19 @@ def test_a_node_list_adds_isolated_nodes_and_positions(saved):
         enc.read_graph(edges, nodes=[1, 2])
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        '1,2,0.5\n2,3,"1,200"\n',
+        "1;2;0,5\n2;3;1.200\n",
+        "1;2;0,5\n2;3;1 200,0\n",
+        "1 2 .5\n2 3 1,200.0\n",
+    ],
+)
+def test_weights_with_thousands_marks(saved, content):
+    assert enc.read_graph(saved(content), weight=True).weights.tolist() == [0.5, 1200]
+
+
 @pytest.mark.parametrize(("rule", "weight"), [("sum", 4), ("max", 3), ("mean", 2)])
 def test_differing_weights_of_a_pair_need_a_rule(saved, rule, weight):
     path = saved("1 2 1\n2 1 3\n")
@@ -214,6 +228,8 @@ def test_what_degrees_alone_define_refuses_weights(use):
         ("3 9\n2\n1\n\n", {"format": "metis"}, "promises 9 edges"),
         (",u,v,w,x\na,1,0,1,0\nb,0,1,1,0\n", {}, "two-mode"),
         ("1 2 -1\n", {"weight": True}, "line 1: expected a weight of 0 or more"),
+        ("1 2 1,200\n", {"weight": True}, "line 1: .* a decimal mark or a thousands mark"),
+        (",a,b,c,note\na,0,1,0,x\nb,1,0,2,y\nc,0,2,0,z\n", {}, "nearly an adjacency matrix"),
         ("1 2 nan\n", {"weight": True}, "line 1: expected a weight"),
         ("1 2 3 4\n", {"weight": True}, "several columns could be the weights"),
         (gzip.compress(b"RDX3\nX\n", mtime=0), {}, "R data"),

@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <string_view>
 #include <system_error>
+#include <utility>
 
 #include "epinet/builders/spec.hpp"
 #include "epinet/builders/spec_text.hpp"
@@ -118,9 +119,9 @@ ParsedGraph read_edge_list(const std::string& path, const ReadOptions& options) 
 
 template <class Sorted, class Label>
 Node place_of(const Sorted& labels, const Label& label) {
-    const auto found = std::lower_bound(labels.begin(), labels.end(), label);
-    return found != labels.end() && *found == label ? static_cast<Node>(found - labels.begin())
-                                                    : no_node;
+    const auto place =
+        static_cast<Node>(std::lower_bound(labels.begin(), labels.end(), label) - labels.begin());
+    return place < labels.size() && labels[place] == label ? place : no_node;
 }
 
 Node find_node(const ParsedGraph& loaded, std::string_view label) {
@@ -131,7 +132,8 @@ Node find_node(const ParsedGraph& loaded, std::string_view label) {
     if (id && !loaded.labels.integers.empty()) {
         return place_of(loaded.labels.integers, *id);
     }
-    return id && *id >= 0 && *id < loaded.graph.n_nodes() ? static_cast<Node>(*id) : no_node;
+    return id && *id >= 0 && std::cmp_less(*id, loaded.graph.n_nodes()) ? static_cast<Node>(*id)
+                                                                        : no_node;
 }
 
 }  // namespace

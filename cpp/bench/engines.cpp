@@ -10,7 +10,7 @@ template <class Engine>
 void per_infection(benchmark::State& state, const Model& model, const Engine& engine) {
     const Scenario scenario(poisson_10(state.range()), model, {});
     Runs runs{.count = std::max<std::uint64_t>(8, 1'000'000 / state.range()), .threads = 1};
-    std::uint64_t n_cases = 0;
+    std::int64_t n_cases = 0;
     for (; state.KeepRunning(); runs.first += runs.count) {
         const Buffer<std::int64_t> sizes = engine(scenario, runs);
         n_cases = std::accumulate(sizes.begin(), sizes.end(), n_cases);

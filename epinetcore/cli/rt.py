@@ -45,13 +45,13 @@ def rt(
     shown = table[["mean", "lower", "upper"]].assign(
         note=table.uninformed.map({True: "uninformed", False: ""})
     )
+    listing = shown.rename_axis(None).to_string(
+        max_rows=40, min_rows=30, float_format="{:.2f}".format
+    )
     text = (
         f"{source.describe(cases)}\n\nR_t with 95% intervals, by the last day of each window; "
         f"{table.uninformed.sum()} of {len(table)} are hardly informed by the data\n"
-        f"{shown.rename_axis(None).to_string(max_rows=40, min_rows=30, float_format='{:.2f}'.format)}"
-        f"{shown.rename_axis(None).to_string(max_rows=40, min_rows=30, float_format='{:.2f}'.format)}"
-        f"{shown.rename_axis(None).to_string(max_rows=40, min_rows=30, float_format='{:.2f}'.format)}"
-        f"{shown.rename_axis(None).to_string(max_rows=40, min_rows=30, float_format='{:.2f}'.format)}"
+        f"{listing}"
     )
     output.finish(
         text, {"notes": cases.attrs["notes"], **settings, "windows": records(table.reset_index())}

@@ -9,6 +9,7 @@ import lzma
 import os
 import re
 import secrets
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -25,6 +26,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 _PIECE_BYTES = 1 << 20
 _MOST_BYTES_IN_MEMORY = 1 << 30
 _MOST_LAYERS = 3
+_NOT_ASCII = bytes(range(128, 256))
 _DECOMPRESSORS: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8)": bz2.open,
@@ -78,14 +80,15 @@ class Source:
 
     def pieces(self) -> Iterator[bytes]:
         """In UTF-8, unless the file is in a code page that nobody named."""
-        return itertools.chain([self.start], self._rest)
+        pieces = itertools.chain([self.start], self._rest)
+        return pieces if self.start.startswith(b"# epinetcore") else _with_composed_accents(pieces)
 
     def decode(self, content: bytes) -> str:
         try:
             return content.decode()
         except UnicodeDecodeError:
-            if not self._may_be_legacy:
-                raise
+            if not self._may_be_legacy or not content.decode(errors="ignore").isascii():
+                raise  # a mix of encodings would turn one name into two
         self.notes.append("not UTF-8, so read as cp1252; set encoding if names look wrong")
         return content.decode("cp1252")
 
@@ -123,6 +126,20 @@ def reading(path: Path, encoding: Any = None) -> Iterator[Source]:
                 file = stack.enter_context(unpack(file))
                 name = re.sub(r"\.(gz|bz2|xz)$", "", name)
         yield _as_text(name, _pieces(file, packed_size), encoding)
+
+
+def _with_composed_accents(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """macOS may store é as e and an accent, which must not make a second name."""
+    held = b""
+    for piece in itertools.chain(pieces, [b""]):
+        text = held + piece
+        # The next piece may finish the last letter, so that one waits.
+        cut = max(len(text.rstrip(_NOT_ASCII)) - 1, len(text) - 64, 0) if piece else len(text)
+        text, held = text[:cut], text[cut:]
+        if not text.isascii():
+            composed = unicodedata.normalize("NFC", text.decode(errors="surrogateescape"))
+            text = composed.encode(errors="surrogateescape")
+        yield text
 
 
 def _matching(by_pattern: dict[bytes, Any], start: bytes) -> Any:
@@ -216,7 +233,8 @@ def _blaming(path: Path) -> Iterator[None]:
     except UnicodeDecodeError as error:
         near = error.object[max(0, error.start - 20) : error.end + 20]
         raise FileFormatError(
-            f"{path}: the text near {near!r} cannot be decoded; set encoding, such as to 'cp1250'"
+            f"{path}: the text near {near!r} cannot be decoded; "
+            "save the file in one encoding and set encoding, such as to 'cp1250'"
         ) from None
     except FileFormatError:
         raise

@@ -109,9 +109,20 @@ def read_graph(
     )
     with reading(path, encoding) as source:
         graph = _read(source, format, choices, sheet)
-    origin = replace(graph.origin, source=str(path), notes=(*graph.origin.notes, *source.notes))
+    notes = (*graph.origin.notes, *source.notes, *_lookalike_names(graph))
+    origin = replace(graph.origin, source=str(path), notes=notes)
     graph = Graph._wrap(graph._core, origin, graph._labels, graph.positions)
     return graph if nodes is None else with_nodes(graph, nodes, encoding)
+
+
+def _lookalike_names(graph: Graph) -> list[str]:
+    first_with: dict[str, str] = {}
+    for name in graph.labels if graph.labels.dtype == object else ():
+        if (first := first_with.setdefault(name.casefold(), name)) != name:
+            return [
+                f"{shown(first)} and {shown(name)} differ only in letter case, and are two nodes"
+            ]
+    return []
 
 
 def _column_choices(columns: Any) -> list[str]:

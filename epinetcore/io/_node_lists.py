@@ -39,6 +39,8 @@ def with_nodes(graph: Graph, nodes: Any, encoding: str | None) -> Graph:
 
 def _read_nodes(found: Rows, linked: set[str]) -> tuple[list[str], Floats | None]:
     rows = found.rows
+    if all(map(str.isdecimal, linked)):  # pandas may write the id 7 as 7.0
+        rows = [Row(n, [re.sub(r"^(\d+)\.0$", r"\1", cell) for cell in cells]) for n, cells in rows]
     known = {*_ID_NAMES, *(name for pair in _AXIS_NAMES for name in pair)}
     header_at = next(
         (

@@ -165,6 +165,8 @@ def _workbook_rows(file: IO[bytes], sheet: str | int | None, notes: list[str]) -
     if not sheets:
         return []
     names = list(sheets)
+    if sheet is None:  # a sheet of notes is one column of words
+        names = [name for name in names if any(map(_holds_data, sheets[name]))] or names
     if sheet is None and len(names) > 1:
         raise ValueError(f"the workbook has the sheets {listed(names)}; choose one with sheet")
     if sheet is not None and not any(
@@ -174,6 +176,10 @@ def _workbook_rows(file: IO[bytes], sheet: str | int | None, notes: list[str]) -
     name = names[0 if sheet is None else find_column(names, sheet, "sheet")]
     notes.append(f"Excel sheet {shown(name)}")
     return sheets[name]
+
+
+def _holds_data(row: Row) -> bool:
+    return row.n_filled > 1 or any(cell[:1].isdigit() and " " not in cell for cell in row.cells)
 
 
 def _sheet_rows(page: Any) -> list[Row]:

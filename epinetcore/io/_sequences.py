@@ -28,13 +28,15 @@ def read_degrees(path: Path) -> Floats:
 
 
 def read_serial_interval(path: Path) -> Floats:
-    """Probabilities from day 0. With a column of days before them, days may be left out."""
+    """Probabilities from day 0. With a column of days beside them, days may be left out."""
     with reading(path) as source:
         table = find_table(read_rows(source), [])
-        chances = _last_numbers(table, are_counts=False)
-        if table.kinds.count("number") == 1:
-            return chances
-        days = table.numbers(table.kinds.index("number"))
+        if table.kinds.count("number") != 2:
+            return _last_numbers(table, are_counts=False)
+        columns = (table.numbers(i) for i, kind in enumerate(table.kinds) if kind == "number")
+        chances, days = sorted(columns, key=np.nansum)
+        if not (chances >= 0).all():
+            raise ValueError(f"line {table.lines[(chances >= 0).argmin()]}: expected a probability")
         if not np.isin(days, np.arange(1000)).all() or len(set(days)) < len(days):
-            raise ValueError("the first column must hold distinct whole days from 0 to 999")
+            raise ValueError("one column must hold distinct whole days from 0 to 999")
         return np.bincount(days.astype(np.int64), chances).astype(np.float64)

@@ -93,7 +93,7 @@ private:
                 arriving.bits &= unseen.bits;
                 unseen.bits ^= arriving.bits;
                 for (std::size_t word = 0; word < width / 64; ++word) {
-                    n_new += std::popcount(std::uint64_t{arriving.bits[word]});
+                    n_new += std::popcount(arriving.bits[word]);
                 }
             }
             next_[v] = arriving;

@@ -25,7 +25,8 @@ public:
     // Calls `use` with a function from a node to its neighbours, so that a loop can choose between
     // the two ways of storage once.
     template <class Use>
-    auto with_rows(const Use& use) const {
+    decltype(auto) with_rows(  // NOLINT(modernize-use-nodiscard): `use` may return nothing
+        const Use& use) const {
         using Row = std::span<const Node>;
         if (is_complete()) [[unlikely]] {
             return use([this](Node v) { return Row(entries_ + v + 1, n_nodes_ - 1); });

@@ -57,7 +57,8 @@ Rows file_under_lower_end(Node n_nodes, Buffer<Edge> edges) {
     lengths_to_cursors(rows.offsets);
 
     // Half the rows at a time, so that half the list is freed before the other rows take memory.
-    const auto middle = std::lower_bound(cursors, cursors + n_nodes, edges.size() / 2) - cursors;
+    const auto middle =
+        static_cast<Node>(std::lower_bound(cursors, cursors + n_nodes, edges.size() / 2) - cursors);
     std::size_t n_early = 0;
     for (std::size_t i = 0; i < edges.size(); ++i) {
         checkpoint_at(i);

@@ -215,23 +215,9 @@ void EdgeListParser::take_row(std::uint64_t number, std::string_view row) {
     }
     note_ids(number, source, target);
     collector_.add_edge(source, target);
-    take_weight(number, row);
-}
-
-void EdgeListParser::take_weight(std::uint64_t number, std::string_view row) {
-    if (!layout_.weight_column) {
-        return;
+    if (const auto column = layout_.weight_column) {
+        weights_.add(number, *column < fields.size() ? fields[*column] : "");
     }
-    const std::size_t column = *layout_.weight_column;
-    const auto& fields = splitter_.fields();
-    const auto weight =
-        column < fields.size() ? as_weight(fields[column], layout_.separator) : std::nullopt;
-    if (!weight || *weight < 0) {
-        throw ParseError(
-            number, concat("expected a weight of 0 or more, with no thousands marks, in column ",
-                           column, " of ", excerpt(row)));
-    }
-    weights_.push_back(*weight);
 }
 
 bool EdgeListParser::counts_contacts() const {
@@ -348,14 +334,15 @@ ParsedGraph EdgeListParser::finish() {
     }
     auto [graph, dropped] =
         graph_from_edges(n_nodes, std::move(collector_.edges()), options_.mutual);
+    Buffer<double> weights = weights_.finish(layout_.separator);
     if (counts_contacts()) {
-        weights_.resize(statements.size());
-        std::ranges::fill(weights_, 1);
+        weights.resize(statements.size());
+        std::ranges::fill(weights, 1);
     }
     if (is_weighted) {
         const bool adds_up =
             counts_contacts() || (layout_.is_contact_list && options_.combine == Combine::same);
-        graph = weigh(graph, statements, weights_, adds_up ? Combine::sum : options_.combine);
+        graph = weigh(graph, statements, weights, adds_up ? Combine::sum : options_.combine);
     }
     return {std::move(graph), std::move(labels), dropped, describe()};
 }

@@ -13,6 +13,7 @@
 #include "epinet/io/layout.hpp"
 #include "epinet/io/matrix_market.hpp"
 #include "epinet/io/node_ids.hpp"
+#include "epinet/io/weight_column.hpp"
 
 namespace epinet {
 
@@ -44,7 +45,6 @@ private:
     void take_comment(std::string_view comment);
     void settle_layout();
     void take_row(std::uint64_t number, std::string_view row);
-    void take_weight(std::uint64_t number, std::string_view row);
     [[nodiscard]] bool counts_contacts() const;
     void check_width(std::uint64_t number, std::string_view row) const;
     void note_ids(std::uint64_t number, std::string_view source, std::string_view target);
@@ -66,7 +66,7 @@ private:
     std::vector<NumberedLine> footnotes_;  // unless another row follows
     bool has_layout_ = false;
     Layout layout_;
-    Buffer<double> weights_;
+    WeightColumn weights_;
     std::optional<MatrixMarket> matrix_market_;
     std::optional<std::uint64_t> declared_edges_;  // by a file of our own
     bool plain_rows_ = false;                      // whether take_plain_rows applies

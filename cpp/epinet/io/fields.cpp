@@ -156,17 +156,6 @@ std::optional<double> as_number(std::string_view text) {
     return value;
 }
 
-std::optional<double> as_weight(std::string_view text, char separator) {
-    const std::size_t comma = text.find(',');
-    if (comma == npos) {
-        return as_number(text);
-    }
-    if (separator != ';' && text.size() == comma + 4 && !text.starts_with('0')) {
-        return std::nullopt;
-    }
-    return as_number(std::string(text).replace(comma, 1, "."));
-}
-
 std::optional<std::int64_t> as_integer(std::string_view text) {
     const std::string_view digits = text.substr(text.starts_with('-') ? 1 : 0);
     if (digits.empty() || std::isdigit(static_cast<unsigned char>(digits[0])) == 0 ||

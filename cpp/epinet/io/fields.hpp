@@ -63,9 +63,6 @@ bool starts_with_number(std::string_view text);
 
 std::optional<double> as_number(std::string_view text);
 
-// Also with a decimal comma, unless that could be a thousands mark.
-std::optional<double> as_weight(std::string_view text, char separator);
-
 // Also reads 7.0 and 7e+00, as pandas and MATLAB write integers. 007 is a name, not a number.
 std::optional<std::int64_t> as_integer(std::string_view text);
 

@@ -31,7 +31,7 @@ public:
         Buffer(std::move(other)).swap(*this);
         return *this;
     }
-    ~Buffer() { std::free(data_); }
+    ~Buffer() { std::free(static_cast<void*>(data_)); }
 
     // Large blocks come zeroed from the system, so pages that are never touched cost nothing.
     static Buffer zeros(std::size_t size) {
@@ -77,7 +77,7 @@ private:
 
     [[gnu::noinline]] void reallocate(std::size_t capacity) {
         require_memory(static_cast<double>(capacity) * sizeof(T), "this job");
-        adopt(std::realloc(data_, (capacity + slack) * sizeof(T)), capacity);
+        adopt(std::realloc(static_cast<void*>(data_), (capacity + slack) * sizeof(T)), capacity);
     }
 
     void adopt(void* block, std::size_t capacity) {

@@ -5,13 +5,16 @@ import numpy as np
 from epinetcore.io._formats.listing import Listing
 from epinetcore.io._numbers import decimal_mark_in, is_missing, is_number, parse_numbers
 from epinetcore.io._rows import Row, Rows
+from epinetcore.io._tables import names_a_total
 
 
 def read_matrix(found: Rows, is_certain: bool) -> Listing | None:
     """None if the table is not clearly a matrix, and nobody said that it is."""
     rows = _without_remarks(found.rows)
     width = len(rows[0].cells)
-    top, side = rows[0].cells, [row.cells[0] for row in rows[1:]]
+    side = [row.cells[0] for row in rows[1:]]
+    spelling = {name.casefold(): name for name in side}
+    top = [name if name in side else spelling.get(name.casefold(), name) for name in rows[0].cells]
     corner = width > 2 and sorted(top[1:]) == sorted(side) and len(set(side)) == len(side)
     no_corner = width > 2 and not top[-1] and sorted(top[:-1]) == sorted(side)  # as R writes it
     if corner or no_corner:
@@ -72,8 +75,13 @@ def _without_remarks(rows: list[Row]) -> list[Row]:
     first -= first > 0 and rows[first - 1].n_filled >= len(rows[first].cells) - 1
     while last + 1 < len(rows) and rows[last + 1].cells[0] in rows[first].cells[1:]:
         last += 1
-    kept = rows[first : last + 1]
+    kept = [
+        row
+        for row in rows[first : last + 1]
+        if row is rows[first] or not names_a_total(row.cells[0])
+    ]
     width = max(max(i for i, cell in enumerate(row.cells) if cell) for row in kept) + 1
+    width -= names_a_total(kept[0].cells[width - 1])
     return [Row(line, cells[:width]) for line, cells in kept]
 
 
@@ -81,6 +89,13 @@ def _refuse_if_matrix(rows: list[Row], is_certain: bool) -> None:
     values = {cell for row in rows[1:] for cell in row.cells[1:]}
     n_rows, n_columns = len(rows) - 1, len(rows[0].cells) - 1
     is_incidence = n_columns > 3 and n_rows > 1 and values <= {"0", "1", ""}
+    n_shared = len(set(rows[0].cells) & {row.cells[0] for row in rows[1:]} - {""})
+    is_named = not all(map(is_number, filter(None, rows[0].cells))) or not rows[0].cells[0]
+    if n_columns > 2 and is_named and n_shared > max(1, n_columns / 2):
+        raise ValueError(
+            "this is nearly an adjacency matrix, but its rows and columns have different names or "
+            "it holds text; if it is an edge list, set format=edgelist"
+        )
     if is_certain or is_incidence:
         raise ValueError(
             f"this table has {n_rows} rows and {n_columns} columns with different names, like a "
