@@ -5,6 +5,7 @@
 #include <numbers>
 #include <utility>
 
+#include "epinet/graph/node_set.hpp"
 #include "epinet/random/keyed.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/watch.hpp"
@@ -12,55 +13,87 @@
 namespace epinet {
 namespace {
 
-// Every edge keeps its near end, so node u owns a fixed slice of the edges, and a pair is an edge
+// Every edge keeps its near end, so each node owns a fixed row of far ends, and a pair is an edge
 // if either node owns it.
 class Ring {
 public:
-    Ring(Node n, Node owned) : n_(n), owned_(owned), edges_(std::size_t{n} * owned) {
+    Ring(Node n, Node owned)
+        : n_(n),
+          owned_(owned),
+          far_ends_{Buffer<std::uint64_t>(std::size_t{n} + 1),
+                    Buffer<Node>(std::size_t{n} * owned)},
+          targeted_(n) {
+        far_ends_.offsets[0] = 0;
         for (Node u = 0; u < n; ++u) {
             checkpoint_at(u);
-            for (Node step = 1; step <= owned; ++step) {
-                owned_by(u)[step - 1] = {u, u + step < n ? u + step : u + step - n};
+            far_ends_.offsets[u + 1] = (std::uint64_t{u} + 1) * owned;
+            for (Node step = 1; Node& v : owned_by(u)) {
+                v = u + step < n ? u + step : u + step - n;
+                ++step;
             }
         }
     }
 
-    void move_far_end(Edge& edge, Stream& random) {
+    void move_far_ends(double p, Stream random) {
+        for (Node u = 0; u < n_; ++u) {
+            pacer_.advance(owned_);
+            for (Node& v : owned_by(u)) {
+                if (random.uniform() < p) {
+                    move(u, v, random);
+                }
+            }
+        }
+    }
+
+    [[nodiscard]] Graph graph() const {
+        Rows rows = mirror(far_ends_);
+        sort_rows(rows);
+        return Graph(std::move(rows));
+    }
+
+private:
+    std::span<Node> owned_by(Node u) {
+        return {far_ends_.entries.data() + std::size_t{u} * owned_, owned_};
+    }
+
+    void move(Node u, Node& far_end, Stream& random) {
         // Only a node linked to all others has nowhere to go, and that is slow to rule out.
-        for (std::uint64_t tries = 1; tries % (4 * std::uint64_t{n_}) != 0 || !is_full(edge.u);
+        for (std::uint64_t tries = 1; tries % (4 * std::uint64_t{n_}) != 0 || !is_full(u);
              ++tries) {
             pacer_.advance(owned_);
             const auto target = static_cast<Node>(random.below(n_));
-            if (target != edge.u && !are_linked(edge.u, target)) {
-                edge.v = target;
+            if (target != u && !are_linked(u, target)) {
+                far_end = target;
+                targeted_.insert(target);
                 return;
             }
         }
     }
 
-    Buffer<Edge>& edges() { return edges_; }
-
-private:
-    std::span<Edge> owned_by(Node u) { return {edges_.data() + std::size_t{u} * owned_, owned_}; }
-
     bool are_linked(Node u, Node v) {
-        return std::ranges::count(owned_by(u), v, &Edge::v) > 0 ||
-               std::ranges::count(owned_by(v), u, &Edge::v) > 0;
+        // Reading a distant row misses the cache, so ask first whether it could hold u at all.
+        const bool v_may_own = targeted_.contains(u) || (v < u ? u - v : u + n_ - v) <= owned_;
+        return std::ranges::count(owned_by(u), v) > 0 ||
+               (v_may_own && std::ranges::count(owned_by(v), u) > 0);
     }
 
-    bool is_full(Node u) { return owned_ + std::ranges::count(edges_, u, &Edge::v) == n_ - 1; }
+    bool is_full(Node u) { return owned_ + std::ranges::count(far_ends_.entries, u) == n_ - 1; }
 
     Node n_;
     Node owned_;
-    Buffer<Edge> edges_;
+    Rows far_ends_;
+    NodeSet targeted_;
     Pacer pacer_;
 };
 
 Buffer<Point> circle_positions(std::uint64_t n) {
     Buffer<Point> positions(n);
-    for (std::size_t v = 0; v < n; ++v) {
+    for (std::size_t v = 0; v <= n / 2; ++v) {
         const double angle = 2 * std::numbers::pi * static_cast<double>(v) / static_cast<double>(n);
-        positions[v] = {(1 + std::cos(angle)) / 2, (1 + std::sin(angle)) / 2};
+        const double x = (1 + std::cos(angle)) / 2;
+        const double y = (1 + std::sin(angle)) / 2;
+        positions[v == 0 ? 0 : n - v] = {x, 1 - y};
+        positions[v] = {x, y};
     }
     return positions;
 }
@@ -74,13 +107,10 @@ BuiltGraph watts_strogatz(std::uint64_t n, std::uint64_t degree, double p, std::
     require_buildable(static_cast<double>(n),
                       static_cast<double>(n) * static_cast<double>(degree) / 2);
     Ring ring(static_cast<Node>(n), static_cast<Node>(degree / 2));
-    Stream random(seed, Purpose::edges);
-    for (Edge& edge : ring.edges()) {
-        if (random.uniform() < p && degree < n - 1) {
-            ring.move_far_end(edge, random);
-        }
+    if (degree < n - 1) {
+        ring.move_far_ends(p, Stream(seed, Purpose::edges));
     }
-    return {graph_from_edges(n, std::move(ring.edges())).graph, circle_positions(n)};
+    return {ring.graph(), circle_positions(n)};
 }
 
 }  // namespace epinet

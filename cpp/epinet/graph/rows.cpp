@@ -83,29 +83,31 @@ Rows file_under_lower_end(Node n_nodes, Buffer<Edge> edges) {
     return rows;
 }
 
-Rows mirror(const Rows& upper) {
-    const Node n_nodes = upper.size();
-    const std::size_t n_edges = upper.entries.size();
+Rows mirror(const Rows& once) {
+    const Node n_nodes = once.size();
+    const std::size_t n_edges = once.entries.size();
     Rows rows{Buffer<std::uint64_t>::zeros(std::size_t{n_nodes} + 1), Buffer<Node>(2 * n_edges)};
     std::uint64_t* cursors = rows.offsets.data() + 1;
 
     for (Node u = 0; u < n_nodes; ++u) {
-        cursors[u] = upper[u].size();
+        cursors[u] = once[u].size();
     }
     for (std::size_t i = 0; i < n_edges; ++i) {
         checkpoint_at(i);
-        ++cursors[upper.entries[i]];
+        ++cursors[once.entries[i]];
     }
     lengths_to_cursors(rows.offsets);
     for (Node u = 0; u < n_nodes; ++u) {
-        for (std::size_t i = upper.offsets[u]; i < upper.offsets[u + 1]; ++i) {
+        Node* own = &rows.entries[cursors[u]];
+        cursors[u] += once[u].size();
+        for (std::size_t i = once.offsets[u], end = once.offsets[u + 1]; i < end; ++i) {
             checkpoint_at(i);
             if (i + 2 * ahead < n_edges) {
-                prefetch(&cursors[upper.entries[i + 2 * ahead]]);
-                prefetch(&rows.entries[cursors[upper.entries[i + ahead]]]);
+                prefetch(&cursors[once.entries[i + 2 * ahead]]);
+                prefetch(&rows.entries[cursors[once.entries[i + ahead]]]);
             }
-            const Node v = upper.entries[i];
-            rows.entries[cursors[u]++] = v;
+            const Node v = once.entries[i];
+            *own++ = v;
             rows.entries[cursors[v]++] = u;
         }
     }
