@@ -13,6 +13,7 @@ from epinetcore import _core
 
 Floats: TypeAlias = NDArray[np.float64]
 Counts: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
 _Array = TypeVar("_Array", bound=np.ndarray[Any, Any])
 
 MAX_COUNT = 2**64 - 1

@@ -76,6 +76,7 @@ def by_date(cases):
     ],
     ids=lambda value: repr(value)[:30],
 )
+@pytest.mark.filterwarnings("ignore:.*series added up")
 def test_every_shape_and_spelling_gives_the_same_series(saved, content, options):
     assert by_date(enc.read_cases(saved(content), **options)) == EXPECTED
 
@@ -126,6 +127,14 @@ def test_a_falling_total_is_reported_and_handled_by_the_rule(saved, rule, expect
     with pytest.warns(enc.CaseDataWarning, match=f"by 2 in all, first at 2; .* '{rule}'"):
         cases = enc.read_cases(saved("5\n9\n7\n10\n"), cumulative=True, corrections=rule)
     assert cases.tolist() == expected
+
+
+def test_series_add_up_without_their_own_total(saved):
+    rows = ["1,north,5", "1,south,2", "1,Total,7", "2,north,1", "2,south,0", "2,Total,1"]
+    path = saved("\n".join(["day,region,cases", *rows]))
+    with pytest.warns(enc.CaseDataWarning, match="2 series added up"):
+        assert enc.read_cases(path).tolist() == [7, 1]
+    assert enc.read_cases(path, where={"region": "Total"}).tolist() == [7, 1]
 
 
 def test_gaps_can_be_spread(saved):
@@ -180,6 +189,13 @@ def test_long_rough_totals_are_recognised(saved):
         (CLEAN, {"count": "deaths"}, "no column 'deaths'; the columns are 'date', 'cases'"),
         ("date,state,n\n2020-03-12,Ohio,1\n", {"where": {"state": "Ohoi"}}, "which holds 'Ohio'"),
         ("day,cases\n1,5\n900000000,3\n", {}, "past the limit"),
+        (
+            "day,kind,value\n1,cases,5\n1,deaths,1\n",
+            {},
+            "holds 'cases', 'deaths'; choose with where",
+        ),
+        ("date,cases\n2020-03-12,<5\n2020-03-12,<5\n", {}, "line 2: expected a number, got '<5'"),
+        ("date,remark\n2020-03-12,x\n2020-03-13,y\n", {}, "set count to 'rows'"),
         ("", {}, "empty"),
         ("just,words\nand,more\n", {}, "no column of numbers or dates"),
         ("1," * 2**20, {}, "line 1: longer than the limit"),

@@ -14,14 +14,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats, one_of, whole
-from epinetcore.fitting._outbreak_fit import N_PATHS, ShapeFit, forecast_table
+from epinetcore._arguments import Floats, whole
 from epinetcore.fitting._profile import Profile, Quantity, minimise
 from epinetcore.fitting._series import NothingToFitError, checked_series
+from epinetcore.fitting._shape_fit import N_PATHS, ShapeFit, forecast_table
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.axes import Axes
 
 
 def _after(parameters: Any, sizes: Any, steps: int = 1) -> Any:
@@ -38,9 +37,6 @@ class GenerationFit(ShapeFit):
     """f' = r f^a, with time in generations."""
 
     _sizes: Floats
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"_sizes": self._sizes}
 
     @property
     def b(self) -> float:
@@ -72,20 +68,8 @@ class GenerationFit(ShapeFit):
         fitted = [np.nan, np.nan, *_after(self._profile.best, self._sizes[1:-1])]
         return pd.DataFrame({"cases": self._sizes, "fitted": fitted}).rename_axis("generation")
 
-    def plot(
-        self, ax: Axes | None = None, kind: str = "counts", *, log: bool = True, forecast: int = 0
-    ) -> Axes:
-        """The "counts" with their predictions and a `forecast` of some steps, or the "region"."""
-        from epinetcore.plots import cases
-
-        if one_of("kind", kind, ["counts", "region"]) == "region":
-            return cases.region(self.region(), self.r, self.a, ax)
-        return cases.fitted_counts(
-            self.to_frame(), self.forecast(forecast) if forecast else None, self.a, log, ax
-        )
-
     @cached_property
-    def _profile(self) -> Profile:  # type: ignore[override]
+    def _profile(self) -> Profile:
         parents, offspring = self._sizes[1:-1], self._sizes[2:]
 
         def residuals(parameters: Floats) -> Floats:
@@ -98,7 +82,7 @@ class GenerationFit(ShapeFit):
         return Profile(residuals, best, max(total / spare, 1e-18), spare)
 
     @property
-    def _quantities(self) -> dict[str, Quantity]:  # type: ignore[override]
+    def _quantities(self) -> dict[str, Quantity]:
         def log_b(parameters: Floats) -> float:
             return float(np.log(np.clip(_after(parameters, self._sizes[1], -1), 1e-9, 1e30)))
 

@@ -11,12 +11,12 @@ f(0) = 0, where the square lattice lies.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Counts, Floats, real_array
+from epinetcore._arguments import Counts, Flags, Floats, real_array
 
 MIN_GENERATIONS = 4  # three parameters, and one degree of freedom left
 
@@ -109,7 +109,7 @@ def _bent_time(z: Floats, progress: Floats) -> Floats:
 class _Batch:
     """Epidemics as rows, padded on the right."""
 
-    def __init__(self, logs: Floats, present: np.ndarray[Any, Any]) -> None:
+    def __init__(self, logs: Floats, present: Flags) -> None:
         self.present = present
         self.n = present.sum(axis=1)
         self.progress = np.arange(logs.shape[1]) * present / (self.n[:, None] - 1)

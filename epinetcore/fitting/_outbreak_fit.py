@@ -14,69 +14,21 @@ from epinetcore._arguments import Floats, one_of, whole
 from epinetcore.fitting._growth_forms import FORMS, Form
 from epinetcore.fitting._noise import LIKELIHOODS, CurveFit, Noise, fit_curve
 from epinetcore.fitting._observed import Observed, label, windowed
-from epinetcore.fitting._profile import Profile, Quantity, checked_level
+from epinetcore.fitting._profile import Profile, Quantity
 from epinetcore.fitting._serial_intervals import r0_from_rate
 from epinetcore.fitting._series import NothingToFitError
+from epinetcore.fitting._shape_fit import N_PATHS, ShapeFit, forecast_table
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.axes import Axes
 
 LEAST_COUNTS = 5
-N_PATHS = 4000
 
 
 class Interval(NamedTuple):
     estimate: float
     lower: float
     upper: float
-
-
-class ShapeFit:
-    """What fits to case counts and to generation sizes share."""
-
-    _profile: Profile
-    _quantities: dict[str, Quantity]
-    """a, and the logs of the others."""
-
-    @property
-    def a(self) -> float:
-        """The shape. 1 is exponential growth."""
-        return self._quantities["a"](self._profile.best)
-
-    @property
-    def r(self) -> float:
-        return math.exp(self._quantities["r"](self._profile.best))
-
-    def interval(self, name: str = "a", level: float = 0.95) -> tuple[float, float]:
-        """By profile likelihood. An end that the data leave open is infinite, or 0."""
-        ends = self._profile.interval(
-            self._quantities[one_of("name", name, self._quantities)], level
-        )
-        with np.errstate(over="ignore"):
-            low, high = ends if name == "a" else np.exp(ends)
-        return float(low), float(high)
-
-    def region(self, level: float = 0.95) -> pd.DataFrame:
-        """The closed outline of the joint region of r and a."""
-        import pandas as pd
-
-        log_r, a = self._profile.region([self._quantities["r"], self._quantities["a"]], level).T
-        with np.errstate(over="ignore"):
-            return pd.DataFrame({"r": np.exp(log_r), "a": a})
-
-    def _describe(self, name: str) -> str:
-        low, high = self.interval(name)
-        form = "z.2f" if name == "a" else ".3g"
-        return f"  {name} = {getattr(self, name):{form}} (95%: {low:{form}} to {high:{form}})"
-
-
-def forecast_table(index: Any, expected: Floats, paths: Floats, level: float) -> pd.DataFrame:
-    import pandas as pd
-
-    tail = (1 - checked_level(level)) / 2
-    lower, upper = np.quantile(paths, [tail, 1 - tail], axis=0, method="inverted_cdf")
-    return pd.DataFrame({"mean": expected, "lower": lower, "upper": upper}, index=index)
 
 
 def fit_shape(window: Observed, form: Form, likelihood: str, a: float | None = None) -> CurveFit:
@@ -99,10 +51,6 @@ class GrowthFit(ShapeFit):
     _everything: Observed
     _window: Observed
     _choice: str
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Without what is cached, which holds closures."""
-        return {name: vars(self)[name] for name in self.__dataclass_fields__}
 
     @property
     def b(self) -> float:
@@ -184,18 +132,6 @@ class GrowthFit(ShapeFit):
         table = pd.DataFrame({"cases": self._everything.counts}, index=self._everything.index)
         return table.assign(fitted=pd.Series(self._fit.means, index=self._window.index))
 
-    def plot(
-        self, ax: Axes | None = None, kind: str = "counts", *, log: bool = False, forecast: int = 0
-    ) -> Axes:
-        """The "counts" with the window, the curve and a `forecast` of steps; or the "region"."""
-        from epinetcore.plots import cases
-
-        if one_of("kind", kind, ["counts", "region"]) == "region":
-            return cases.region(self.region(), self.r, self.a, ax)
-        return cases.fitted_counts(
-            self.to_frame(), self.forecast(forecast) if forecast else None, self.a, log, ax
-        )
-
     @cached_property
     def _form(self) -> Form:
         return Form(self.form, len(self._window))
@@ -212,11 +148,11 @@ class GrowthFit(ShapeFit):
         return self._with_a(1)
 
     @property
-    def _profile(self) -> Profile:  # type: ignore[override]
+    def _profile(self) -> Profile:
         return self._fit.profile
 
     @property
-    def _quantities(self) -> dict[str, Quantity]:  # type: ignore[override]
+    def _quantities(self) -> dict[str, Quantity]:
         form, log_step = self._form, math.log(self._window.step)
         return {
             "a": lambda p: float(p[0]),

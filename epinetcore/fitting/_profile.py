@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats, real, shown
+from epinetcore._arguments import Flags, Floats, real, shown
 
 Quantity: TypeAlias = Callable[[Floats], float]
 
@@ -99,7 +99,7 @@ class Profile:
             self.best + normal * np.sqrt(freedom / rng.chisquare(freedom, (count, 1)))
         )
 
-    def is_plausible(self, sums_of_squares: Floats) -> np.ndarray[Any, Any]:
+    def is_plausible(self, sums_of_squares: Floats) -> Flags:
         rises = np.nan_to_num(sums_of_squares - self._least, nan=np.inf) / self.scale
         return np.asarray(rises <= max(self.critical_rise(0.9999, len(self.best)), rises.min()))
 

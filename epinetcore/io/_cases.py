@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epinetcore._arguments import Counts, Floats, flag, one_of, shown, whole
+from epinetcore._arguments import Counts, Flags, Floats, flag, one_of, shown, whole
 from epinetcore.io._case_records import Choices, Records, find_records
 from epinetcore.io._files import PathLike, as_path, reading
 from epinetcore.io._rows import plain_name, read_rows
@@ -128,24 +128,23 @@ def _check_counts(records: Records, was_named: bool, alerts: list[str]) -> None:
         alerts.append(f"{shown(records.name)} sounds like those ill at the time, not new cases")
 
 
-def _series_of(
-    records: Records, kept: np.ndarray[Any, Any]
-) -> tuple[Counts, Floats, np.ndarray[Any, Any]]:
+def _series_of(records: Records, kept: Flags) -> tuple[Counts, Floats, Flags]:
     """Times and counts, series after series, and where each series starts."""
     rows = np.flatnonzero(kept & ~np.isnan(records.counts))
-    rows = rows[np.lexsort((records.times[rows], records.groups[rows]))]
-    starts = np.diff(records.groups[rows], prepend=-1) != 0
+    groups = np.zeros_like(records.times) if records.groups is None else records.groups
+    rows = rows[np.lexsort((records.times[rows], groups[rows]))]
+    starts = np.diff(groups[rows], prepend=-1) != 0
     return records.times[rows], records.counts[rows], starts
 
 
 def _is_cumulative(records: Records, alerts: list[str]) -> bool:
     name = plain_name(records.name)
-    if records.is_tally and _CUMULATIVE.search(name):
+    if records.groups is None and _CUMULATIVE.search(name):
         raise ValueError(
             "the totals are of several series that no column tells apart; choose one with where"
         )
-    if records.is_tally or _CUMULATIVE.search(name) or _NEW.search(name):
-        return not records.is_tally and _CUMULATIVE.search(name) is not None
+    if records.groups is None or _CUMULATIVE.search(name) or _NEW.search(name):
+        return records.groups is not None and _CUMULATIVE.search(name) is not None
 
     _, counts, starts = _series_of(records, np.ones_like(records.chosen))
     changes = np.diff(counts)[~starts[1:]]
@@ -172,7 +171,7 @@ def _is_cumulative(records: Records, alerts: list[str]) -> bool:
 def _as_series(
     records: Records, cumulative: bool, gaps: str, notes: list[str], alerts: list[str]
 ) -> tuple[Any, Floats]:
-    if cumulative and records.is_tally:
+    if cumulative and records.groups is None:
         raise ValueError(
             "cumulative was set, but the rows are cases or groups of cases, not totals"
         )
@@ -183,7 +182,7 @@ def _as_series(
     elif n_blank := np.isnan(records.counts[records.chosen]).sum():
         alerts.append(f"{n_blank:,} blank counts were treated as times left out")
     if starts.sum() > 1:
-        notes.append(f"{starts.sum():,} series added up; choose among them with where")
+        alerts.append(f"{starts.sum():,} series added up; choose among them with where")
 
     distinct = np.unique(times)
     step = _step(distinct, records)
@@ -210,16 +209,21 @@ def _as_series(
 
 def _step(distinct: Counts, records: Records) -> int:
     gaps = np.diff(distinct)
-    if records.unit == "date" and len(gaps) >= 2 and gaps.min() >= 28 and not records.is_tally:
+    if (
+        records.unit == "date"
+        and len(gaps) >= 2
+        and gaps.min() >= 28
+        and records.groups is not None
+    ):
         raise ValueError(
             "the dates are a month or more apart, and counts must be daily or weekly; if "
             "day and month are swapped, set dayfirst"
         )
-    if len(gaps) < (4 if records.is_tally else 1):
+    if len(gaps) < (4 if records.groups is None else 1):
         return 1
     if not (gaps % 7).any():
         return 7
-    if not records.is_tally and len(gaps) >= 4 and (gaps == 7).mean() > 0.7:
+    if records.groups is not None and len(gaps) >= 4 and (gaps == 7).mean() > 0.7:
         raise ValueError("the counts look weekly, but not all the times are whole weeks apart")
     return 1
 

@@ -1,7 +1,8 @@
 """The table within a file: its header and its body, without titles, totals and footnotes."""
 
 import re
-from collections import Counter
+import statistics
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias
@@ -13,6 +14,7 @@ from epinetcore.io._rows import Row, Rows
 
 Kind: TypeAlias = Literal["number", "date", "text", "missing"]
 
+_VALUES = {"number", "date"}
 _SAMPLE_ROWS = 400
 _REMARK = re.compile(r"#(?!N/A)|//|\* |(notes?|sources?|nota\d?|quelle):", re.I)
 _TOTAL = re.compile(r"((grand|sub)[ -]?)?totale?s?|sum|summe|gesamt|insgesamt|world", re.I)
@@ -41,8 +43,11 @@ class Table:
     def column(self, index: int) -> list[str]:
         return [row.cells[index] for row in self.body]
 
-    def name(self, index: int) -> str:
-        return shown(self.header[index]) if self.header[index] else str(index)
+    def columns_of(self, kind: Kind) -> list[int]:
+        return [i for i, found in enumerate(self.kinds) if found == kind]
+
+    def names(self, columns: list[int], joint: str = ", ") -> str:
+        return joint.join(shown(self.header[i]) if self.header[i] else str(i) for i in columns)
 
     @property
     def lines(self) -> list[int]:
@@ -62,98 +67,85 @@ class Table:
         return decimal_mark_in(cell for row in self.body[:_SAMPLE_ROWS] for cell in row.cells)
 
 
+class _Shape:
+    """What the rows of the body look like, going by the later ones that hold any value."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        sample = rows[:: len(rows) // _SAMPLE_ROWS + 1]
+        sample = [row for row in sample if not _VALUES.isdisjoint(map(kind_of, row.cells))]
+        sample = sample[len(sample) // 4 :]
+        self.kinds = [
+            _usual_kind(cells) for cells in zip(*(row.cells for row in sample), strict=True)
+        ]
+        self._valued = [i for i, kind in enumerate(self.kinds) if kind in _VALUES]
+        self.least_filled = min(2, statistics.mode([row.n_filled for row in sample] or [1]))
+
+    def _matches(self, row: Row) -> list[bool]:
+        present = (
+            [] if _is_remark(row) else [i for i in self._valued if not is_missing(row.cells[i])]
+        )
+        return [kind_of(row.cells[i]) == self.kinds[i] for i in present]
+
+    def _leading_kind(self, row: Row) -> Kind:
+        return kind_of(row.cells[self._valued[0]])
+
+    def is_sound(self, row: Row) -> bool:
+        if set(self._matches(row)) != {True}:
+            return False
+        return row.n_filled >= self.least_filled or self._leading_kind(row) == "date"
+
+    def starts_like_data(self, row: Row) -> bool:
+        """Then it belongs to the body, so that a fault in it is reported and not skipped."""
+        return not _is_remark(row) and self._leading_kind(row) == self.kinds[self._valued[0]]
+
+    def could_be_data(self, row: Row) -> bool:
+        """Also with nothing but NA for its values, as in a line list."""
+        values = [row.cells[i] for i in self._valued]
+        return any(self._matches(row)) or (any(values) and all(map(is_missing, values)))
+
+    def is_total(self, row: Row) -> bool:
+        """A total for one date or numbered time is not meant: that is one more series."""
+        at = next((i for i, cell in enumerate(row.cells[:8]) if names_a_total(cell)), None)
+        if at is None:
+            return False
+        if "date" in self.kinds:
+            return kind_of(row.cells[self.kinds.index("date")]) != "date"
+        return self.kinds[at] != "text" or not any(map(is_number, row.cells[:at]))
+
+
 def find_table(found: Rows, notes: list[str]) -> Table:
     """The body is what fits the kinds of the columns, and the header is the row above it."""
-    rows = found.rows
-    stride = len(rows) // _SAMPLE_ROWS + 1
-    typed = [
-        row
-        for row in rows[::stride]
-        if any(kind_of(cell) in ("number", "date") for cell in row.cells)
-    ]
-    typed = typed[len(typed) // 4 :]
-    kinds = [_usual_kind([row.cells[i] for row in typed]) for i in range(len(rows[0].cells))]
-    valued = [i for i, kind in enumerate(kinds) if kind in ("number", "date")]
-    least_filled = (
-        min(2, Counter(row.n_filled for row in typed).most_common(1)[0][0]) if typed else 1
-    )
-
-    def fits(row: Row, loosely: bool = False) -> bool:
-        matches = [
-            kind_of(row.cells[i]) == kinds[i] for i in valued if not is_missing(row.cells[i])
-        ]
-        if loosely:  # enough to be a row with a fault, and so no footnote
-            return any(matches) and not _is_comment(row)
-        is_full = row.n_filled >= least_filled or kind_of(row.cells[valued[0]]) == "date"
-        return bool(matches) and all(matches) and is_full and not _is_comment(row)
-
-    first = next((i for i, row in enumerate(rows) if valued and fits(row)), None)
+    rows, shape = found.rows, _Shape(found.rows)
+    first = next((i for i, row in enumerate(rows) if shape.is_sound(row)), None)
     if first is None:
         raise ValueError("there is no column of numbers or dates")
-    header_at = next(
-        (
-            i
-            for i in reversed(range(first))
-            if not _is_faulty_row(rows[i], fits(rows[i], True), kinds)
-        ),
-        -1,
-    )
-    has_header = header_at >= 0 and rows[header_at].n_filled >= least_filled
-    last = next(i for i in reversed(range(len(rows))) if fits(rows[i], loosely=True))
-    while last + 1 < len(rows) and _lacks_only_values(rows[last + 1], valued):
-        last += 1
+    while first > 0 and shape.starts_like_data(rows[first - 1]):
+        first -= 1
+    end = len(rows)
+    while not shape.could_be_data(rows[end - 1]):
+        end -= 1
 
-    header = rows[header_at].cells if has_header else [""] * len(kinds)
-    body = [
-        row
-        for row in rows[header_at + 1 : last + 1]
-        if not _is_comment(row) and row.cells != header
-    ]
-    totals = [row for row in body if _is_total(row, kinds)]
-    for count, what in [
-        (header_at + 1 - has_header, "title"),
-        (len(totals), "total"),
-        (len(rows) - last - 1, "closing"),
-    ]:
-        if count:
-            notes.append(f"{count} {what} row{'s' * (count > 1)} skipped")
-    body = [row for row in body if not _is_total(row, kinds)] if totals else body
-    if (
-        has_header
-        and not header[-1]
-        and all(header[:-1])
-        and body[0].cells[0] == "1"
-        and kinds[0] == "number"
-        and len(header) > 2
-    ):
-        header = ["", *header[:-1]]  # R's write.table has no name for the row numbers
-    return Table([name.lstrip("#% ") for name in header], body, kinds, found.separator)
+    has_header = first > 0 and rows[first - 1].n_filled >= shape.least_filled
+    header = rows[first - 1].cells if has_header else [""] * len(shape.kinds)
+    data = [row for row in rows[first:end] if not _is_remark(row) and row.cells != header]
+    body = [row for row in data if not shape.is_total(row)] or data
+    skipped = {
+        "title": first - has_header,
+        "total": len(data) - len(body),
+        "closing": len(rows) - end,
+    }
+    notes += [f"{n} {what} row{'s' * (n > 1)} skipped" for what, n in skipped.items() if n]
+
+    lacks_one_name = len(header) > 2 and all(header[:-1]) and not header[-1]
+    if lacks_one_name and body[0].cells[0] == "1":  # R's write.table has none for the row numbers
+        header = ["", *header[:-1]]
+    return Table([name.lstrip("#% ") for name in header], body, shape.kinds, found.separator)
 
 
-def _usual_kind(cells: list[str]) -> Kind:
-    counts = Counter(map(kind_of, cells))
-    del counts["missing"]
-    return counts.most_common(1)[0][0] if counts else "missing"
+def _usual_kind(cells: Iterable[str]) -> Kind:
+    kinds: list[Kind] = [kind for kind in map(kind_of, cells) if kind != "missing"]
+    return statistics.mode(kinds) if kinds else "missing"
 
 
-def _is_comment(row: Row) -> bool:
+def _is_remark(row: Row) -> bool:
     return _REMARK.match(row.cells[0]) is not None
-
-
-def _is_faulty_row(row: Row, fits_loosely: bool, kinds: list[Kind]) -> bool:
-    """Above the first good row, one whose date or time is in place belongs to the body."""
-    leading = next(i for i, kind in enumerate(kinds) if kind in ("number", "date"))
-    return fits_loosely and kind_of(row.cells[leading]) == kinds[leading]
-
-
-def _lacks_only_values(row: Row, valued: list[int]) -> bool:
-    """As the last rows of a line list do when they have no date."""
-    return all(is_missing(row.cells[i]) for i in valued) and any(row.cells[i] for i in valued)
-
-
-def _is_total(row: Row, kinds: list[Kind]) -> bool:
-    return any(names_a_total(cell) for cell in row.cells[:8] if cell[:1].isalpha()) and (
-        "date" not in kinds
-        or kind_of(row.cells[kinds.index("date")]) != "date"
-        or names_a_total(row.cells[0])
-    )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Counts, Floats, one_of, positive, seed_or_fresh, whole
+from epinetcore._arguments import Counts, Flags, Floats, one_of, positive, seed_or_fresh, whole
 from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.graph import Graph
 from epinetcore.graphs import lattice_like, rewire
@@ -31,7 +31,7 @@ _SAMPLED_SOURCES = 256
 @dataclass(frozen=True, repr=False, eq=False)
 class Analysis(Result):
     graph: Graph
-    long_range: np.ndarray[Any, Any]
+    long_range: Flags
     """For each of `graph.edges()`, whether rewiring made it."""
     distances: DistanceDistribution
     outbreak: Outbreak

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from epinetcore import _core
-from epinetcore._arguments import Counts, real, seed_or_fresh, shown
+from epinetcore._arguments import Counts, Flags, real, seed_or_fresh, shown
 from epinetcore._progress import progress_bar
 from epinetcore._scenario import plan_runs, prepare
 from epinetcore.graph import Graph, as_graph
@@ -29,7 +29,7 @@ class EarlyPhase:
     totals: Counts
 
     @property
-    def reached(self) -> np.ndarray[Any, Any]:
+    def reached(self) -> Flags:
         return self.totals >= self.limit
 
     def reproduction_number(self) -> float:

@@ -1,10 +1,10 @@
 """Statistics of final sizes: the gap between small and large, and intervals over graphs."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from epinetcore._arguments import Counts, Floats
+from epinetcore._arguments import Counts, Flags, Floats
 
 _LEAST_LARGE = 20
 _THIN = 0.03
@@ -37,7 +37,7 @@ def find_gap(sizes: Counts) -> int | None:
     return round(float(np.sqrt(2) * np.median(starts[thinness == thinness.min()])))
 
 
-def first_of_lasting(flags: np.ndarray[Any, Any]) -> int | None:
+def first_of_lasting(flags: Flags) -> int | None:
     """Where noisy flags turn from False to True: the split that contradicts the fewest."""
     score = np.cumsum(np.where(flags, 1, -1)[::-1])[::-1]
     return int(score.argmax()) if score.max() > 0 else None

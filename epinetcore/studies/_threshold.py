@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epinetcore import _core
-from epinetcore._arguments import Counts, Floats, grid, one_of, shown, whole
+from epinetcore._arguments import Counts, Flags, Floats, grid, one_of, shown, whole
 from epinetcore.models import SIR
 from epinetcore.provenance import Result
 from epinetcore.simulation import final_sizes
@@ -39,7 +39,7 @@ class ThresholdStudy(Result):
     _given_cutoffs: dict[float, int] | None
 
     @cached_property
-    def has_gap(self) -> np.ndarray[Any, Any]:
+    def has_gap(self) -> Flags:
         """Whether a clear gap separates small outbreaks from large ones."""
         gaps = [[statistics.find_gap(sizes) for sizes in row] for row in self.final_sizes]
         return np.array([[gap is not None for gap in row] for row in gaps])

@@ -1,0 +1,91 @@
+"""What the fits to case counts and to generation sizes share."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from epinetcore._arguments import Floats, one_of
+from epinetcore.fitting._profile import Profile, Quantity, checked_level
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+N_PATHS = 4000
+
+
+class ShapeFit(ABC):
+    @property
+    @abstractmethod
+    def _profile(self) -> Profile: ...
+
+    @property
+    @abstractmethod
+    def _quantities(self) -> dict[str, Quantity]:
+        """a, and the logs of the others."""
+
+    @abstractmethod
+    def forecast(self, steps: int, level: float = 0.95) -> pd.DataFrame: ...
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame: ...
+
+    @property
+    def a(self) -> float:
+        """The shape. 1 is exponential growth."""
+        return self._quantities["a"](self._profile.best)
+
+    @property
+    def r(self) -> float:
+        return math.exp(self._quantities["r"](self._profile.best))
+
+    def interval(self, name: str = "a", level: float = 0.95) -> tuple[float, float]:
+        """By profile likelihood. An end that the data leave open is infinite, or 0."""
+        ends = self._profile.interval(
+            self._quantities[one_of("name", name, self._quantities)], level
+        )
+        with np.errstate(over="ignore"):
+            low, high = ends if name == "a" else np.exp(ends)
+        return float(low), float(high)
+
+    def region(self, level: float = 0.95) -> pd.DataFrame:
+        """The closed outline of the joint region of r and a."""
+        import pandas as pd
+
+        log_r, a = self._profile.region([self._quantities["r"], self._quantities["a"]], level).T
+        with np.errstate(over="ignore"):
+            return pd.DataFrame({"r": np.exp(log_r), "a": a})
+
+    def plot(
+        self, ax: Axes | None = None, kind: str = "counts", *, log: bool = False, forecast: int = 0
+    ) -> Axes:
+        """The "counts" with the window, the curve and a `forecast` of steps; or the "region"."""
+        from epinetcore.plots import cases
+
+        if one_of("kind", kind, ["counts", "region"]) == "region":
+            return cases.region(self.region(), self.r, self.a, ax)
+        return cases.fitted_counts(
+            self.to_frame(), self.forecast(forecast) if forecast else None, self.a, log, ax
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what is cached, which holds closures."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+    def _describe(self, name: str) -> str:
+        low, high = self.interval(name)
+        form = "z.2f" if name == "a" else ".3g"
+        return f"  {name} = {getattr(self, name):{form}} (95%: {low:{form}} to {high:{form}})"
+
+
+def forecast_table(index: Any, expected: Floats, paths: Floats, level: float) -> pd.DataFrame:
+    import pandas as pd
+
+    tail = (1 - checked_level(level)) / 2
+    lower, upper = np.quantile(paths, [tail, 1 - tail], axis=0, method="inverted_cdf")
+    return pd.DataFrame({"mean": expected, "lower": lower, "upper": upper}, index=index)
