@@ -102,7 +102,11 @@ def test_a_curve_that_starts_from_nearly_nothing(first):
     low, high = fit.interval("a")
     assert 0.35 < low < fit.a < high < 0.7
     assert fit.compare().index[0] == "polynomial"
-    assert fit.forecast(1).iloc[0].tolist() == pytest.approx([800, 420, 1300], rel=0.25)
+    mean, lower, upper = fit.forecast(1).iloc[0]
+    assert mean == pytest.approx(0.5 * 40**2, rel=0.15)
+    # The fit's own error widens the scatter of a count, but only a little.
+    least, most = stats.nbinom.interval(0.95, 1 / fit.dispersion, 1 / (1 + fit.dispersion * mean))
+    assert 0.85 * least < lower < least < most < upper < 1.15 * most
 
 
 def test_counts_in_the_billions():
