@@ -98,7 +98,7 @@ Rows mirror(const Rows& once) {
     }
     lengths_to_cursors(rows.offsets);
     for (Node u = 0; u < n_nodes; ++u) {
-        Node* own = &rows.entries[cursors[u]];
+        Node* own = rows.entries.data() + cursors[u];
         cursors[u] += once[u].size();
         for (std::size_t i = once.offsets[u], end = once.offsets[u + 1]; i < end; ++i) {
             checkpoint_at(i);
