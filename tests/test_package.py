@@ -4,6 +4,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -41,6 +42,8 @@ def test_the_manual_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatc
         for line in code.splitlines():
             if line.startswith("epinetcore "):
                 main(shlex.split(line, comments=True)[1:])
+            if line.startswith("epinet-sim "):
+                subprocess.run(f"{sysconfig.get_path('scripts')}/{line}", shell=True, check=True)
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
 
