@@ -131,3 +131,13 @@ def test_bad_arguments():
 def test_the_cloud_has_a_dot_for_each_epidemic(ax):
     study = enc.growth_study(built("torus:side=100,dim=2"), runs=50, seed=1)
     assert study.plot(ax, kind="cloud").lines[0].get_ydata().tolist() == study.a.tolist()
+
+
+def test_stray_fits_are_named_and_do_not_set_the_axes(ax):
+    many = enc.growth_study(built("random-regular:n=1e5,degree=4"), runs=100, seed=1, twin=False)
+    stray = enc.growth_study(built("torus:side=10,dim=4"), enc.ReedFrost(1), 1, 0.1, twin=False)
+    both = enc.GrowthComparison({"many": many, "stray": stray})
+    assert stray.r[0] > both.plot(ax, kind="cloud").get_xlim()[1]
+    ax.clear()
+    names = [label.get_text() for label in both.plot(ax, kind="box").get_xticklabels()]
+    assert names == ["many", "stray (1 fitted)"]

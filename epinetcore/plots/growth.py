@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from epinetcore.studies import GrowthStudy
 
 _SHOWN_CURVES = 40
+_FEW = 0.05  # of the largest study's fits
 _NOTHING_FITTED = "no epidemic could be fitted"
 _SHAPE = "shape $a$"
 
@@ -44,9 +45,10 @@ def curves(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
 
 
 def cloud(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
-    """One dot per epidemic. The axes leave out the farthest 1% on each side."""
+    """One dot per epidemic. The axes leave out the farthest 1% on each side, and stray fits."""
     ax = _style.axes(ax, "rate $r$", _SHAPE)
-    fitted = [study for study in studies.values() if len(study.a)]
+    few = _with_few_fits(studies)
+    fitted = [study for name, study in studies.items() if len(study.a) and name not in few]
     for index, (name, study) in enumerate(studies.items()):
         if len(study.a):
             colour = _style.colour(index)
@@ -82,7 +84,11 @@ def boxes(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
                 medianprops={"color": "black"},
             )
     if ax.has_data():
-        names = [_style.literal(name) for name in studies]
+        few = _with_few_fits(studies)
+        names = [
+            _style.literal(name) + f" ({len(study.a)} fitted)" * (name in few)
+            for name, study in studies.items()
+        ]
         slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if len(names) > 3 else {}
         ax.set_xticks(range(len(names)), names, **slant)
         ax.set_xlim(-0.6, len(names) - 0.4)
@@ -90,6 +96,11 @@ def boxes(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
         _mark_shapes(ax)
     _style.note_if_empty(ax, _NOTHING_FITTED)
     return ax
+
+
+def _with_few_fits(studies: Mapping[str, GrowthStudy]) -> set[str]:
+    most = max((len(study.a) for study in studies.values()), default=0)
+    return {name for name, study in studies.items() if len(study.a) < _FEW * most}
 
 
 def _mark_shapes(ax: Axes) -> None:
