@@ -3,10 +3,12 @@ import json
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from epinetcore import papers
 from epinetcore.cli import main
+from epinetcore.papers.vazquez import Curve
 
 # What does not reproduce, as docs/papers.md explains.
 DISAGREEMENTS = {
@@ -54,6 +56,14 @@ def test_a_claim_can_fail():
     assert claim.holds(2.2, 0.02)
     assert not claim.holds(2.2, 0.01)
     assert not claim.holds(float("nan"), 0)
+
+
+def test_leaving_out_the_only_batch_with_a_case_leaves_exactly_none():
+    batches = np.zeros((10, 100))
+    batches[0] = np.random.default_rng(1).random(100)
+    least = []
+    Curve(None, batches, 1).estimate(lambda _, mean: least.append(mean.min()) or 0)
+    assert min(least) == 0
 
 
 def test_the_reproductions_use_nothing_private():

@@ -39,7 +39,7 @@ class Curve:
     def estimate(self, statistic: Callable[[Any, Any], float]) -> tuple[float, float]:
         """With the jackknife's standard error."""
         n = len(self.batches)
-        without = [statistic(self.t, (n * self.mean - one) / (n - 1)) for one in self.batches]
+        without = [statistic(self.t, np.delete(self.batches, i, 0).mean(0)) for i in range(n)]
         return statistic(self.t, self.mean), float(np.std(without) * np.sqrt(n - 1))
 
 
