@@ -3,10 +3,11 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import coverage, graph_work, large_jobs, scaling, simulation
+from benchmarks import coverage, graph_work, large_jobs, models, scaling, simulation
 
 SUITES = {
     "simulation": simulation.against_peers,
+    "models": models.against_eon,
     "builders": graph_work.builders,
     "reading": graph_work.reading,
     "distances": graph_work.distances,

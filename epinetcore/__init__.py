@@ -7,18 +7,21 @@ from epinetcore import _core, fitting, graphs, theory
 from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.fitting import estimate_rt, fit_generations, fit_growth
 from epinetcore.graph import Graph
+from epinetcore.interventions import Change, Isolation, Vaccination
 from epinetcore.io import CaseDataWarning, FileFormatError, read_cases, read_graph, write_graph
-from epinetcore.models import SI, SIR, DiscreteSIR, MaxBound, ReedFrost
+from epinetcore.models import SEIR, SI, SIR, SIRS, SIS, DiscreteSIR, MaxBound, ReedFrost
 from epinetcore.results import Ensemble, Outbreak
 from epinetcore.simulation import ensemble, final_sizes, simulate
 from epinetcore.studies import (
     Analysis,
+    CasesAverted,
     GrowthComparison,
     GrowthStudy,
     MeanIncidence,
     RiseStudy,
     ThresholdStudy,
     analyze,
+    cases_averted,
     compare_growth,
     growth_study,
     match_reed_frost,
@@ -30,10 +33,15 @@ from epinetcore.studies import (
 __version__: str = _core.version
 
 __all__ = [
+    "SEIR",
     "SI",
     "SIR",
+    "SIRS",
+    "SIS",
     "Analysis",
     "CaseDataWarning",
+    "CasesAverted",
+    "Change",
     "DiscreteSIR",
     "DistanceDistribution",
     "Ensemble",
@@ -41,13 +49,16 @@ __all__ = [
     "Graph",
     "GrowthComparison",
     "GrowthStudy",
+    "Isolation",
     "MaxBound",
     "MeanIncidence",
     "Outbreak",
     "ReedFrost",
     "RiseStudy",
     "ThresholdStudy",
+    "Vaccination",
     "analyze",
+    "cases_averted",
     "compare_growth",
     "distance_distribution",
     "ensemble",

@@ -20,8 +20,10 @@ MAX_COUNT = 2**64 - 1
 
 
 def shown(value: Any) -> str:
-    """A short repr on one line, with numpy scalars as plain numbers."""
-    plain = value.item() if isinstance(value, np.generic) else value
+    """A short repr on one line, with numpy values as plain ones."""
+    is_array = isinstance(value, np.ndarray) and value.ndim > 0
+    plain = value[:7].tolist() if is_array and value.size < 10**6 else value
+    plain = plain.item() if isinstance(plain, np.generic) else plain
     return " ".join(reprlib.repr(plain).split())
 
 
@@ -120,3 +122,8 @@ def time_array(name: str, values: Any) -> Floats:
     if len(array) == 0 or not (np.isfinite(array) & (array >= 0)).all():
         raise ValueError(f"{name} must be finite and 0 or more, got {shown(values)}")
     return array
+
+
+def count_steps(end: float, dt: float) -> int:
+    _core.require_memory(32 * (end / dt), f"counting up to t = {end:g} in steps of {dt:g}")
+    return int(end / dt) + 1

@@ -17,6 +17,14 @@ def is_networkx(value: Any) -> bool:
     return networkx is not None and isinstance(value, networkx.Graph)
 
 
+def import_networkx() -> Any:
+    try:
+        import networkx
+    except ImportError:
+        raise ImportError("to_networkx needs networkx: pip install networkx") from None
+    return networkx
+
+
 def is_sparse(value: Any) -> bool:
     sparse = sys.modules.get("scipy.sparse")
     return sparse is not None and bool(sparse.issparse(value))
@@ -87,7 +95,7 @@ def networkx_positions(graph: Any) -> Floats | None:
         return None
 
 
-def sparse_ends(matrix: Any) -> tuple[Counts, Floats, list[str]]:
+def sparse_ends(matrix: Any, directed: bool) -> tuple[Counts, Floats, list[str]]:
     """The ends and values of the non-zero entries, and notes on what the graph does not keep."""
     from scipy.sparse import coo_array
 
@@ -99,8 +107,8 @@ def sparse_ends(matrix: Any) -> tuple[Counts, Floats, list[str]]:
         raise ValueError("the adjacency matrix holds NaN; use 0 where there is no edge")
     entries.eliminate_zeros()
     is_symmetric = (entries != entries.T).nnz == 0
-    kept = entries.row <= entries.col if is_symmetric else slice(None)
-    notes = [] if is_symmetric else ["directions not used; the graph is undirected"]
+    kept = entries.row <= entries.col if is_symmetric and not directed else slice(None)
+    notes = [] if is_symmetric or directed else ["directions not used; the graph is undirected"]
     return (
         np.column_stack([entries.row, entries.col])[kept].reshape(-1),
         entries.data[kept] * 1.0,

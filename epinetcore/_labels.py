@@ -2,12 +2,14 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epinetcore._arguments import Counts, frozen, shown
+from epinetcore import _core
+from epinetcore._arguments import Counts, Floats, frozen, real_array, shown
+from epinetcore._stored import Stored
 
 
 def is_integer(label: Any) -> bool:
@@ -25,7 +27,7 @@ def label_array(labels: Sequence[Any] | NDArray[Any]) -> NDArray[Any]:
     return np.fromiter(labels, dtype=object, count=len(labels))
 
 
-class Labels:
+class Labels(Stored):
     """Distinct labels in node order. The usual 0, 1, 2, ... take no memory."""
 
     def __init__(self, size: int, values: NDArray[Any] | None = None) -> None:
@@ -36,6 +38,18 @@ class Labels:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Labels, (self.size, self.given)
+
+    def _to_fields(self) -> dict[str, Any]:
+        return {"size": self.size, "values": self.given}
+
+    @classmethod
+    def _from_fields(cls, fields: dict[str, Any]) -> Self:
+        size, values = fields["size"], fields["values"]
+        if values is not None and not values.shape == (size,) == (
+            len(set(values) if values.dtype == object else np.unique(values)),
+        ):
+            raise ValueError(f"there must be {size} distinct labels")
+        return cls(size, values)
 
     @cached_property
     def values(self) -> NDArray[Any]:
@@ -48,15 +62,49 @@ class Labels:
         """The sorted, distinct indices of one label or of a collection of labels."""
         if selection is None:
             return np.empty(0, dtype=np.int64)
-        wanted = self._as_labels(name, selection)
-        found = self._find(wanted)
+        return np.unique(self.places(name, self._as_labels(name, selection)))
+
+    def starting_nodes(self, initial_infected: Any, immune: Any) -> tuple[Counts, Counts]:
+        index_cases = self.indices("initial_infected", initial_infected)
+        immune_nodes = self.indices("immune", immune)
+        if initial_infected is not None:
+            if len(index_cases) == 0:
+                raise ValueError("initial_infected is empty: an epidemic needs an index case")
+            both = np.intersect1d(index_cases, immune_nodes, assume_unique=True)
+            if len(both) > 0:
+                raise ValueError(f"node {shown(self.at(both)[0])} is both an index case and immune")
+        return index_cases, immune_nodes
+
+    def factors(self, name: str, given: Any) -> Floats | None:
+        """One per node: from a sequence in their order, or a dict or Series with 1 for the rest."""
+        if given is None:
+            return None
+        if hasattr(given, "items"):
+            pairs = list(given.items())
+            places = self.places(name, self._as_labels(name, [label for label, _ in pairs]))
+            if len(np.unique(places)) < len(places):
+                raise ValueError(f"{name} names a node twice")
+            factors = np.ones(self.size)
+            factors[places] = real_array(name, [value for _, value in pairs])
+        elif len(factors := real_array(name, given)) != self.size:
+            raise ValueError(
+                f"{name} must have one value for each of the {self.size:,} nodes, "
+                f"got {len(factors):,}"
+            )
+        for extreme in (factors.min(initial=1), factors.max(initial=1)):
+            _core.require_factor(name, extreme)
+        return factors
+
+    def places(self, name: str, wanted: NDArray[Any]) -> Counts:
+        """The index of each of these labels."""
+        found = self.find(wanted)
         if (found < 0).any():
             examples = ", ".join(shown(label) for label in self.at(np.arange(min(3, self.size))))
             raise ValueError(
                 f"{name} names {shown(wanted[found < 0][0])}, which is not a node of the graph; "
                 f"its labels start {examples}"
             )
-        return np.unique(found)
+        return found
 
     def _as_labels(self, name: str, selection: Any) -> NDArray[Any]:
         if isinstance(selection, np.ndarray) and selection.ndim == 0:
@@ -78,7 +126,8 @@ class Labels:
         except TypeError:  # a tuple that holds a list
             return False
 
-    def _find(self, wanted: NDArray[Any]) -> Counts:
+    def find(self, wanted: NDArray[Any]) -> Counts:
+        """-1 for a label that is not here."""
         if wanted.dtype == object or (self.given is not None and self.given.dtype == object):
             return np.array([self._index_of.get(label, -1) for label in wanted], dtype=np.int64)
         if self.given is None or self.size == 0:

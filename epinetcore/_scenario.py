@@ -1,14 +1,12 @@
 """From the keywords that every way of running shares to the engine's scenario."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from epinetcore import _core
-from epinetcore._arguments import MAX_COUNT, real, seed_or_fresh, shown, thread_count, whole
+from epinetcore._arguments import real, seed_or_fresh, shown, thread_count, whole
 from epinetcore.graph import Graph, as_graph
+from epinetcore.interventions import impose
 from epinetcore.models import Model, as_model
 from epinetcore.provenance import Provenance
 
@@ -18,7 +16,6 @@ class Scenario:
     graph: Graph
     model: Model
     seed: int
-    n_immune: int
     settings: dict[str, Any]
     core: _core.Scenario
 
@@ -36,42 +33,39 @@ def prepare(
     immune: Any = None,
     t_max: float | None = None,
     max_cases: int | None = None,
+    susceptibility: Any = None,
+    infectiousness: Any = None,
+    interventions: Any = None,
     *,
     skip_isolated: bool = False,
 ) -> Scenario:
     graph, model, seed = as_graph(graph), as_model(model), seed_or_fresh(seed)
     labels = graph._labels
-    index_cases = labels.indices("initial_infected", initial_infected)
-    immune_nodes = labels.indices("immune", immune)
-    if initial_infected is not None:
-        if n_initial is not None:
-            raise ValueError("give initial_infected or n_initial, not both")
-        if len(index_cases) == 0:
-            raise ValueError("initial_infected is empty: an epidemic needs an index case")
-        both = np.intersect1d(index_cases, immune_nodes, assume_unique=True)
-        if len(both) > 0:
-            raise ValueError(f"node {shown(labels.at(both)[0])} is both an index case and immune")
+    index_cases, immune_nodes = labels.starting_nodes(initial_infected, immune)
+    if initial_infected is not None and n_initial is not None:
+        raise ValueError("give initial_infected or n_initial, not both")
 
-    settings: dict[str, Any] = {
-        "initial_infected": labels.at(index_cases) if len(index_cases) else None,
+    passed_on: dict[str, Any] = {
         "n_initial": None if n_initial is None else _index_case_count(n_initial),
-        "immune": labels.at(immune_nodes) if len(immune_nodes) else None,
         "t_max": None if t_max is None else real("t_max", t_max),
         "max_cases": None if max_cases is None else whole("max_cases", max_cases, 1),
+        "susceptibility": labels.factors("susceptibility", susceptibility),
+        "infectiousness": labels.factors("infectiousness", infectiousness),
+    }
+    conditions = _core.Conditions()
+    conditions.seed, conditions.skip_isolated = seed, skip_isolated
+    conditions.index_cases, conditions.immune = index_cases, immune_nodes
+    for name, value in passed_on.items():
+        if value is not None:
+            setattr(conditions, name, value)
+    settings = passed_on | {
+        "initial_infected": labels.at(index_cases) if len(index_cases) else None,
+        "immune": labels.at(immune_nodes) if len(immune_nodes) else None,
+        "interventions": impose(interventions, graph, conditions) or None,
     }
     settings = {name: value for name, value in settings.items() if value is not None}
-    core = _core.Scenario(
-        graph._core,
-        model._compile(),
-        seed=seed,
-        index_cases=index_cases,
-        n_initial=settings.get("n_initial", 1),
-        skip_isolated=skip_isolated,
-        immune=immune_nodes,
-        t_max=settings.get("t_max", math.inf),
-        max_cases=settings.get("max_cases", MAX_COUNT),
-    )
-    return Scenario(graph, model, seed, len(immune_nodes), settings, core)
+    core = _core.Scenario(graph._core, model._engine, conditions)
+    return Scenario(graph, model, seed, settings, core)
 
 
 def _index_case_count(n_initial: Any) -> int:

@@ -13,12 +13,13 @@ from epinetcore import _conversions, _core
 from epinetcore._arguments import Counts, Floats, flag, frozen, one_of, real_array, shown, whole
 from epinetcore._core import Graph as CoreGraph
 from epinetcore._labels import Labels, is_integer, label_array
+from epinetcore._stored import Saveable, Stored
 
 COMBINE_RULES = ["same", "sum", "max", "mean"]
 
 
 @dataclass(frozen=True)
-class Origin:
+class Origin(Stored):
     """Where a graph came from, and what was left out on the way."""
 
     source: str
@@ -26,7 +27,7 @@ class Origin:
     seed: int | None = None
     dropped_loops: int = 0
     dropped_repeats: int = 0
-    """Statements of a pair after its first, in either direction."""
+    """Statements of an edge after its first."""
     dropped_one_way: int = 0
     """Pairs that `mutual=True` left out."""
     unmatched_stubs: int = 0
@@ -45,8 +46,8 @@ class Origin:
         return "\n".join([f"from {source}", *self.notes, *counted])
 
 
-class Graph:
-    """An immutable, simple, undirected graph.
+class Graph(Saveable):
+    """An immutable, simple graph, which may have weights and directions.
 
     Make one with `read_graph`, a builder in `graphs`, or a `from_` method. Nodes have indices from
     0 and keep their labels; every per-node array follows the order of `labels`.
@@ -56,6 +57,7 @@ class Graph:
     _labels: Labels
     _positions: Floats | None
     _origin: Origin
+    _stays_mapped = True
 
     def __init__(self, *_args: Any, **_keywords: Any) -> None:
         raise TypeError(
@@ -90,11 +92,14 @@ class Graph:
         weights: ArrayLike | None = None,
         combine: str = "same",
         mutual: bool = False,
+        directed: bool = False,
     ) -> Graph:
         located = (
             None if positions is None else _conversions.checked_positions(positions, labels.size)
         )
-        core, loops, repeats, one_way = _core.graph_from_edges(labels.size, ends, mutual)
+        core, loops, repeats, one_way = _core.graph_from_edges(
+            labels.size, ends, mutual, flag("directed", directed)
+        )
         if weights is not None:
             rule = one_of("combine", combine, COMBINE_RULES)
             core = _core.weigh(core, ends, real_array("weights", weights), rule)
@@ -111,6 +116,7 @@ class Graph:
         n_nodes: int | None = None,
         weights: ArrayLike | None = None,
         *,
+        directed: bool = False,
         combine: str = "same",
         positions: ArrayLike | None = None,
     ) -> Graph:
@@ -119,7 +125,7 @@ class Graph:
         The nodes are the labels that occur, in sorted order. With `n_nodes` they are 0 to
         `n_nodes` - 1 instead, which keeps isolated ones. Loops and repeats are dropped, and
         counted in `origin`. If a repeat has another weight, `combine` must be "sum", "max" or
-        "mean".
+        "mean". With `directed`, the first of a pair can infect the second, and not the reverse.
         """
         ends = _conversions.edge_ends(pairs)
         if n_nodes is None:
@@ -132,38 +138,46 @@ class Graph:
                     f"with n_nodes={labels.size}, pairs must hold indices from 0 to "
                     f"{labels.size - 1}, got {shown(culprit)}; leave n_nodes out to use labels"
                 )
-        return cls._from_ends(labels, ends, Origin("a list of edges"), positions, weights, combine)
+        return cls._from_ends(
+            labels, ends, Origin("a list of edges"), positions, weights, combine, directed=directed
+        )
 
     @classmethod
     def from_networkx(
         cls, graph: Any, *, weight: str | None = None, combine: str = "same"
     ) -> Graph:
-        """Keeps the nodes, their order and their `pos` attribute.
+        """Keeps the nodes, their order, their `pos` attribute and any directions.
 
         `weight` names the edge attribute to use as weights. An edge without it has weight 1.
         """
         if not _conversions.is_networkx(graph):
             raise TypeError(f"graph must be a networkx graph, got {shown(graph)}")
         notes = []
-        if graph.is_directed():
-            notes.append("directions not used; the graph is undirected")
         weights = None if weight is None else _conversions.networkx_weights(graph, weight)
         if weight is None and any(w != 1 for *_, w in graph.edges(data="weight", default=1)):
             notes.append("weights not used; the graph is unweighted")
         labels, ends = _conversions.networkx_ends(graph)
         origin = Origin("a networkx graph", notes=tuple(notes))
-        return cls._from_ends(
-            labels, ends, origin, _conversions.networkx_positions(graph), weights, combine
-        )
+        positions, directed = _conversions.networkx_positions(graph), graph.is_directed()
+        return cls._from_ends(labels, ends, origin, positions, weights, combine, directed=directed)
 
     @classmethod
     def from_scipy(
-        cls, matrix: Any, *, labels: Any = None, weighted: bool = False, combine: str = "same"
+        cls,
+        matrix: Any,
+        *,
+        labels: Any = None,
+        weighted: bool = False,
+        directed: bool = False,
+        combine: str = "same",
     ) -> Graph:
-        """From a square adjacency matrix, sparse or a numpy array. Non-zero entries are edges."""
+        """From a square adjacency matrix, sparse or a numpy array. Non-zero entries are edges.
+
+        With `directed`, each leads from its row to its column.
+        """
         if not (_conversions.is_sparse(matrix) or isinstance(matrix, np.ndarray)):
             raise TypeError(f"matrix must be a sparse matrix or a numpy array, got {shown(matrix)}")
-        ends, values, notes = _conversions.sparse_ends(matrix)
+        ends, values, notes = _conversions.sparse_ends(matrix, directed)
         if not flag("weighted", weighted) and (values != 1).any():
             notes.append("matrix values not used; the graph is unweighted")
         n_nodes = whole("the number of rows", matrix.shape[0], most=_core.max_nodes)
@@ -172,7 +186,13 @@ class Graph:
             raise ValueError(f"labels must be {n_nodes} distinct labels, got {shown(labels)}")
         origin = Origin("an adjacency matrix", notes=tuple(notes))
         return cls._from_ends(
-            Labels(n_nodes, names), ends, origin, None, values if weighted else None, combine
+            Labels(n_nodes, names),
+            ends,
+            origin,
+            None,
+            values if weighted else None,
+            combine,
+            directed=directed,
         )
 
     @property
@@ -183,9 +203,18 @@ class Graph:
     def n_edges(self) -> int:
         return self._core.n_edges
 
+    @property
+    def directed(self) -> bool:
+        return self._core.is_directed
+
     @cached_property
     def degrees(self) -> Counts:
+        """In a directed graph, of the edges that lead out."""
         return frozen(self._core.degrees().astype(np.int64))
+
+    @cached_property
+    def in_degrees(self) -> Counts:
+        return frozen(self._core.in_degrees().astype(np.int64))
 
     @property
     def labels(self) -> NDArray[Any]:
@@ -206,8 +235,35 @@ class Graph:
         origin = replace(self.origin, notes=(*self.origin.notes, "weights dropped"))
         return (
             self
-            if self.weights is None
+            if not self._core.is_weighted
             else self._wrap(self._core.unweighted(), origin, self._labels, self.positions)
+        )
+
+    def undirected(self, combine: str = "same") -> Graph:
+        """The same graph without its directions. `combine` is as in `from_edges`."""
+        if not self.directed:
+            return self
+        origin = replace(self.origin, notes=(*self.origin.notes, "directions dropped"))
+        ends = self._core.edges()
+        return self._from_ends(self._labels, ends, origin, self.positions, self.weights, combine)
+
+    def _in_order_of(self, first: Graph) -> Graph:
+        """With its nodes numbered as those of `first`, which must be the same."""
+        mine, theirs = self._labels, first._labels
+        if mine.size == theirs.size and np.array_equal(mine.given, theirs.given):  # type: ignore[arg-type]
+            return self
+        for has, lacks, verb in (mine, theirs, "adds"), (theirs, mine, "lacks"):
+            if len(strangers := has.values[lacks.find(has.values) < 0]):
+                raise ValueError(
+                    f"the graph of a change must have the same nodes as the first, but it {verb} "
+                    f"{len(strangers):,}, such as {shown(strangers[0])}; to keep those without "
+                    "edges, give n_nodes or nodes when you make it"
+                )
+        if self._core.is_complete:
+            return self
+        ends = theirs.find(mine.values)[self._core.edges()]
+        return self._from_ends(
+            theirs, ends, self.origin, None, self.weights, directed=self.directed
         )
 
     @property
@@ -220,26 +276,25 @@ class Graph:
         return f"{self._core.fingerprint():016x}"
 
     def edges(self) -> Counts:
-        """Node indices, shape (n_edges, 2): each edge once, lower index first, sorted."""
+        """Node indices, shape (n_edges, 2): each edge once, sorted.
+
+        The lower index comes first, or in a directed graph the one that the edge leads from.
+        """
         return self._core.edges().astype(np.int64)
 
     def to_scipy(self) -> Any:
-        """The symmetric adjacency matrix as a `scipy.sparse.csr_array`."""
+        """The adjacency matrix as a `scipy.sparse.csr_array`."""
         from scipy.sparse import csr_array
 
-        lower, higher = self._core.edges().T
+        first, second = self._core.edges().T
         values = np.ones(self.n_edges, dtype=np.int64) if self.weights is None else self.weights
-        upper = csr_array((values, (lower, higher)), shape=(self.n_nodes, self.n_nodes))
-        return upper + upper.T
+        once = csr_array((values, (first, second)), shape=(self.n_nodes, self.n_nodes))
+        return once if self.directed else once + once.T
 
     def to_networkx(self) -> Any:
-        """A `networkx.Graph` with the same labels, and the attributes `pos` and `weight`."""
-        try:
-            import networkx as nx
-        except ImportError:
-            raise ImportError("to_networkx needs networkx: pip install networkx") from None
-
-        graph = nx.Graph()
+        """A `Graph` or `DiGraph` with the same labels, and the attributes `pos` and `weight`."""
+        nx = _conversions.import_networkx()
+        graph = nx.DiGraph() if self.directed else nx.Graph()
         labels = self.labels.tolist()
         graph.add_nodes_from((label, {}) for label in labels)
         pairs = [(labels[u], labels[v]) for u, v in self.edges().tolist()]
@@ -262,29 +317,51 @@ class Graph:
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"a Graph is immutable, so {name} cannot be set")
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    @property
+    def _n_isolated(self) -> int:
+        if not self.directed:
+            return self._core.n_isolated
+        return int(np.count_nonzero(self.degrees + self.in_degrees == 0))
+
+    def _to_fields(self) -> dict[str, Any]:
+        fields = {"labels": self._labels, "origin": self.origin, "positions": self.positions}
         if self._core.is_complete:
-            return _complete, (self.n_nodes, self.origin)
-        return Graph._from_ends, (
-            self._labels,
-            self._core.edges(),
-            self.origin,
-            self.positions,
-            self.weights,
-        )
+            return fields
+        offsets, neighbours, weights = self._core.adjacency()
+        return fields | {
+            "directed": self.directed,
+            "offsets": offsets.view(np.int64),
+            "neighbours": np.pad(neighbours.view(np.int32), (0, _core.row_padding)),
+            "weights": weights,
+        }
+
+    @classmethod
+    def _from_fields(cls, fields: dict[str, Any]) -> Graph:
+        labels, positions = fields["labels"], fields["positions"]
+        if "offsets" in fields:
+            offsets = fields["offsets"].astype(np.int64, casting="safe", copy=False)
+            neighbours = fields["neighbours"].astype(np.int32, casting="safe", copy=False)
+            arrays = offsets.view(np.uint64), neighbours.view(np.uint32), fields["weights"]
+            core = CoreGraph.borrow(*arrays, fields["directed"])
+        else:
+            core = _core.complete(labels.size)[0]
+        if labels.size != core.n_nodes:
+            raise ValueError(f"there are {labels.size} labels for {core.n_nodes} nodes")
+        if positions is not None:
+            positions = _conversions.checked_positions(positions, labels.size)
+        return cls._wrap(core, fields["origin"], labels, positions)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Graph._from_fields, (self._to_fields(),)
 
     def __repr__(self) -> str:
         return f"<Graph: {self.n_nodes:,} nodes, {self.n_edges:,} edges>"
 
     def __str__(self) -> str:
-        isolated = f" ({self._core.n_isolated:,} isolated)" if self._core.n_isolated else ""
-        kind = "weighted " * self._core.is_weighted
+        isolated = f" ({self._n_isolated:,} isolated)" if self._n_isolated else ""
+        kind = "weighted " * self._core.is_weighted + "directed " * self.directed
         size = f"Graph of {self.n_nodes:,} nodes{isolated} and {self.n_edges:,} {kind}edges"
         return "\n  ".join([size, *str(self.origin).splitlines()])
-
-
-def _complete(n: int, origin: Origin) -> Graph:
-    return Graph._wrap(_core.complete(n)[0], origin)
 
 
 def as_graph(value: Any) -> Graph:

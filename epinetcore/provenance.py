@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+from epinetcore._stored import Saveable, Stored
 from epinetcore.models import Model
 
 
 @dataclass(frozen=True)
-class Provenance:
+class Provenance(Stored):
     version: str
     seed: int
     model: Model
@@ -17,7 +18,7 @@ class Provenance:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result:
+class Result(Saveable):
     """The base of everything that comes from simulation."""
 
     provenance: Provenance

@@ -4,39 +4,52 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from epinetcore import _core
-from epinetcore._arguments import Counts, Floats, frozen, positive, real_array
+from epinetcore._arguments import (
+    Counts,
+    Flags,
+    Floats,
+    count_steps,
+    frozen,
+    one_of,
+    positive,
+    real,
+    real_array,
+    whole,
+)
 from epinetcore._labels import Labels
+from epinetcore.graph import as_graph
+from epinetcore.models import Model
 from epinetcore.provenance import Result
+from epinetcore.tree import History, TransmissionTree
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.animation import FuncAnimation
     from matplotlib.axes import Axes
 
 
-class _Cases(NamedTuple):
-    """One entry per case, in order of infection, so a small outbreak on a large graph is small."""
+def _compartments(model: Model) -> str:
+    return "SEIR" if model._engine.has_latency else "SIR"
 
-    nodes: NDArray[np.int32]
-    infected: Floats
-    recovered: Floats
-    infectors: NDArray[np.int32]
-    generations: NDArray[np.int32]
-    stop_time: float
+
+def _count_up_to(moments: Floats, times: Floats) -> Counts:
+    return np.searchsorted(np.sort(moments), times, side="right")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Outbreak(Result):
-    """One epidemic. Per-node arrays follow the order of the graph's `labels`."""
+    """One epidemic. Per-node arrays follow the order of the graph's `labels`.
+
+    With reinfection they describe each node's first infection, and `line_list` has them all.
+    """
 
     _labels: Labels
-    _n_immune: int
-    _cases: _Cases
+    _history: History
 
     @property
     def n_nodes(self) -> int:
@@ -44,56 +57,102 @@ class Outbreak(Result):
 
     @property
     def final_size(self) -> int:
-        """The number of cases, index cases included and immune nodes not."""
-        return len(self._cases.nodes)
+        """The number of cases, with index cases and reinfections, and without immune nodes."""
+        return len(self._history.nodes)
 
     @property
     def duration(self) -> float:
         """The time of the last infection or recovery."""
-        return float(max(self._cases.infected[-1], self._recoveries.max(initial=0)))
+        recovered = self._history.recovered
+        return float(recovered[np.isfinite(recovered)].max(initial=self._history.infected[-1]))
 
     @cached_property
     def t(self) -> Floats:
         """Time 0 and the time of every event after it; in discrete time, every step."""
-        if self.model._compile().is_discrete:
-            return frozen(np.arange(_count_steps(self.duration, 1), dtype=np.float64))
-        return frozen(np.union1d(self._cases.infected, self._recoveries))
+        if self.model._engine.is_discrete:
+            return frozen(np.arange(count_steps(self.duration, 1), dtype=np.float64))
+        cases = self._history
+        times = np.concatenate([cases.infected, cases.onsets, cases.recovered, cases.waned])
+        return frozen(np.unique(times[np.isfinite(times)]))
 
     @cached_property
     def S(self) -> Counts:
         """The number susceptible from each time in `t` until the next."""
-        cases = np.searchsorted(self._cases.infected, self.t, side="right")
-        return frozen(self.n_nodes - self._n_immune - cases)
+        cases = self._history
+        return frozen(self.n_nodes - len(cases.immune) - self._between(cases.infected, cases.waned))
+
+    @cached_property
+    def E(self) -> Counts:
+        """The number infected but not yet infectious."""
+        return frozen(self.n_nodes - self.S - self.I - self.R)
 
     @cached_property
     def I(self) -> Counts:  # noqa: E743
-        """The number infectious from each time in `t` until the next."""
-        return frozen(self.n_nodes - self.S - self.R)
+        """The number infectious."""
+        return frozen(self._between(self._history.infectious_from, self._history.recovered))
 
     @cached_property
     def R(self) -> Counts:
-        """The number recovered or immune from each time in `t` until the next."""
-        return frozen(self._n_immune + np.searchsorted(self._recoveries, self.t, side="right"))
+        """The number recovered or immune."""
+        cases = self._history
+        return frozen(len(cases.immune) + self._between(cases.recovered, cases.waned))
 
     @cached_property
     def infection_times(self) -> Floats:
         """Per node; `inf` if never infected."""
-        return self._per_node(self._cases.infected, np.inf)
+        return self._per_node(self._history.infected, np.inf)
+
+    @cached_property
+    def onset_times(self) -> Floats:
+        """Per node, when it turned infectious; `inf` if it did not."""
+        return self._per_node(self._history.infectious_from, np.inf)
 
     @cached_property
     def recovery_times(self) -> Floats:
-        """Per node; `inf` if never infected, or still infectious at the end."""
-        return self._per_node(self._cases.recovered, np.inf)
+        """Per node; `inf` if never infected, or not recovered at the end."""
+        return self._per_node(self._history.recovered, np.inf)
 
     @cached_property
     def infectors(self) -> Counts:
         """Per node, the index of the node that infected it; -1 if none did."""
-        return self._per_node(self._cases.infectors, -1)
+        return self._per_node(self._history.infectors, -1)
+
+    @cached_property
+    def vaccinated(self) -> Flags:
+        """Per node, whether it got a dose."""
+        return frozen(np.isin(np.arange(self.n_nodes), self._history.vaccinated))
+
+    @property
+    def change_times(self) -> Floats:
+        """When each `Change` acted. Those that never did are left out."""
+        return self._history.change_times
 
     @cached_property
     def generation_sizes(self) -> Counts:
         """The number of cases at each depth of the transmission tree, from the index cases on."""
-        return frozen(np.bincount(self._cases.generations))
+        return frozen(np.bincount(self._history.generations))
+
+    @cached_property
+    def tree(self) -> TransmissionTree:
+        """Offspring, generation intervals and reproduction numbers."""
+        return TransmissionTree(self._labels, self._history)
+
+    def states(self, time: float) -> NDArray[np.str_]:
+        """Per node, "S", "E", "I" or "R" once everything at `time` has happened."""
+        cases = self._history
+        if not 0 <= real("time", time) <= cases.stop_time or time == np.inf:
+            raise ValueError(f"time must be finite, from 0 to {cases.stop_time:g}, got {time}")
+        states = np.full(self.n_nodes, "S")
+        states[cases.immune] = "R"
+        left = cases.waned <= time if len(cases.waned) else False
+        current = (cases.infected <= time) & np.logical_not(left)
+        for state, since in (
+            ("E", cases.infected),
+            ("I", cases.infectious_from),
+            ("R", cases.recovered),
+        ):
+            states[cases.nodes[current & (since <= time)]] = state
+        return states
 
     def incidence(self, dt: float = 1.0) -> Counts:
         """Entry k counts the infections from time k * dt up to, but not at, (k + 1) * dt.
@@ -101,8 +160,8 @@ class Outbreak(Result):
         The index cases count at time 0, so the entries add up to `final_size`.
         """
         dt = positive("dt", dt)
-        _count_steps(float(self._cases.infected[-1]), dt)
-        return np.bincount((self._cases.infected / dt).astype(np.int64))
+        count_steps(float(self._history.infected[-1]), dt)
+        return np.bincount((self._history.infected / dt).astype(np.int64))
 
     def replacement_numbers(self, times: ArrayLike | None = None) -> Floats:
         """At each time, how many others those then infectious went on to infect, on average.
@@ -111,70 +170,85 @@ class Outbreak(Result):
         `times` defaults to `t`. The value is NaN if nobody is infectious, or if the run was stopped
         before they all recovered.
         """
-        cases = self._cases
+        cases, parents = self._history, self.tree.parents
         times = self.t if times is None else real_array("times", times)
-        secondary = cases.infectors >= 0
-        order = np.argsort(cases.nodes)
-        infectors = order[np.searchsorted(cases.nodes, cases.infectors[secondary], sorter=order)]
-
-        def count_up_to(moments: Floats) -> Counts:
-            return np.searchsorted(np.sort(moments), times, side="right")
-
-        # An infection lies ahead from when its infector is infected until it happens.
-        ahead = count_up_to(cases.infected[infectors]) - count_up_to(cases.infected[secondary])
-        infectious = count_up_to(cases.infected) - count_up_to(cases.recovered)
-        known = infectious > 0
-        if np.isfinite(cases.stop_time):
-            known &= count_up_to(cases.infected[np.isinf(cases.recovered)]) == 0
+        onsets, secondary = cases.infectious_from, parents >= 0
+        # An infection lies ahead from when its infector turns infectious until it happens.
+        ahead = self._between(onsets[parents[secondary]], cases.infected[secondary], times)
+        infectious = self._between(onsets, cases.recovered, times)
+        known = (infectious > 0) & (_count_up_to(onsets[cases.unfinished], times) == 0)
         return np.where(known, ahead / np.maximum(infectious, 1), np.nan)
 
     def to_frame(self) -> pd.DataFrame:
-        """The counts over time: columns t, S, I and R."""
+        """The counts over time: columns t, S, I and R, and E if the model has it."""
         import pandas as pd
 
-        return pd.DataFrame({"t": self.t, "S": self.S, "I": self.I, "R": self.R})
+        return pd.DataFrame({name: getattr(self, name) for name in "t" + _compartments(self.model)})
 
     def line_list(self) -> pd.DataFrame:
         """One row per case in order of infection, with nodes and infectors by label."""
         import pandas as pd
 
-        cases = self._cases
+        cases = self._history
         infectors = pd.Series(self._labels.at(cases.infectors.clip(min=0)))
         infectors = infectors.astype("Int64" if infectors.dtype == np.int64 else object)
-        return pd.DataFrame(
-            {
-                "node": self._labels.at(cases.nodes),
-                "infection_time": cases.infected,
-                "recovery_time": cases.recovered,
-                "infector": infectors.mask(cases.infectors < 0),
-                "generation": cases.generations.astype(np.int64),
-            }
-        )
+        columns = {
+            "node": self._labels.at(cases.nodes),
+            "infection_time": cases.infected,
+            "onset_time": cases.onsets,
+            "recovery_time": cases.recovered,
+            "waning_time": cases.waned,
+            "infector": infectors.mask(cases.infectors < 0),
+            "generation": cases.generations.astype(np.int64),
+            "offspring": self.tree.offspring,
+        }
+        return pd.DataFrame({name: column for name, column in columns.items() if len(column)})
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """S, I and R over time."""
+        """The counts over time, with a line at each change."""
         from epinetcore.plots import outbreaks
 
-        return outbreaks.compartments(self, ax)
+        return outbreaks.compartments(self.to_frame(), self.change_times, ax)
 
-    @cached_property
-    def _recoveries(self) -> Floats:
-        return np.sort(self._cases.recovered[np.isfinite(self._cases.recovered)])
+    def animate(self, graph: Any, frames: int = 60, ax: Axes | None = None) -> FuncAnimation:
+        """The outbreak on its graph, which needs positions. Keep it with `.save("a.gif", "pillow")`."""
+        from epinetcore.plots import networks
+
+        graph = as_graph(graph)
+        if graph.fingerprint != self.provenance.graph_fingerprint:
+            raise ValueError(f"the outbreak ran on another graph than {graph!r}")
+        times = np.linspace(0, self.t[-1], whole("frames", frames, 2, 10_000))
+        return networks.outbreak(graph, self, times, _compartments(self.model), ax)
+
+    def _between(self, starts: Floats, ends: Floats, times: Floats | None = None) -> Counts:
+        times = self.t if times is None else times
+        return _count_up_to(starts, times) - _count_up_to(ends, times)
 
     def _per_node(self, per_case: NDArray[Any], otherwise: float) -> NDArray[Any]:
-        values = np.full(self.n_nodes, otherwise)
-        values[self._cases.nodes] = per_case
+        nodes, values = self._history.nodes, np.full(self.n_nodes, otherwise)
+        first = np.unique(nodes, return_index=True)[1] if len(self._history.waned) else slice(None)
+        values[nodes[first]] = per_case[first]
         return frozen(values)
 
+    @property
+    def _is_small(self) -> bool:
+        return self.final_size < 10**6 and self.duration < 10**6
+
     def __repr__(self) -> str:
-        infectious = self.final_size - len(self._recoveries)
-        unfinished = f", with {infectious:,} still infectious" if infectious else ""
+        cases = self._history
+        n_open = int(np.isinf(cases.recovered).sum())
+        size = f"final size {self.final_size:,} ({self.final_size / self.n_nodes:.1%})"
+        if len(cases.waned):
+            size = f"{self.final_size:,} infections of {len(np.unique(cases.nodes)):,} nodes"
+        changes = ", ".join(f"{time:.4g}" for time in self.change_times)
         return (
             f"Outbreak of {self.model} on {self.n_nodes:,} nodes "
             f"(seed {self.seed}, run {self.provenance.settings['run']})\n"
-            f"  final size {self.final_size:,} ({self.final_size / self.n_nodes:.1%}), "
-            f"generations 0 to {len(self.generation_sizes) - 1}\n"
-            f"  last event at t = {self.duration:.4g}{unfinished}"
+            f"  {size}, generations 0 to {len(self.generation_sizes) - 1}\n"
+            f"  last event at t = {self.duration:.4g}"
+            + f", with {n_open:,} still {'infected' if len(cases.onsets) else 'infectious'}"
+            * bool(n_open)
+            + f"\n  changes at t = {changes}" * bool(changes)
         )
 
 
@@ -182,12 +256,17 @@ class Outbreak(Result):
 class Ensemble(Result):
     """Many epidemics, one entry or row per run."""
 
-    n_nodes: int
+    _labels: Labels
     final_sizes: Counts
     durations: Floats
     """The time of each run's last infection or recovery."""
     times: Floats | None
-    _curves: tuple[Counts, ...] | None
+    _curves: dict[str, Counts]
+    _per_node: dict[str, Floats]
+
+    @property
+    def n_nodes(self) -> int:
+        return self._labels.size
 
     @property
     def runs(self) -> int:
@@ -196,26 +275,56 @@ class Ensemble(Result):
     @property
     def S(self) -> Counts:
         """The number susceptible, shape (runs, len(times)). A stopped run keeps its last counts."""
-        return self._curve(0)
+        return self._curve("S")
+
+    @cached_property
+    def E(self) -> Counts:
+        """The number infected but not yet infectious."""
+        return self.n_nodes - self.S - self.I - self.R
 
     @property
     def I(self) -> Counts:  # noqa: E743
-        """The number infectious, shape (runs, len(times))."""
-        return self._curve(1)
+        """The number infectious."""
+        return self._curve("I")
 
     @property
     def R(self) -> Counts:
-        """The number recovered or immune, shape (runs, len(times))."""
-        return self._curve(2)
+        """The number recovered or immune."""
+        return self._curve("R")
 
-    def to_frame(self) -> pd.DataFrame:
-        """One row per run: columns run, final_size and duration."""
+    @property
+    def cases(self) -> Counts:
+        """The number of infections so far."""
+        return self._curve("cases")
+
+    @property
+    def infection_probability(self) -> Floats:
+        """Per node, the share of the runs that infect it."""
+        return self._of_nodes("infection_probability")
+
+    @property
+    def mean_arrival_time(self) -> Floats:
+        """Per node, the mean time of its first infection in those runs; `inf` if there are none."""
+        return self._of_nodes("mean_arrival_time")
+
+    def to_frame(self, kind: str = "runs") -> pd.DataFrame:
+        """One row for each of the "runs", or of the "nodes"; or the "curves" by run and time."""
         import pandas as pd
 
         runs = np.arange(self.runs)
-        return pd.DataFrame(
-            {"run": runs, "final_size": self.final_sizes, "duration": self.durations}
-        )
+        columns: dict[str, Any]
+        if one_of("kind", kind, ["runs", "curves", "nodes"]) == "runs":
+            columns = {"run": runs, "final_size": self.final_sizes, "duration": self.durations}
+        elif kind == "nodes":
+            columns = {"node": self._labels.values}
+            columns |= {
+                n: self._of_nodes(n) for n in ["infection_probability", "mean_arrival_time"]
+            }
+        else:
+            curves = {n: getattr(self, n).ravel() for n in [*_compartments(self.model), "cases"]}
+            times = np.asarray(self.times)
+            columns = {"run": runs.repeat(len(times)), "t": np.tile(times, self.runs)} | curves
+        return pd.DataFrame(columns)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The number infectious over time if `times` was given, otherwise the final sizes."""
@@ -225,23 +334,24 @@ class Ensemble(Result):
             return outbreaks.final_sizes(self.final_sizes, ax)
         return outbreaks.prevalence(self.times, self.I, ax)
 
-    def _curve(self, compartment: int) -> Counts:
-        if self._curves is None:
+    def _curve(self, name: str) -> Counts:
+        if not self._curves:
             raise AttributeError("S, I and R are recorded only if ensemble is given times=[...]")
-        return self._curves[compartment]
+        return self._curves[name]
+
+    def _of_nodes(self, name: str) -> Floats:
+        if not self._per_node:
+            raise AttributeError(f"{name} is recorded only if ensemble is given per_node=True")
+        return self._per_node[name]
 
     def __repr__(self) -> str:
         sizes = self.final_sizes
         error = f" ± {sizes.std(ddof=1) / self.runs**0.5:,.2f} (s.e.)" if self.runs > 1 else ""
+        what = "infections" if self.model._engine.is_recurrent else "final size"
         return (
             f"Ensemble of {self.runs:,} runs of {self.model} on {self.n_nodes:,} nodes "
             f"(seed {self.seed})\n"
-            f"  final size: mean {sizes.mean():,.2f}{error}, median {np.median(sizes):,.0f}, "
+            f"  {what}: mean {sizes.mean():,.2f}{error}, median {np.median(sizes):,.0f}, "
             f"from {sizes.min():,} to {sizes.max():,}\n"
             f"  duration: mean {self.durations.mean():.4g}, longest {self.durations.max():.4g}"
         )
-
-
-def _count_steps(end: float, dt: float) -> int:
-    _core.require_memory(32 * (end / dt), f"counting up to t = {end:g} in steps of {dt:g}")
-    return int(end / dt) + 1

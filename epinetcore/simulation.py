@@ -5,11 +5,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from epinetcore import _core
-from epinetcore._arguments import Counts, real_array, thread_count, whole
+from epinetcore._arguments import Counts, flag, real_array, thread_count, whole
 from epinetcore._progress import progress_bar
 from epinetcore._scenario import plan_runs, prepare
 from epinetcore.models import Model
-from epinetcore.results import Ensemble, Outbreak, _Cases
+from epinetcore.results import Ensemble, Outbreak
+from epinetcore.tree import History
 
 
 def simulate(
@@ -23,6 +24,9 @@ def simulate(
     immune: Any = None,
     t_max: float | None = None,
     max_cases: int | None = None,
+    susceptibility: Any = None,
+    infectiousness: Any = None,
+    interventions: Any = None,
     threads: int | None = None,
 ) -> Outbreak:
     """One outbreak, with its whole history.
@@ -35,16 +39,32 @@ def simulate(
         initial_infected: The label of the index case, or several labels.
         n_initial: Or the number of index cases to draw uniformly. The default is 1.
         immune: Labels of nodes that start as recovered. They do not count as cases.
-        t_max: Stop at this time.
+        t_max: Stop at this time. `SIS` and `SIRS` need it.
         max_cases: Stop when the cases, index cases included, reach this number. In discrete time
             the step that gets there is completed.
+        susceptibility: A factor on the hazard of each node's incoming edges: a sequence in the
+            order of the labels, or a dict or Series by label, with 1 for the nodes left out.
+        infectiousness: The same for its outgoing edges.
+        interventions: A `Vaccination`, an `Isolation` or a `Change`, or a list of them.
         threads: Unused, since one outbreak takes one thread.
     """
     thread_count(threads)
     run = whole("run", run)
-    scenario = prepare(graph, model, seed, initial_infected, n_initial, immune, t_max, max_cases)
-    cases = _Cases(*_core.simulate(scenario.core, run))
-    return Outbreak(scenario.provenance(run=run), scenario.graph._labels, scenario.n_immune, cases)
+    scenario = prepare(
+        graph,
+        model,
+        seed,
+        initial_infected,
+        n_initial,
+        immune,
+        t_max,
+        max_cases,
+        susceptibility,
+        infectiousness,
+        interventions,
+    )
+    history = History(**_core.simulate(scenario.core, run))
+    return Outbreak(scenario.provenance(run=run), scenario.graph._labels, history)
 
 
 def ensemble(
@@ -54,30 +74,54 @@ def ensemble(
     *,
     seed: int | None = None,
     times: ArrayLike | None = None,
+    per_node: bool = False,
     initial_infected: Any = None,
     n_initial: int | None = None,
     immune: Any = None,
     t_max: float | None = None,
     max_cases: int | None = None,
+    susceptibility: Any = None,
+    infectiousness: Any = None,
+    interventions: Any = None,
     threads: int | None = None,
 ) -> Ensemble:
     """Many outbreaks, each reduced to its final size, its duration and its counts at `times`.
 
-    Run k is `simulate(..., run=k)`, whose other keywords apply here too. `threads` defaults to
-    all cores.
+    Run k is `simulate(..., run=k)`, whose other keywords apply here too. With `per_node`, it
+    also keeps how often and how early each node is infected. `threads` defaults to all cores.
     """
     plan = plan_runs(runs, threads)
     grid = None if times is None else real_array("times", times)
     if grid is not None and len(grid) == 0:
         raise ValueError("times is empty; give at least one time, or None")
-    scenario = prepare(graph, model, seed, initial_infected, n_initial, immune, t_max, max_cases)
+    scenario = prepare(
+        graph,
+        model,
+        seed,
+        initial_infected,
+        n_initial,
+        immune,
+        t_max,
+        max_cases,
+        susceptibility,
+        infectiousness,
+        interventions,
+    )
     with progress_bar(plan.count, "runs") as progress:
-        sizes, durations, *counts = _core.ensemble(
-            scenario.core, plan, [] if grid is None else grid, progress
+        found = _core.ensemble(
+            scenario.core, plan, [] if grid is None else grid, flag("per_node", per_node), progress
         )
-    curves = None if grid is None else tuple(c.reshape(plan.count, len(grid)) for c in counts)
-    provenance = scenario.provenance(runs=plan.count)
-    return Ensemble(provenance, scenario.graph.n_nodes, sizes, durations, grid, curves)
+    curves = [] if grid is None else ["S", "I", "R", "cases"]
+    of_nodes = ["infection_probability", "mean_arrival_time"] if per_node else []
+    return Ensemble(
+        scenario.provenance(runs=plan.count),
+        scenario.graph._labels,
+        found["final_sizes"],
+        found["durations"],
+        grid,
+        {name: found[name].reshape(plan.count, -1) for name in curves},
+        {name: found[name] for name in of_nodes},
+    )
 
 
 def final_sizes(
@@ -91,10 +135,25 @@ def final_sizes(
     immune: Any = None,
     t_max: float | None = None,
     max_cases: int | None = None,
+    susceptibility: Any = None,
+    infectiousness: Any = None,
+    interventions: Any = None,
     threads: int | None = None,
 ) -> Counts:
     """The same array as `ensemble(...).final_sizes`, but faster: it works out no event times."""
     plan = plan_runs(runs, threads)
-    scenario = prepare(graph, model, seed, initial_infected, n_initial, immune, t_max, max_cases)
+    scenario = prepare(
+        graph,
+        model,
+        seed,
+        initial_infected,
+        n_initial,
+        immune,
+        t_max,
+        max_cases,
+        susceptibility,
+        infectiousness,
+        interventions,
+    )
     with progress_bar(plan.count, "runs") as progress:
         return _core.final_sizes(scenario.core, plan, progress)

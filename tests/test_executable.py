@@ -7,10 +7,12 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import epinetcore as enc
+from epinetcore.cli import main
 
 EXECUTABLE = Path(sysconfig.get_path("scripts"), "epinet-sim")
 SPEC = "lattice-like:n=300,degree=poisson(8),rewire=0.1"
@@ -54,6 +56,38 @@ def test_one_seed_gives_exactly_the_numbers_of_python(flags, model):
     assert infections.t.tolist() == one.infection_times[infections.node].tolist()
     assert infections.infector.fillna(-1).tolist() == one.infectors[infections.node].tolist()
     assert (len(infections), len(events) - len(infections)) == (one.final_size, one.R[-1] - 2)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--r0 2 --sigma 2 --vaccinate 0.2 --strategy degree --efficacy 0.8",
+        "--r0 2 --infectious-period gamma(mean=2,sd=1) --vaccinated 3,4 --leaky --efficacy 0.5",
+        "--model sis --transmission-time weibull(shape=2,scale=2) --isolate 0.5 --isolation-delay 1",
+        "--tau 1 --immune-period table(1=2,3=1) --susceptibility f.csv --infectiousness f.csv",
+        f"--p 0.3 --change cases=9,factor=0.5,graph=edges.txt --change after=2,graph={SPEC}",
+    ],
+)
+def test_both_commands_agree_on_the_other_models(flags, saved, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    saved("\ufeffid;factor\r\n" + "".join(f"{v};{v % 3},5\r\n" for v in range(99)), "f.csv")
+    enc.write_graph(enc.graphs.erdos_renyi(300, 3, seed=1), "edges.txt")
+    line = f"{SPEC} {flags} --seed 5 --n-initial 5 --t-max 6"
+    main(f"simulate {line} --runs 20 --times 0:6:2 --per-node --out o".split())
+    for report, file in [("--times 0:6:2", "curves"), ("--report nodes", "nodes")]:
+        expected = pd.read_csv(f"o/{file}.csv").replace(np.inf, np.nan)
+        assert table(f"{line} --runs 20 {report}").astype(float).equals(expected.astype(float))
+    assert json.loads(sim(f"{line} --report nodes --json").stdout)["rows"][0]["node"] == 0
+
+
+def test_events_name_every_stage():
+    start = "complete:n=2 --transmission-time 1 --infectious-period 2 --initial-infected 0 --seed 1"
+    for model, events in [
+        ("--latent-period 5", "infection onset infection recovery onset recovery"),
+        ("--immune-period 5", "infection infection recovery recovery waning waning"),
+        ("--model sis", "infection infection recovery recovery"),
+    ]:
+        assert table(f"{start} {model} --t-max 20 --report events").event.tolist() == events.split()
 
 
 def test_runs_are_numbered_on_across_portions():
@@ -122,6 +156,13 @@ def test_a_full_disk_is_a_failure():
         (f"{SPEC} --tau -1", b"", 1, "tau must be a finite rate"),
         (f"{SPEC} --p 1 --immune 300", b"", 1, "--immune names '300'"),
         (f"{SPEC} --p 1 --times 2,1", b"", 1, "rising order"),
+        (f"{SPEC} --tau 1 --omega 1", b"", 1, "set t_max"),
+        (f"{SPEC} --tau 1 --gamma 1 --infectious-period 2", b"", 2, "not both"),
+        (f"{SPEC} --p 1 --leaky", b"", 2, "one of --vaccinate and --vaccinated"),
+        (f"{SPEC} --p 1 --change time=2,factor=1 --change time=1,factor=2", b"", 1, "out of order"),
+        (f"{SPEC} --p 1 --change time=2,graph=complete:n=9", b"", 1, "lacks '9'"),
+        (f"{SPEC} --p 1 --susceptibility -", b"1,2\n1,3\n", 1, "line 2: expected a node not yet"),
+        ("- --p 1 --weighted", b"1 2 0.5\n2 3 -1.5\n", 1, "line 2"),
         ("missing.txt --p 1", b"", 1, "missing.txt: No such file"),
         (". --p 1", b"", 1, "Is a directory"),
         ("- --p 1", b"1 2\n3\n", 1, "standard input, line 2: expected two node ids"),

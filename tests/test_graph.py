@@ -44,9 +44,9 @@ def test_networkx_round_trip_keeps_labels_order_isolates_and_positions():
 
 
 def test_what_goes_unused_is_mentioned():
-    text = str(enc.Graph.from_networkx(nx.DiGraph([(0, 1, {"weight": 2})])))
-    assert "directions not used" in text
-    assert "weights not used" in text
+    network = nx.DiGraph([(0, 1, {"weight": 2})])
+    assert "weights not used" in str(enc.Graph.from_networkx(network))
+    assert "directions not used" in str(enc.Graph.from_scipy(nx.to_scipy_sparse_array(network)))
 
 
 def test_scipy_round_trip():

@@ -201,8 +201,7 @@ def test_equal_weights_are_a_change_of_rate():
 @pytest.mark.parametrize(
     "use",
     [
-        lambda g: enc.theory.r0(g, enc.SI(1)),
-        lambda g: enc.SIR.from_r0(0.1, g),
+        lambda g: enc.theory.attack_rate(g, enc.SI(1)),
         lambda g: enc.graphs.rewire(g, 0.5),
         lambda g: enc.growth_study(g, enc.ReedFrost(1)),
     ],

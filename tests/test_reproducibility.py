@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epinetcore as enc
@@ -24,23 +24,41 @@ MODELS = [
     enc.ReedFrost(0.3),
     enc.MaxBound(3),
     enc.DiscreteSIR(0.1, 0.3),
+    enc.SEIR(0.4, 2, 1),
+    enc.SIR(transmission_time="gamma(mean=2,sd=1)", infectious_period="lognormal(mean=1,sd=1)"),
+]
+WITH_REINFECTION = [enc.SIS(0.1, 1), enc.SIRS(3, 1, immune_period="weibull(mean=2,sd=1)")]
+OTHER = enc.Graph.from_edges(HUBS.edges(), 3000, np.linspace(0, 4, HUBS.n_edges), directed=True)
+MEASURES = [
+    enc.Vaccination(0.1, "acquaintance", efficacy=0.7),
+    enc.Isolation(0.3, 1),
+    enc.Change(cases=60, graph=OTHER),
+    enc.Change(after=1, graph=HUBS),
 ]
 
 
-def digest(model, threads=None):
-    many = enc.ensemble(HUBS, model, 40, seed=9, times=[0, 1, 3, 8], threads=threads)
-    one = enc.simulate(HUBS, model, seed=9, n_initial=5)
+def digest(model, threads=None, interventions=None):
+    shared = {
+        "seed": 9,
+        "interventions": interventions,
+        "t_max": 8 if model in WITH_REINFECTION else None,
+    }
+    many = enc.ensemble(HUBS, model, 40, times=[0, 1, 3, 8], threads=threads, **shared)
+    nodes = enc.ensemble(HUBS, model, 10, n_initial=5, per_node=True, threads=threads, **shared)
+    one = enc.simulate(HUBS, model, n_initial=5, **shared)
     arrays = [many.final_sizes, many.durations, many.I, one.infection_times, one.infectors]
+    arrays += [nodes.infection_probability, nodes.mean_arrival_time]
     return b"".join(array.tobytes() for array in arrays)
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_threads_and_instruction_sets_change_no_bit(model, monkeypatch):
-    expected = digest(model, threads=1)
+@pytest.mark.parametrize("measures", [None, MEASURES], ids=["plain", "interventions"])
+@pytest.mark.parametrize("model", MODELS + WITH_REINFECTION, ids=str)
+def test_threads_and_instruction_sets_change_no_bit(model, measures, monkeypatch):
+    expected = digest(model, 1, measures)
     for isa in _core.supported_isas():
         monkeypatch.setenv("EPINET_ISA", isa)
         assert _core.active_isa() == isa
-        assert digest(model, threads=2) == digest(model, threads=3) == expected
+        assert digest(model, 2, measures) == digest(model, 3, measures) == expected
 
 
 def test_an_unknown_instruction_set_is_refused(monkeypatch):
@@ -49,8 +67,10 @@ def test_an_unknown_instruction_set_is_refused(monkeypatch):
         enc.simulate(HUBS, enc.SI(1))
 
 
+@settings(max_examples=200)
 @given(
-    model=st.sampled_from(MODELS),
+    model=st.sampled_from(MODELS + WITH_REINFECTION),
+    interventions=st.sampled_from([None, MEASURES, MEASURES[:2]]),
     seed=st.integers(0, 2**64 - 1),
     n_initial=st.integers(1, 4),
     immune=st.lists(st.integers(0, 2999), max_size=30),
@@ -58,6 +78,8 @@ def test_an_unknown_instruction_set_is_refused(monkeypatch):
     max_cases=st.none() | st.integers(1, 500),
 )
 def test_the_three_ways_of_running_agree(model, **shared):
+    if model in WITH_REINFECTION and shared["t_max"] is None:
+        shared["t_max"] = 3
     times = np.linspace(0, 6 if shared["t_max"] is None else shared["t_max"], 7)
     many = enc.ensemble(HUBS, model, 4, times=times, **shared)
     assert enc.final_sizes(HUBS, model, 4, **shared).tolist() == many.final_sizes.tolist()
@@ -65,7 +87,7 @@ def test_the_three_ways_of_running_agree(model, **shared):
         one = enc.simulate(HUBS, model, run=run, **shared)
         assert (one.final_size, one.duration) == (many.final_sizes[run], many.durations[run])
         latest = np.searchsorted(one.t, times, side="right") - 1
-        for name in "SIR":
+        for name in "SEIR":
             assert getattr(one, name)[latest].tolist() == getattr(many, name)[run].tolist()
 
 
@@ -125,6 +147,7 @@ def test_a_forked_child_can_use_threads():
         "enc.final_sizes(g, enc.SIR(1, 1), 10**7, threads=1)",
         "enc.ensemble(g, enc.SI(1), 10**7, threads=2)",
         "enc.simulate(g, enc.MaxBound(10**6))",
+        "enc.final_sizes(g, enc.SIS(5, 1), 1, n_initial=99, t_max=1e9)",
         "enc.graphs.from_spec('lattice-like:n=5e6,degree=20')",
     ],
 )

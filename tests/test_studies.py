@@ -47,7 +47,7 @@ def test_intervals_cover_the_truth_when_graphs_differ():
     for _ in range(1500):
         hits = rng.binomial(50, rng.beta(4, 6, size=30)).astype(float)
         share = statistics.share_over_graphs(hits, np.full(30, 50.0))
-        size = statistics.ratio_over_graphs(hits * rng.normal(700, 40, size=30), hits)
+        size = statistics.ratio_of_sums(hits * rng.normal(700, 40, size=30), hits)
         covered.append([share.lower < 0.4 < share.upper, size.lower < 700 < size.upper])
     assert_mean(covered, 0.95)
 

@@ -11,8 +11,9 @@
 #include <utility>
 
 #include "epinet/builders/spec.hpp"
-#include "epinet/builders/spec_text.hpp"
+#include "epinet/graph/node_set.hpp"
 #include "epinet/runtime/require.hpp"
+#include "epinet/runtime/spec_text.hpp"
 
 namespace epinet::app {
 namespace {
@@ -100,21 +101,29 @@ void refuse_other_containers(std::string_view start) {
     }
 }
 
-ParsedGraph read_edge_list(const std::string& path, const ReadOptions& options) {
+// Calls read(input, its first piece), and puts the file's name to any fault that it finds.
+template <class Read>
+auto reading(const std::string& path, const Read& read) {
     try {
         Input input(path);
-        EdgeListParser parser(options);
-        std::string_view piece = input.next_piece();
-        refuse_other_containers(piece);
-        for (; !piece.empty(); piece = input.next_piece()) {
-            parser.feed(piece);
-        }
-        return parser.finish();
+        const std::string_view start = input.next_piece();
+        refuse_other_containers(start);
+        return read(input, start);
     } catch (const std::invalid_argument& error) {
         const std::string_view cause = error.what();
         reject(path == "-" ? "standard input" : path, cause.starts_with("line ") ? ", " : ": ",
                cause);
     }
+}
+
+ParsedGraph read_edge_list(const std::string& path, const ReadOptions& options) {
+    return reading(path, [&](Input& input, std::string_view piece) {
+        EdgeListParser parser(options);
+        for (; !piece.empty(); piece = input.next_piece()) {
+            parser.feed(piece);
+        }
+        return parser.finish();
+    });
 }
 
 template <class Sorted, class Label>
@@ -136,14 +145,62 @@ Node find_node(const ParsedGraph& loaded, std::string_view label) {
                                                                         : no_node;
 }
 
+std::string label_of(const ParsedGraph& loaded, Node v) {
+    const auto& [integers, texts] = loaded.labels;
+    return texts.empty() ? std::to_string(integers.empty() ? v : integers[v]) : texts[v];
+}
+
+std::vector<double> parse_node_factors(std::string_view text, const ParsedGraph& loaded) {
+    std::vector<double> factors(loaded.graph.n_nodes(), 1);
+    NodeSet listed(loaded.graph.n_nodes());
+    FieldSplitter splitter;
+    WeightColumn values;
+    std::vector<Node> nodes;
+    char separator = blanks;
+    text.remove_prefix(text.starts_with("\xEF\xBB\xBF") ? 3 : 0);
+    for (std::uint64_t line = 1; !text.empty(); ++line) {
+        const std::string_view row = text.substr(0, text.find_first_of("\r\n"));
+        text.remove_prefix(row.size());
+        text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(text.size(), 1));
+        if (is_empty_row(trim(row)) || is_comment(trim(row))) {
+            continue;
+        }
+        for (const char candidate : nodes.empty() ? std::string_view(",;\t") : "") {
+            separator = is_separated_by(row, candidate) ? candidate : separator;
+        }
+        const bool is_pair = splitter.split(row, separator) && splitter.fields().size() == 2;
+        const Node v = is_pair ? find_node(loaded, splitter.fields()[0]) : no_node;
+        if (is_pair && nodes.empty() && v == no_node && !starts_with_number(splitter.fields()[1])) {
+            continue;  // a header
+        }
+        if (v == no_node || !listed.insert(v)) {
+            throw ParseError(
+                line, concat("expected a node not yet listed and its factor, got ", excerpt(row)));
+        }
+        nodes.push_back(v);
+        values.add(line, splitter.fields()[1]);
+    }
+    require(!nodes.empty(), "the file lists no nodes");
+    const Buffer<double> numbers = values.finish(separator);
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+        factors[nodes[i]] = numbers[i];
+    }
+    return factors;
+}
+
 }  // namespace
 
+bool is_spec(const std::string& source) {
+    return looks_like_spec(source) && access(source.c_str(), F_OK) != 0;
+}
+
 ParsedGraph load_graph(const std::string& source, const ReadOptions& options, std::uint64_t seed) {
-    if (!looks_like_spec(source) || access(source.c_str(), F_OK) == 0) {
+    if (!is_spec(source)) {
         return read_edge_list(source, options);
     }
     require(options.columns.empty() && !options.header && !options.contacts &&
-                options.weighted != true && !options.mutual && !options.text_ids,
+                options.weighted != true && options.directed != true && !options.mutual &&
+                !options.text_ids,
             "the options for reading a file were given, but GRAPH is a spec");
     return {from_spec(source, seed).graph, {}, {}, {}};
 }
@@ -160,6 +217,30 @@ std::vector<Node> find_nodes(const ParsedGraph& loaded, std::span<const std::str
         }
     }
     return nodes;
+}
+
+std::vector<double> read_node_factors(const std::string& path, const ParsedGraph& loaded) {
+    return reading(path, [&](Input& input, std::string_view piece) {
+        std::string text;
+        for (; !piece.empty(); piece = input.next_piece()) {
+            text += piece;
+        }
+        return parse_node_factors(text, loaded);
+    });
+}
+
+void require_same_nodes(const ParsedGraph& loaded, const ParsedGraph& other,
+                        const std::string& source) {
+    for (const auto& [one, rest] : {std::pair(&loaded, &other), std::pair(&other, &loaded)}) {
+        for (Node v = 0; v < one->graph.n_nodes(); ++v) {
+            const std::string label = label_of(*one, v);
+            require(find_node(*rest, label) != no_node, "the graph of a change must have the same ",
+                    "nodes as the first, but ", source, one == &loaded ? " lacks " : " adds ",
+                    excerpt(label));
+        }
+    }
+    require(loaded.labels.texts.empty() == other.labels.texts.empty(), source,
+            " and the first graph must both have text ids, or both integers");
 }
 
 }  // namespace epinet::app

@@ -9,11 +9,20 @@
 
 namespace epinet::app {
 
+bool is_spec(const std::string& source);
+
 // From a file, from "-" for standard input, or from a spec, whose graph has no labels.
 ParsedGraph load_graph(const std::string& source, const ReadOptions& options, std::uint64_t seed);
 
 // Integer labels may come several to a text, with commas. `flag` is for the error message.
 std::vector<Node> find_nodes(const ParsedGraph& loaded, std::span<const std::string> labels,
                              const char* flag);
+
+// From a file of rows with a label and a number. Nodes that it leaves out have 1.
+std::vector<double> read_node_factors(const std::string& path, const ParsedGraph& loaded);
+
+// `other` came from `source`.
+void require_same_nodes(const ParsedGraph& loaded, const ParsedGraph& other,
+                        const std::string& source);
 
 }  // namespace epinet::app

@@ -32,20 +32,45 @@ std::uint64_t fresh_seed() {
     return std::uniform_int_distribution<std::uint64_t>(0, (std::uint64_t{1} << 49) - 1)(device);
 }
 
-void run(Options options) {
-    if (options.message) {
-        write_to_stdout(*options.message);
-        return;
-    }
+Conditions conditions_on(const ParsedGraph& loaded, const Options& options, std::uint64_t seed) {
     Conditions conditions = options.conditions;
-    conditions.seed = options.seed ? *options.seed : fresh_seed();
-    const ParsedGraph loaded = load_graph(options.graph, options.reading, conditions.seed);
+    conditions.seed = seed;
     conditions.index_cases = find_nodes(loaded, options.initial_infected, "--initial-infected");
     conditions.immune = find_nodes(loaded, options.immune, "--immune");
     require(std::ranges::find_first_of(conditions.index_cases, conditions.immune) ==
                 conditions.index_cases.end(),
             "a node is named by both --initial-infected and --immune");
+    if (conditions.vaccination) {
+        conditions.vaccination->nodes = find_nodes(loaded, options.vaccinated, "--vaccinated");
+    }
+    if (!options.susceptibility.empty()) {
+        conditions.susceptibility = read_node_factors(options.susceptibility, loaded);
+    }
+    if (!options.infectiousness.empty()) {
+        conditions.infectiousness = read_node_factors(options.infectiousness, loaded);
+    }
+    for (std::size_t i = 0; i < conditions.changes.size(); ++i) {
+        const std::string& source = options.change_graphs[i];
+        if (source == options.graph) {
+            conditions.changes[i].graph = loaded.graph;
+        } else if (!source.empty()) {
+            const ParsedGraph other =
+                load_graph(source, is_spec(source) ? ReadOptions() : options.reading, seed);
+            require_same_nodes(loaded, other, source);
+            conditions.changes[i].graph = other.graph;
+        }
+    }
+    return conditions;
+}
 
+void run(Options options) {
+    if (options.message) {
+        write_to_stdout(*options.message);
+        return;
+    }
+    const std::uint64_t seed = options.seed ? *options.seed : fresh_seed();
+    const ParsedGraph loaded = load_graph(options.graph, options.reading, seed);
+    const Conditions conditions = conditions_on(loaded, options, seed);
     const Scenario scenario(loaded.graph, options.model.build(loaded.graph), conditions);
     bool seed_is_known = options.seed || options.json;
     write_report(options, scenario, loaded.labels, [&](std::string_view text) {

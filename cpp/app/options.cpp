@@ -5,10 +5,11 @@
 #include <functional>
 #include <set>
 #include <string_view>
+#include <tuple>
 
-#include "epinet/builders/spec_text.hpp"
 #include "epinet/runtime/parallel.hpp"
 #include "epinet/runtime/require.hpp"
+#include "epinet/runtime/spec_text.hpp"
 
 namespace epinet::app {
 namespace {
@@ -21,6 +22,7 @@ GRAPH is an edge list (it may be gzipped), - for standard input, or a spec such 
 "lattice-like:n=1600,degree=poisson(10),rewire=0.05".
   --columns A,B            The id columns, by name or by position from 0.
   --header, --no-header    Whether the first row names the columns.
+  --directed               Each edge leads from the first id to the second. Or --undirected.
   --mutual                 Keep only the links that are stated both ways.
   --format contacts        Rows of "t i j", or --format edgelist for none. Usually detected.
   --weight COLUMN          Use this column as weights. --weighted finds it.
@@ -32,9 +34,26 @@ MODEL is one of these. --model NAME says which, where the parameters do not.
   --tau X [--gamma 1]      sir, with a rate per edge and a recovery rate.
   --r0 X [--gamma 1]       sir, with tau set from the degrees.
   --model si --tau X       si.
+  --sigma X, and as sir    seir, with the rate of turning infectious.
+  --model sis --tau X      sis. It needs --t-max, and so does sirs.
+  --omega X --tau X        sirs, with the rate of losing immunity.
   --p X                    reed-frost.
   --p X --recovery X       discrete-sir.
   --c N                    max-bound.
+In place of --tau, --sigma, --gamma or --omega, give a LAW to --transmission-time,
+--latent-period, --infectious-period or --immune-period. It is a fixed time, or one of
+gamma(mean=5,sd=2), weibull(mean=5,sd=2), lognormal(mean=5,sd=2) and table(4=0.3,5=0.7).
+  --susceptibility FILE    Rows of a label and a factor on its hazard. Other nodes have 1.
+  --infectiousness FILE
+
+Interventions:
+  --vaccinate SHARE        Before the outbreak. Or name the nodes, with --vaccinated LABEL.
+  --strategy NAME          random, degree or acquaintance. [random]
+  --efficacy X [--leaky]   The chance of immunity, or the share taken off the hazard. [1]
+  --isolate SHARE          This share of cases stops transmitting,
+  --isolation-delay LAW    this long after turning infectious.
+  --change WHEN,WHAT       WHEN is time=T, cases=N, or after=T since the last change. WHAT is
+                           factor=X on the hazard, graph=GRAPH, or both. Repeatable.
 
 Running:
   --runs N                 The number of runs. [1]
@@ -49,9 +68,10 @@ Running:
 
 Output:
   --report summary         run, final_size, duration. The default.
-  --report curves          run, t, S, I, R, at each of --times.
+  --report curves          run, t, S, E (in seir), I, R, cases, at each of --times.
   --report generations     run, generation, cases.
   --report events          run, t, event, node, infector.
+  --report nodes           node, infection_probability, mean_arrival_time.
   --times A,B,START:STOP:STEP
   --json                   JSON instead of CSV.
   -h, --help, --version
@@ -59,53 +79,18 @@ Output:
 The exit status is 0, or 2 for a mistake in the flags, or 1 for any other failure.
 )";
 
-struct ModelForm {
-    std::string_view name;
-    std::set<std::string> required;
-    std::map<std::string, double> defaults;
-};
-
-// Without --model, the first that has all the parameters given is meant.
-const std::vector<ModelForm>& model_forms() {
-    static const std::vector<ModelForm> forms{
-        {"sir", {"tau"}, {{"gamma", 1}}},
-        {"sir", {"r0"}, {{"gamma", 1}}},
-        {"si", {"tau"}, {}},
-        {"reed-frost", {"p"}, {}},
-        {"discrete-sir", {"p", "recovery"}, {}},
-        {"max-bound", {}, {{"c", 3}}},
-    };
-    return forms;
-}
-
-void settle(ModelChoice& choice) {
-    require(!choice.name.empty() || !choice.parameters.empty(),
-            "choose a model, such as --tau 0.3 --gamma 1, --r0 2 or --p 0.2");
-    for (const ModelForm& form : model_forms()) {
-        auto parameters = choice.parameters;
-        parameters.insert(form.defaults.begin(), form.defaults.end());
-        const bool fits = parameters.size() == form.required.size() + form.defaults.size() &&
-                          std::ranges::all_of(form.required, [&](const std::string& name) {
-                              return parameters.contains(name);
-                          });
-        if (fits && (choice.name.empty() || choice.name == form.name)) {
-            choice = {std::string(form.name), parameters};
-            return;
-        }
-    }
-    std::string given = choice.name.empty() ? "" : " --model " + choice.name;
-    for (const auto& [name, value] : choice.parameters) {
-        given += " --" + name;
-    }
-    reject("no model is given by", given, "; see --help");
-}
-
 Report parse_report(std::string_view name) {
-    constexpr std::array<std::string_view, 4> names{"summary", "curves", "generations", "events"};
+    constexpr std::array<std::string_view, 5> names{"summary", "curves", "generations", "events",
+                                                    "nodes"};
     const auto* found = std::ranges::find(names, name);
-    require(found != names.end(), "--report must be summary, curves, generations or events, got '",
-            name, "'");
+    require(found != names.end(),
+            "--report must be summary, curves, generations, events or nodes, got '", name, "'");
     return static_cast<Report>(found - names.begin());
+}
+
+template <class T>
+T& made(std::optional<T>& value) {
+    return value ? *value : value.emplace();
 }
 
 bool take_flag(Options& options, std::string_view flag) {
@@ -118,6 +103,10 @@ bool take_flag(Options& options, std::string_view flag) {
         options.reading.header = flag == "--header";
     } else if (flag == "--weighted" || flag == "--unweighted") {
         options.reading.weighted = flag == "--weighted";
+    } else if (flag == "--directed" || flag == "--undirected") {
+        options.reading.directed = flag == "--directed";
+    } else if (flag == "--leaky") {
+        made(options.conditions.vaccination).leaky = true;
     } else if (flag == "--mutual") {
         options.reading.mutual = true;
     } else if (flag == "--text-ids") {
@@ -131,6 +120,29 @@ bool take_flag(Options& options, std::string_view flag) {
 }
 
 using Setter = std::function<void(const std::string& value)>;
+
+std::map<std::string, Setter> intervention_setters(Options& o) {
+    Conditions& c = o.conditions;
+    return {
+        {"--vaccinate",
+         [&](auto& v) { made(c.vaccination).coverage = parse_real("--vaccinate", v); }},
+        {"--vaccinated",
+         [&](auto& v) {
+             made(c.vaccination);
+             o.vaccinated.push_back(v);
+         }},
+        {"--strategy", [&](auto& v) { made(c.vaccination).strategy = parse_strategy(v); }},
+        {"--efficacy",
+         [&](auto& v) { made(c.vaccination).efficacy = parse_real("--efficacy", v); }},
+        {"--isolate", [&](auto& v) { made(c.isolation).share = parse_real("--isolate", v); }},
+        {"--isolation-delay",
+         [&](auto& v) { made(c.isolation).delay = Delay::parse(v, "--isolation-delay"); }},
+        {"--change",
+         [&](auto& v) {
+             std::tie(c.changes.emplace_back(), o.change_graphs.emplace_back()) = parse_change(v);
+         }},
+    };
+}
 
 std::map<std::string, Setter> setters_of(Options& o) {
     std::map<std::string, Setter> setters{
@@ -164,6 +176,8 @@ std::map<std::string, Setter> setters_of(Options& o) {
         {"--initial-infected", [&](auto& v) { o.initial_infected.push_back(v); }},
         {"--n-initial", [&](auto& v) { o.conditions.n_initial = parse_count("--n-initial", v); }},
         {"--immune", [&](auto& v) { o.immune.push_back(v); }},
+        {"--susceptibility", [&](auto& v) { o.susceptibility = v; }},
+        {"--infectiousness", [&](auto& v) { o.infectiousness = v; }},
         {"--t-max", [&](auto& v) { o.conditions.t_max = parse_real("--t-max", v); }},
         {"--max-cases", [&](auto& v) { o.conditions.max_cases = parse_count("--max-cases", v); }},
         {"--threads",
@@ -176,11 +190,15 @@ std::map<std::string, Setter> setters_of(Options& o) {
         {"--report", [&](auto& v) { o.report = parse_report(v); }},
         {"--times", [&](auto& v) { o.times = parse_numbers("--times", v); }},
     };
-    for (const std::string name : {"tau", "gamma", "r0", "p", "recovery"}) {
+    for (const std::string name : {"tau", "sigma", "gamma", "omega", "r0", "p", "recovery"}) {
         setters["--" + name] = [&o, name](auto& v) {
             o.model.parameters[name] = parse_real("--" + name, v);
         };
     }
+    for (const auto& [law, rate] : rates_by_law()) {
+        setters["--" + law] = [&o, flag = law](auto& v) { o.model.laws[flag] = v; };
+    }
+    setters.merge(intervention_setters(o));
     return setters;
 }
 
@@ -207,11 +225,16 @@ Options read_arguments(std::span<char*> arguments) {
         return options;
     }
     require(!options.graph.empty(), "expected a GRAPH; see --help");
-    settle(options.model);
+    options.model.settle();
     require(options.runs.count >= 1 && options.runs.count - 1 <= unlimited - options.runs.first,
             "--runs must be 1 or more, and the last run's number below 2^64");
     require(!given.contains("--initial-infected") || !given.contains("--n-initial"),
             "give --initial-infected or --n-initial, not both");
+    require(!options.conditions.vaccination ||
+                given.contains("--vaccinate") != given.contains("--vaccinated"),
+            "vaccination needs one of --vaccinate and --vaccinated");
+    require(given.contains("--isolate") == given.contains("--isolation-delay"),
+            "--isolate and --isolation-delay go together");
     if (given.contains("--times") && !given.contains("--report")) {
         options.report = Report::curves;
     }
@@ -221,20 +244,6 @@ Options read_arguments(std::span<char*> arguments) {
 }
 
 }  // namespace
-
-Model ModelChoice::build(const Graph& graph) {
-    if (const auto r0 = parameters.extract("r0")) {
-        parameters["tau"] = tau_for_r0(r0.mapped(), parameters["gamma"], graph);
-    }
-    const auto& is = parameters;
-    if (name == "max-bound") {
-        return Model::max_bound(static_cast<std::uint64_t>(is.at("c")));
-    }
-    if (is.contains("p")) {
-        return Model::discrete_sir(is.at("p"), name == "reed-frost" ? 1 : is.at("recovery"));
-    }
-    return Model::sir(is.at("tau"), name == "si" ? 0 : is.at("gamma"));
-}
 
 Options parse_options(std::span<char*> arguments) {
     try {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
 #include <optional>
 #include <span>
 #include <stdexcept>
@@ -10,6 +9,7 @@
 
 #include "epinet/engines/ensemble.hpp"
 #include "epinet/io/layout.hpp"
+#include "model_choice.hpp"
 
 namespace epinet::app {
 
@@ -17,24 +17,20 @@ struct UsageError : std::invalid_argument {
     using std::invalid_argument::invalid_argument;
 };
 
-enum class Report : std::uint8_t { summary, curves, generations, events };
-
-struct ModelChoice {
-    std::string name;
-    std::map<std::string, double> parameters;
-
-    // Also replaces r0 with the tau that it stands for.
-    Model build(const Graph& graph);
-};
+enum class Report : std::uint8_t { summary, curves, generations, events, nodes };
 
 struct Options {
     std::string graph;
     ReadOptions reading;
     ModelChoice model;
     std::optional<std::uint64_t> seed;
-    Conditions conditions;  // without the seed, or the nodes, which are named by label
+    Conditions conditions;  // without the seed, or anything that needs the graph
     std::vector<std::string> initial_infected;
     std::vector<std::string> immune;
+    std::vector<std::string> vaccinated;
+    std::string susceptibility;  // a file
+    std::string infectiousness;
+    std::vector<std::string> change_graphs;  // for each change, empty if it has none
     Runs runs;
     Report report = Report::summary;
     std::vector<double> times;

@@ -1,6 +1,7 @@
 #include "reports.hpp"
 
 #include <algorithm>
+#include <array>
 #include <iomanip>
 #include <tuple>
 
@@ -14,12 +15,17 @@ namespace {
 
 constexpr int json_format = 1;
 
-std::vector<std::string_view> columns_of(Report report) {
+std::vector<std::string_view> columns_of(Report report, const Model& model) {
     switch (report) {
         case Report::summary:
             return {"run", "final_size", "duration"};
         case Report::curves:
-            return {"run", "t", "S", "I", "R"};
+            if (model.has_latency()) {
+                return {"run", "t", "S", "E", "I", "R", "cases"};
+            }
+            return {"run", "t", "S", "I", "R", "cases"};
+        case Report::nodes:
+            return {"node", "infection_probability", "mean_arrival_time"};
         case Report::generations:
             return {"run", "generation", "cases"};
         default:
@@ -32,6 +38,12 @@ std::string describe(const Options& options, const Scenario& scenario) {
     for (const auto& [name, value] : options.model.parameters) {
         model += concat(", \"", name, "\": ");
         Table::append(model, value);
+    }
+    for (const auto& [name, law] : options.model.laws) {
+        std::string key = name;
+        std::ranges::replace(key, '-', '_');
+        model += concat(", \"", key, "\": ");
+        Table({}, true).append(model, std::string_view(law));
     }
     const Graph& graph = scenario.graph();
     return concat(R"("format": )", json_format, R"(, "version": ")" EPINET_VERSION R"(", "seed": )",
@@ -47,15 +59,19 @@ public:
         : options_(options),
           scenario_(scenario),
           labels_(labels),
-          table_(columns_of(options.report), options.json) {}
+          table_(columns_of(options.report, scenario.model()), options.json) {}
 
     [[nodiscard]] const Table& table() const { return table_; }
 
     // About a million rows at most, but enough runs to keep the threads busy.
     [[nodiscard]] std::uint64_t portion() const {
-        const std::uint64_t rows_per_run = options_.report == Report::events
-                                               ? 2 * std::uint64_t{scenario_.graph().n_nodes()}
-                                               : options_.times.size() + 64;
+        if (options_.report == Report::nodes) {
+            return unlimited;
+        }
+        const std::uint64_t n_nodes = scenario_.graph().n_nodes();
+        const std::uint64_t n_events = scenario_.model().is_recurrent() ? unlimited : 2 * n_nodes;
+        const std::uint64_t rows_per_run =
+            options_.report == Report::events ? n_events : options_.times.size() + 64;
         const int threads = options_.runs.threads > 0 ? options_.runs.threads : default_threads();
         return std::max<std::uint64_t>((1 << 20) / rows_per_run, threads);
     }
@@ -63,6 +79,9 @@ public:
     [[nodiscard]] std::vector<std::string> rows(Runs runs) const {
         if (options_.report == Report::summary || options_.report == Report::curves) {
             return {ensemble_rows(runs)};
+        }
+        if (options_.report == Report::nodes) {
+            return {node_rows(runs)};
         }
         std::vector<std::string> texts(runs.count);
         parallel_for(runs.count, runs.threads, [&]() -> Task {
@@ -85,10 +104,28 @@ private:
                 table_.add_row(out, runs.first + k, many.final_sizes[k], many.durations[k]);
             }
             for (const double time : options_.times) {
-                table_.add_row(out, runs.first + k, time, many.susceptible[cell],
-                               many.infectious[cell], many.recovered[cell]);
-                ++cell;
+                const std::int64_t s = many.susceptible[cell];
+                const std::int64_t i = many.infectious[cell];
+                const std::int64_t r = many.recovered[cell];
+                const std::int64_t cases = many.cases[cell++];
+                if (scenario_.model().has_latency()) {
+                    const std::int64_t e = scenario_.graph().n_nodes() - s - i - r;
+                    table_.add_row(out, runs.first + k, time, s, e, i, r, cases);
+                } else {
+                    table_.add_row(out, runs.first + k, time, s, i, r, cases);
+                }
             }
+        }
+        return out;
+    }
+
+    [[nodiscard]] std::string node_rows(Runs runs) const {
+        const Ensemble many = run_ensemble(scenario_, runs, {}, true);
+        std::string out;
+        for (Node v = 0; v < scenario_.graph().n_nodes(); ++v) {
+            const double arrival = many.mean_arrival_time[v];
+            table_.add_row(out, NodeCell{labels_, v}, many.infection_probability[v],
+                           arrival < never ? std::optional(arrival) : std::nullopt);
         }
         return out;
     }
@@ -107,19 +144,25 @@ private:
 
     // At one time, infections come before recoveries, so every infector is still infectious.
     [[nodiscard]] std::string event_rows(std::uint64_t run, const Outbreak& outbreak) const {
-        std::vector<std::tuple<double, bool, Node, Node>> events;
-        for (std::size_t i = 0; i < outbreak.nodes.size(); ++i) {
-            const Node node = outbreak.nodes[i];
-            events.emplace_back(outbreak.infection_times[i], false, node, outbreak.infectors[i]);
-            if (outbreak.recovery_times[i] < never) {
-                events.emplace_back(outbreak.recovery_times[i], true, node, no_node);
+        constexpr std::array<std::string_view, 4> names{"infection", "onset", "recovery", "waning"};
+        const std::array stages{&outbreak.infection_times, &outbreak.onset_times,
+                                &outbreak.recovery_times, &outbreak.waning_times};
+        std::vector<std::tuple<double, std::size_t, Node, Node>> events;
+        // In SIS, recovering is all there is to waning.
+        const std::size_t n_stages = options_.model.name == "sis" ? 3 : 4;
+        for (std::size_t stage = 0; stage < n_stages; ++stage) {
+            for (std::size_t i = 0; i < stages[stage]->size(); ++i) {
+                if (const double time = (*stages[stage])[i]; time < never) {
+                    events.emplace_back(time, stage, outbreak.nodes[i],
+                                        stage == 0 ? outbreak.infectors[i] : no_node);
+                }
             }
         }
         std::ranges::sort(events);
         std::string out;
-        for (const auto& [time, recovers, node, infector] : events) {
-            table_.add_row(out, run, time, std::string_view(recovers ? "recovery" : "infection"),
-                           NodeCell{labels_, node}, NodeCell{labels_, infector});
+        for (const auto& [time, stage, node, infector] : events) {
+            table_.add_row(out, run, time, names[stage], NodeCell{labels_, node},
+                           NodeCell{labels_, infector});
         }
         return out;
     }

@@ -84,4 +84,12 @@ void Table::append(std::string& out, NodeCell cell) const {
     }
 }
 
+void Table::append(std::string& out, std::optional<double> value) const {
+    if (value) {
+        append(out, *value);
+    } else if (json_) {
+        out += "null";
+    }
+}
+
 }  // namespace epinet::app

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -45,6 +46,7 @@ public:
     }
     void append(std::string& out, std::string_view text) const;
     void append(std::string& out, NodeCell cell) const;
+    void append(std::string& out, std::optional<double> value) const;
 
 private:
     void start_cell(std::string& out, std::size_t column) const;

@@ -8,7 +8,8 @@ namespace {
 
 template <class Engine>
 void per_infection(benchmark::State& state, const Model& model, const Engine& engine) {
-    const Scenario scenario(poisson_10(state.range()), model, {});
+    const Scenario scenario(poisson_10(state.range()), model,
+                            {.t_max = model.is_recurrent() ? 12 : never});
     Runs runs{.count = std::max<std::uint64_t>(8, 1'000'000 / state.range()), .threads = 1};
     std::int64_t n_cases = 0;
     for (; state.KeepRunning(); runs.first += runs.count) {
@@ -38,5 +39,10 @@ BENCHMARK_CAPTURE(sizes_only, sir, Model::sir(0.25, 1))->Apply(small_and_large);
 BENCHMARK_CAPTURE(with_times, sir, Model::sir(0.25, 1))->Apply(small_and_large);
 BENCHMARK_CAPTURE(with_times, si, Model::si(1))->Apply(small_and_large);
 BENCHMARK_CAPTURE(with_times, discrete_sir, Model::discrete_sir(0.05, 0.2))->Apply(small_and_large);
+BENCHMARK_CAPTURE(with_times, seir, Model::seir(0.25, 1, 1))->Apply(small_and_large);
+BENCHMARK_CAPTURE(with_times, sis, Model::sis(0.25, 1))->Apply(small_and_large);
+BENCHMARK_CAPTURE(with_times, gamma_delays,
+                  Model::continuous({Delay::gamma(2, 1.2), Delay::gamma(3, 1.0 / 3)}))
+    ->Apply(small_and_large);
 
 }  // namespace epinet::bench

@@ -3,6 +3,7 @@
 
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
 
 #include <algorithm>
 #include <memory>
@@ -20,6 +21,7 @@ namespace py = pybind11;
 void register_runtime(py::module_& module);
 void register_graph(py::module_& module);
 void register_builders(py::module_& module);
+void register_models(py::module_& module);
 void register_engines(py::module_& module);
 
 template <class T>
@@ -28,6 +30,11 @@ using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 template <class T>
 std::span<const T> view(const Array<T>& array) {
     return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+template <class T>
+std::vector<T> to_vector(const Array<T>& array) {
+    return {view(array).begin(), view(array).end()};
 }
 
 // Copies an array whose rows are records of two fields, such as edges or points.
@@ -51,6 +58,12 @@ py::array_t<Field> to_numpy(Buffer<Record> buffer) {
     const py::capsule owner(new Buffer<Record>(std::move(buffer)),
                             [](void* owned) { delete static_cast<Buffer<Record>*>(owned); });
     return py::array_t<Field>(shape, data, owner);
+}
+
+template <class Field, class T>
+py::array_t<Field> to_numpy(const std::vector<T>& values) {
+    static_assert(sizeof(Field) == sizeof(T));
+    return py::array_t<Field>(std::ssize(values), reinterpret_cast<const Field*>(values.data()));
 }
 
 // Runs `work` without the GIL, coming back now and then for Ctrl-C and to report progress.

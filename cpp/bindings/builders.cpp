@@ -1,5 +1,3 @@
-#include <pybind11/stl.h>
-
 #include <optional>
 
 #include "bindings.hpp"
@@ -12,9 +10,9 @@
 #include "epinet/builders/power_law.hpp"
 #include "epinet/builders/rewire.hpp"
 #include "epinet/builders/spec.hpp"
-#include "epinet/builders/spec_text.hpp"
 #include "epinet/builders/torus.hpp"
 #include "epinet/builders/watts_strogatz.hpp"
+#include "epinet/runtime/spec_text.hpp"
 
 namespace epinet::bindings {
 namespace {

@@ -7,36 +7,51 @@ namespace {
 
 using namespace py::literals;
 
-std::vector<Node> to_vector(const Array<Node>& nodes) {
-    return {view(nodes).begin(), view(nodes).end()};
+void register_interventions(py::module_& module) {
+    py::class_<Vaccination>(module, "Vaccination")
+        .def(py::init([](double coverage, std::string_view strategy, const Array<Node>& nodes,
+                         double efficacy, bool leaky) {
+            return Vaccination{coverage, parse_strategy(strategy), to_vector(nodes), efficacy,
+                               leaky};
+        }))
+        .def("check", &Vaccination::check);
+    py::class_<Isolation>(module, "Isolation")
+        .def(py::init<double, Delay>())
+        .def("check", &Isolation::check);
+    using Real = std::optional<double>;
+    py::class_<Change>(module, "Change")
+        .def(py::init<Real, std::optional<std::uint64_t>, Real, Real, std::optional<Graph>>())
+        .def("check", &Change::check);
+    module.def("parse_change", [](std::string_view text) {
+        const auto [change, graph] = parse_change(text);
+        return py::dict("time"_a = change.time, "cases"_a = change.cases, "after"_a = change.after,
+                        "factor"_a = change.factor, "graph"_a = graph);
+    });
+    module.def("require_factor", require_factor);
+}
+
+template <class T>
+auto array_setter(std::vector<T> Conditions::* member) {
+    return [member](Conditions& self, const Array<T>& values) { self.*member = to_vector(values); };
 }
 
 void register_scenario(py::module_& module) {
-    py::class_<Model>(module, "Model")
-        .def_static("sir", Model::sir)
-        .def_static("discrete_sir", Model::discrete_sir)
-        .def_static("max_bound", Model::max_bound)
-        .def_property_readonly("is_discrete", &Model::is_discrete)
-        .def_property_readonly("is_generational", &Model::is_generational);
+    py::class_<Conditions>(module, "Conditions")
+        .def(py::init())
+        .def_readwrite("seed", &Conditions::seed)
+        .def_property("index_cases", nullptr, array_setter(&Conditions::index_cases))
+        .def_readwrite("n_initial", &Conditions::n_initial)
+        .def_readwrite("skip_isolated", &Conditions::skip_isolated)
+        .def_property("immune", nullptr, array_setter(&Conditions::immune))
+        .def_readwrite("t_max", &Conditions::t_max)
+        .def_readwrite("max_cases", &Conditions::max_cases)
+        .def_property("susceptibility", nullptr, array_setter(&Conditions::susceptibility))
+        .def_property("infectiousness", nullptr, array_setter(&Conditions::infectiousness))
+        .def_readwrite("vaccination", &Conditions::vaccination)
+        .def_readwrite("isolation", &Conditions::isolation)
+        .def_readwrite("changes", &Conditions::changes);
 
-    module.def("tau_for_r0", tau_for_r0);
-
-    py::class_<Scenario>(module, "Scenario")
-        .def(
-            py::init([](const Graph& graph, const Model& model, std::uint64_t seed,
-                        const Array<Node>& index_cases, std::uint64_t n_initial, bool skip_isolated,
-                        const Array<Node>& immune, double t_max, std::uint64_t max_cases) {
-                return Scenario(graph, model,
-                                {.seed = seed,
-                                 .index_cases = to_vector(index_cases),
-                                 .n_initial = n_initial,
-                                 .skip_isolated = skip_isolated,
-                                 .immune = to_vector(immune),
-                                 .t_max = t_max,
-                                 .max_cases = max_cases});
-            }),
-            "graph"_a, "model"_a, py::kw_only(), "seed"_a, "index_cases"_a, "n_initial"_a,
-            "skip_isolated"_a, "immune"_a, "t_max"_a, "max_cases"_a);
+    py::class_<Scenario>(module, "Scenario").def(py::init<Graph, Model, Conditions>());
 
     py::class_<Runs>(module, "Runs")
         .def(py::init<std::uint64_t, std::uint64_t, int>(), "count"_a, "first"_a, "threads"_a)
@@ -46,26 +61,37 @@ void register_scenario(py::module_& module) {
 }  // namespace
 
 void register_engines(py::module_& module) {
+    register_interventions(module);
     register_scenario(module);
 
     module.def("simulate", [](const Scenario& scenario, std::uint64_t run) {
         Outbreak one = interruptibly([&] { return simulate(scenario, run); });
-        return py::make_tuple(to_numpy<std::int32_t>(std::move(one.nodes)),
-                              to_numpy<double>(std::move(one.infection_times)),
-                              to_numpy<double>(std::move(one.recovery_times)),
-                              to_numpy<std::int32_t>(std::move(one.infectors)),
-                              to_numpy<std::int32_t>(std::move(one.generations)), one.stop_time);
+        return py::dict("nodes"_a = to_numpy<std::int32_t>(std::move(one.nodes)),
+                        "infected"_a = to_numpy<double>(std::move(one.infection_times)),
+                        "onsets"_a = to_numpy<double>(std::move(one.onset_times)),
+                        "recovered"_a = to_numpy<double>(std::move(one.recovery_times)),
+                        "waned"_a = to_numpy<double>(std::move(one.waning_times)),
+                        "infectors"_a = to_numpy<std::int32_t>(std::move(one.infectors)),
+                        "generations"_a = to_numpy<std::int32_t>(std::move(one.generations)),
+                        "stop_time"_a = one.stop_time,
+                        "vaccinated"_a = to_numpy<std::int32_t>(one.vaccinated),
+                        "immune"_a = to_numpy<std::int32_t>(one.immune),
+                        "change_times"_a = to_numpy<double>(one.change_times));
     });
 
     module.def("ensemble", [](const Scenario& scenario, Runs runs, const Array<double>& times,
-                              const py::object& progress) {
-        Ensemble many =
-            interruptibly([&] { return run_ensemble(scenario, runs, view(times)); }, progress);
-        return py::make_tuple(to_numpy<std::int64_t>(std::move(many.final_sizes)),
-                              to_numpy<double>(std::move(many.durations)),
-                              to_numpy<std::int64_t>(std::move(many.susceptible)),
-                              to_numpy<std::int64_t>(std::move(many.infectious)),
-                              to_numpy<std::int64_t>(std::move(many.recovered)));
+                              bool per_node, const py::object& progress) {
+        Ensemble many = interruptibly(
+            [&] { return run_ensemble(scenario, runs, view(times), per_node); }, progress);
+        return py::dict(
+            "final_sizes"_a = to_numpy<std::int64_t>(std::move(many.final_sizes)),
+            "durations"_a = to_numpy<double>(std::move(many.durations)),
+            "S"_a = to_numpy<std::int64_t>(std::move(many.susceptible)),
+            "I"_a = to_numpy<std::int64_t>(std::move(many.infectious)),
+            "R"_a = to_numpy<std::int64_t>(std::move(many.recovered)),
+            "cases"_a = to_numpy<std::int64_t>(std::move(many.cases)),
+            "infection_probability"_a = to_numpy<double>(std::move(many.infection_probability)),
+            "mean_arrival_time"_a = to_numpy<double>(std::move(many.mean_arrival_time)));
     });
 
     module.def("final_sizes", [](const Scenario& scenario, Runs runs, const py::object& progress) {

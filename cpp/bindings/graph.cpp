@@ -4,6 +4,7 @@
 #include "epinet/graph/components.hpp"
 #include "epinet/graph/distances.hpp"
 #include "epinet/graph/weights.hpp"
+#include "epinet/runtime/require.hpp"
 
 namespace epinet::bindings {
 namespace {
@@ -11,10 +12,39 @@ namespace {
 // How a graph passes to and from the Cython module.
 constexpr const char* capsule_name = "epinet::Graph";
 
+Graph borrow(const Array<std::uint64_t>& offsets, const Array<Node>& padded_entries,
+             const std::optional<Array<double>>& weights, bool directed) {
+    const std::span<const Node> padded = view(padded_entries);
+    require(padded.size() >= Buffer<Node>::slack, "the neighbours lack their padding");
+    const std::span<const Node> entries = padded.first(padded.size() - Buffer<Node>::slack);
+    require(!weights || view(*weights).size() == entries.size(),
+            "there must be one weight for each neighbour");
+    // The last copy of a graph may go on any thread.
+    const std::shared_ptr<const py::tuple> owner(
+        new py::tuple(py::make_tuple(offsets, padded_entries, weights)),
+        [](const py::tuple* arrays) {
+            const py::gil_scoped_acquire gil;
+            delete arrays;
+        });
+    const Adjacency arrays{view(offsets), entries, weights ? weights->data() : nullptr, directed};
+    return interruptibly([&] { return Graph::borrow(arrays, owner); });
+}
+
+// Views that keep the graph alive.
+py::tuple adjacency_of(const py::object& graph) {
+    const auto [offsets, entries, weights, directed] = graph.cast<const Graph&>().adjacency();
+    return py::make_tuple(py::array_t<std::uint64_t>(std::ssize(offsets), offsets.data(), graph),
+                          py::array_t<Node>(std::ssize(entries), entries.data(), graph),
+                          weights == nullptr
+                              ? py::object(py::none())
+                              : py::array_t<double>(std::ssize(entries), weights, graph));
+}
+
 }  // namespace
 
 void register_graph(py::module_& module) {
     module.attr("max_nodes") = max_nodes;
+    module.attr("row_padding") = Buffer<Node>::slack;
 
     py::class_<Graph>(module, "Graph")
         .def_property_readonly("n_nodes", &Graph::n_nodes)
@@ -26,6 +56,11 @@ void register_graph(py::module_& module) {
              [](const Graph& g, const Array<Node>& nodes) {
                  return to_numpy<std::int32_t>(g.neighbours_of_all(view(nodes)));
              })
+        .def_static("borrow", borrow)
+        .def("adjacency", adjacency_of)
+        .def_property_readonly("is_directed", &Graph::is_directed)
+        .def("require_undirected", &Graph::require_undirected)
+        .def("in_degrees", [](const Graph& g) { return to_numpy<std::int32_t>(g.in_degrees()); })
         .def_property_readonly("is_weighted", &Graph::is_weighted)
         .def("unweighted", &Graph::unweighted)
         .def("require_unweighted", &Graph::require_unweighted)
@@ -39,8 +74,7 @@ void register_graph(py::module_& module) {
              [](const Graph& g) { return interruptibly([&] { return g.fingerprint(); }); })
         .def("component_sizes",
              [](const Graph& g) {
-                 const auto sizes = interruptibly([&] { return component_sizes(g); });
-                 return py::array_t<Node>(std::ssize(sizes), sizes.data());
+                 return to_numpy<Node>(interruptibly([&] { return component_sizes(g); }));
              })
         .def("to_capsule",
              [](const Graph& g) {
@@ -63,9 +97,11 @@ void register_graph(py::module_& module) {
     });
 
     module.def("graph_from_edges",
-               [](std::uint64_t n_nodes, const Array<Node>& pairs, bool mutual) {
-                   const auto [graph, dropped] = interruptibly(
-                       [&] { return graph_from_edges(n_nodes, to_records<Edge>(pairs), mutual); });
+               [](std::uint64_t n_nodes, const Array<Node>& pairs, bool mutual, bool directed) {
+                   const auto [graph, dropped] = interruptibly([&] {
+                       return directed ? graph_from_arcs(n_nodes, to_records<Edge>(pairs))
+                                       : graph_from_edges(n_nodes, to_records<Edge>(pairs), mutual);
+                   });
                    return py::make_tuple(graph, dropped.loops, dropped.repeats, dropped.one_way);
                });
     module.def("weigh", [](const Graph& graph, const Array<Node>& pairs,

@@ -5,5 +5,6 @@ PYBIND11_MODULE(_core, module) {
     epinet::bindings::register_runtime(module);
     epinet::bindings::register_graph(module);
     epinet::bindings::register_builders(module);
+    epinet::bindings::register_models(module);
     epinet::bindings::register_engines(module);
 }

@@ -1,5 +1,3 @@
-#include <pybind11/stl.h>
-
 #include "bindings.hpp"
 #include "epinet/io/edge_list_parser.hpp"
 #include "epinet/random/keyed.hpp"

@@ -1,7 +1,7 @@
 add_library(epinet STATIC)
 # One translation unit per folder: the standard headers take longer to compile than the code does.
 set_target_properties(epinet PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-foreach(folder runtime graph builders engines io)
+foreach(folder runtime random graph builders engines io)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   target_sources(epinet PRIVATE ${sources})
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})

@@ -15,6 +15,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         options.weighted = true;
         options.combine = epinet::Combine::max;
     }
+    if ((data[0] & 9) == 8) {
+        options.directed = true;
+    }
     const std::string whole = reading_of(text, size, options);
     const std::string cut = reading_of(text, 1 + data[0] / 8, options);
     if (whole != cut || (!whole.starts_with("error: ") && reading_of(whole, 7) != whole)) {

@@ -1,10 +1,15 @@
 #include <array>
+#include <numeric>
+#include <set>
 
 #include "epinet/builders/spec.hpp"
 #include "epinet/engines/coins.hpp"
+#include "epinet/engines/contact_queue.hpp"
 #include "epinet/engines/ensemble.hpp"
 #include "epinet/engines/outbreak.hpp"
 #include "epinet/engines/time_grid.hpp"
+#include "epinet/graph/weights.hpp"
+#include "epinet/runtime/tally.hpp"
 #include "support.hpp"
 
 namespace epinet::test {
@@ -59,6 +64,69 @@ TEST_CASE("engines, threads and instruction sets agree on every run") {
             }
         }
     }
+}
+
+TEST_CASE("every model runs alike in an ensemble and alone, whatever is done against it") {
+    const Graph graph = from_spec("configuration:n=400,degree=power-law(2.1,2)", 3).graph;
+    const Graph arcs = graph_from_arcs(graph.n_nodes(), graph.edges()).graph;
+    const Graph weighted =
+        weigh(arcs, arcs.edges(), std::vector(arcs.n_edges(), 3.0), Combine::max);
+    const Conditions conditions{
+        .seed = 5,
+        .n_initial = 9,
+        .t_max = 6,
+        .susceptibility = std::vector(400, 0.9),
+        .vaccination = Vaccination{0.1, Strategy::acquaintance},
+        .isolation = Isolation{0.3, Delay::parse("cdf(0=0,1=1)")},
+        .changes = {{.cases = 30, .graph = weighted},
+                    {.after = 1, .factor = 0.01, .graph = Graph::complete(400)}}};
+    for (const Model& model :
+         {Model::seir(1, 2, 1), Model::sis(0.5, 1), Model::sirs(9, 1, 1), Model::reed_frost(0.5),
+          Model::continuous({Delay::gamma(2, 1), Delay::lognormal(0, 1), Delay::weibull(2, 1),
+                             Delay::fixed(1)})}) {
+        const Scenario scenario(graph, model, conditions);
+        const std::array times{0.0, 6.0};
+        const Ensemble many = run_ensemble(scenario, {.count = 3, .threads = 2}, times, true);
+        CHECK(std::ssize(simulate(scenario, 2).nodes) == many.final_sizes[2]);
+        CHECK(many.cases[5] == many.final_sizes[2]);
+    }
+}
+
+TEST_CASE("the contact queue gives contacts in order, however their times are spread") {
+    for (const double spread : {0.0, 1.0, 30.0}) {
+        Stream random(3);
+        ContactQueue queue;
+        std::multiset<double> expected;
+        Contact contact{};
+        for (int step = 0; step < 6000; ++step) {
+            for (auto n = random.below(step < 2000 ? 5 : 2); n > 0; --n) {
+                const double time =
+                    contact.time + portable_exp(spread * (2 * random.uniform() - 1));
+                queue.push({time, 0, 0, 0, 0});
+                expected.insert(time);
+            }
+            REQUIRE(queue.pop(never, contact) != expected.empty());
+            if (!expected.empty()) {
+                REQUIRE(contact.time == expected.extract(expected.begin()).value());
+            }
+        }
+    }
+}
+
+TEST_CASE("a tally is the same in any order") {
+    Stream random(1);
+    std::vector<double> terms(500);
+    std::ranges::generate(terms, [&] { return portable_exp(90 * random.uniform() - 45); });
+    std::array<Tally, 3> tallies{};
+    for (std::size_t i = 0; i < terms.size(); ++i) {
+        tallies[0].add(terms[i]);
+        tallies[1 + i % 2].add(terms[terms.size() - 1 - i]);
+    }
+    tallies[1].add(tallies[2]);
+    CHECK(tallies[0].sum() == tallies[1].sum());
+    CHECK(tallies[1].count() == 500);
+    CHECK(tallies[0].sum() ==
+          doctest::Approx(std::accumulate(terms.begin(), terms.end(), 0.0)).epsilon(1e-13));
 }
 
 TEST_CASE("a time grid finds the first observation at or after an event") {

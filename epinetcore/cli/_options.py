@@ -13,18 +13,8 @@ from epinetcore._arguments import seed_or_fresh
 from epinetcore.graph import COMBINE_RULES, Graph
 from epinetcore.io import read_graph
 from epinetcore.io._graph_reading import FORMATS
-from epinetcore.models import SI, SIR, DiscreteSIR, MaxBound, Model, ReedFrost
 
 Command: TypeAlias = Callable[..., None]
-
-_MODELS: dict[str, type[Model]] = {
-    "sir": SIR,
-    "si": SI,
-    "reed-frost": ReedFrost,
-    "discrete-sir": DiscreteSIR,
-    "max-bound": MaxBound,
-}
-_PARAMETER_DEFAULTS = {"gamma": 1.0, "c": 3}
 
 
 def gathered_options(
@@ -58,6 +48,11 @@ class Numbers(click.ParamType):  # type: ignore[type-arg]  # generic in newer cl
             raise click.UsageError(str(error)) from None
 
 
+def is_spec(text: str) -> bool:
+    is_file = len(text) < 256 and Path(text).is_file()
+    return _core.looks_like_spec(text.encode(errors="replace").decode()) and not is_file
+
+
 @dataclass(frozen=True)
 class GraphSource:
     text: str
@@ -67,6 +62,7 @@ class GraphSource:
     weight: str | None
     weighted: bool | None
     combine: str | None
+    directed: bool | None
     mutual: bool
     nodes: Path | None
     text_ids: bool
@@ -87,14 +83,20 @@ class GraphSource:
             "text_ids": self.text_ids or None,
         }
         options = {name: value for name, value in options.items() if value is not None}
-        if not _core.looks_like_spec(self.text.encode(errors="replace").decode()) or (
-            len(self.text) < 256 and Path(self.text).is_file()
-        ):
+        if not is_spec(self.text):
             return read_graph(self.text, **options)
         if options:
             flag = next(iter(options)).replace("_", "-")
             raise click.UsageError(f"--{flag} is for reading a file, but GRAPH is a spec")
         return self.text
+
+
+def node_labels(graph: Graph, texts: tuple[str, ...]) -> list[Any] | None:
+    """Integer labels may also come several to an option, with commas."""
+    if graph.labels.dtype == object:
+        return list(texts) or None
+    parts = [part.strip() for text in texts for part in text.split(",")]
+    return [int(part) if part.removeprefix("-").isdecimal() else part for part in parts] or None
 
 
 sheet_option = click.option("--sheet", metavar="NAME", help="The sheet of an Excel workbook.")
@@ -114,6 +116,9 @@ graph_options = gathered_options(
     click.option(
         "--combine", type=click.Choice(COMBINE_RULES), help="For a pair's differing weights."
     ),
+    click.option(
+        "--directed/--undirected", default=None, help="Whether edges lead from the first id only."
+    ),
     click.option("--mutual", is_flag=True, help="Keep only the links that are stated both ways."),
     click.option("--nodes", type=click.Path(path_type=Path), help="A list of all the nodes."),
     click.option("--text-ids", is_flag=True, help="Keep ids as text even if they are numbers."),
@@ -121,64 +126,6 @@ graph_options = gathered_options(
     encoding_option,
 )
 
-
-@dataclass(frozen=True)
-class ModelChoice:
-    name: str | None
-    tau: float | None
-    r0: float | None
-    gamma: float | None
-    p: float | None
-    recovery: float | None
-    c: int | None
-
-    def build(self, graph: Graph, default: str | None = None) -> Model:
-        """Without --model, takes the first model that has all the parameters given."""
-        given = {k: v for k, v in vars(self).items() if v is not None and k != "name"}
-        if self.r0 is not None and self.tau is not None:
-            raise click.UsageError("give --tau or --r0, not both")
-        fitting = [name for name in _MODELS if set(given) <= self._parameters(name)]
-        name = self.name or (next(iter(fitting), None) if given else default)
-        flags = ", ".join(f"--{parameter}" for parameter in given)
-        if name is None and given:
-            raise click.UsageError(f"no model takes {flags} together")
-        if name is None:
-            raise click.UsageError("choose a model, such as --tau 0.3 --gamma 1, --r0 2 or --p 0.2")
-        if name not in fitting:
-            allowed = ", ".join(f"--{parameter}" for parameter in sorted(self._parameters(name)))
-            raise click.UsageError(f"--model {name} takes {allowed}, got {flags}")
-
-        values = _PARAMETER_DEFAULTS | given
-        if self.r0 is not None:
-            return SIR.from_r0(self.r0, graph, values["gamma"])
-        try:
-            return _MODELS[name](*(values[field.name] for field in fields(_MODELS[name])))
-        except KeyError as missing:
-            raise click.UsageError(f"--model {name} needs --{missing.args[0]}") from None
-
-    @staticmethod
-    def _parameters(name: str) -> set[str]:
-        return {field.name for field in fields(_MODELS[name])} | (
-            {"r0"} if name == "sir" else set()
-        )
-
-
-model_options = gathered_options(
-    "choice",
-    ModelChoice,
-    click.option(
-        "--model",
-        "name",
-        type=click.Choice(list(_MODELS), case_sensitive=False),
-        help="By default, the model that has the parameters given.",
-    ),
-    click.option("--tau", type=float, help="Transmission rate per edge (sir, si)."),
-    click.option("--r0", type=float, help="R0, in place of --tau (sir)."),
-    click.option("--gamma", type=float, help="Recovery rate (sir).  [default: 1]"),
-    click.option("--p", type=float, help="Chance of transmission per step and edge."),
-    click.option("--recovery", type=float, help="Chance of recovery per step (discrete-sir)."),
-    click.option("--c", type=int, help="Attempts per case (max-bound).  [default: 3]"),
-)
 
 seed_option = click.option(
     "--seed",

@@ -102,7 +102,11 @@ output_options = gathered_options(
 
 def describe_graph(graph: Graph) -> dict[str, Any]:
     size = {"n_nodes": graph.n_nodes, "n_edges": graph.n_edges, "fingerprint": graph.fingerprint}
-    return size | {"weighted": graph._core.is_weighted} | dataclasses.asdict(graph.origin)
+    return (
+        size
+        | {"weighted": graph._core.is_weighted, "directed": graph.directed}
+        | dataclasses.asdict(graph.origin)
+    )
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -112,7 +116,7 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
 def _plain(value: Any) -> Any:
     """Strict JSON has no NaN or infinity, so they become null."""
     if isinstance(value, Model):
-        value = {"name": type(value).__name__} | dataclasses.asdict(value)
+        value = {"name": type(value).__name__} | value._to_fields()
     if isinstance(value, datetime.datetime):
         return label(value)
     if isinstance(value, np.ndarray | np.generic):

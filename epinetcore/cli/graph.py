@@ -44,7 +44,7 @@ def graph(source: GraphSource, write: Path | None, seed: int, output: Output) ->
     loaded = source.load(seed)
     components = loaded._core.component_sizes()
     facts = {
-        "n_isolated": loaded._core.n_isolated,
+        "n_isolated": loaded._n_isolated,
         "min_degree": loaded.degrees.min(),
         "mean_degree": loaded.degrees.mean(),
         "max_degree": loaded.degrees.max(),

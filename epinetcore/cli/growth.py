@@ -3,11 +3,10 @@ from typing import Any
 
 import click
 
+from epinetcore.cli._model_options import ModelChoice, model_options
 from epinetcore.cli._options import (
     GraphSource,
-    ModelChoice,
     graph_options,
-    model_options,
     seed_option,
     threads_option,
 )

@@ -1,22 +1,25 @@
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
 
 from epinetcore import simulation
+from epinetcore.cli._intervention_options import InterventionChoice, intervention_options
+from epinetcore.cli._model_options import ModelChoice, model_options
 from epinetcore.cli._options import (
     GraphSource,
-    ModelChoice,
     Numbers,
     graph_options,
-    model_options,
+    node_labels,
     seed_option,
     threads_option,
 )
 from epinetcore.cli._output import Output, describe_graph, output_options
-from epinetcore.graph import Graph
+from epinetcore.io._sequences import read_node_factors
 from epinetcore.results import Ensemble, Outbreak
+from epinetcore.studies import CasesAverted, cases_averted
 
 
 @click.command(short_help="Run one outbreak or many.")
@@ -24,68 +27,80 @@ from epinetcore.results import Ensemble, Outbreak
 @model_options
 @click.option("--runs", type=int, help="Run an ensemble of this many outbreaks.")
 @click.option("--run", type=int, help="Show this run of the ensemble in full.  [default: 0]")
-@click.option(
-    "--times",
-    type=Numbers(),
-    help="With --runs, record S, I and R at these times.",
-)
+@click.option("--times", type=Numbers(), help="With --runs, record the counts at these times.")
+@click.option("--per-node", is_flag=True, help="With --runs and --out, save each node's risk.")
+@click.option("--averted", is_flag=True, help="With --runs, compare with no interventions.")
+@click.option("--animate", is_flag=True, help="With --out, save one outbreak as a GIF.")
 @click.option(
     "--initial-infected", metavar="LABEL", multiple=True, help="An index case; repeatable."
 )
 @click.option("--n-initial", type=int, help="The number of random index cases.  [default: 1]")
 @click.option("--immune", metavar="LABEL", multiple=True, help="An immune node; repeatable.")
-@click.option("--t-max", type=float, help="Stop at this time.")
+@click.option("--t-max", type=float, help="Stop at this time. sis and sirs need it.")
 @click.option("--max-cases", type=int, help="Stop at this number of cases.")
+@click.option(
+    "--susceptibility", metavar="FILE", help="Rows of a label and a factor on its hazard."
+)
+@click.option("--infectiousness", metavar="FILE", help="The same for the hazard that it causes.")
+@intervention_options
 @seed_option
 @threads_option
 @output_options
 def simulate(
     source: GraphSource,
     choice: ModelChoice,
+    measures: InterventionChoice,
     output: Output,
     runs: int | None,
     run: int | None,
-    times: Any,
+    averted: bool,
+    animate: bool,
     **settings: Any,
 ) -> None:
     """Run one outbreak on GRAPH, or many with --runs. GRAPH is a file or a spec."""
-    if runs is not None and run is not None:
-        raise click.UsageError("give --runs for an ensemble or --run for one of its runs, not both")
-    if runs is None and times is not None:
-        raise click.UsageError("--times needs --runs; a single outbreak records every event")
+    recording = {name: settings.pop(name) for name in ("times", "per_node")}
+    if runs is not None and (run is not None or animate):
+        raise click.UsageError("--run and --animate are for one outbreak, so not with --runs")
+    if runs is None and (averted or any(recording.values())):
+        raise click.UsageError("--times, --per-node and --averted need --runs")
+    if output.folder is None and (animate or recording["per_node"]):
+        raise click.UsageError("--animate and --per-node need --out")
+
     graph = source.load(settings["seed"])
     model = choice.build(graph)
     for name in ("initial_infected", "immune"):
-        settings[name] = _labels(graph, settings[name])
+        settings[name] = node_labels(graph, settings[name])
+    files = {
+        name: settings[name] for name in ("susceptibility", "infectiousness") if settings[name]
+    }
+    for name, path in files.items():
+        settings[name] = read_node_factors(Path(path), graph.labels.dtype != object)
+    settings["interventions"] = measures.build(source, graph, settings["seed"])
 
-    result: Outbreak | Ensemble
+    result: Outbreak | Ensemble | CasesAverted
     if runs is None:
         result = simulation.simulate(graph, model, run=run or 0, **settings)
+        if animate:
+            output.animation("outbreak.gif", partial(result.animate, graph, 60))
         findings = _report_outbreak(result, output)
+    elif averted:
+        if not settings["interventions"]:
+            raise click.UsageError("--averted needs --vaccinate, --isolate or --change")
+        result = cases_averted(graph, model, runs=runs, **recording, **settings)
+        findings = _report_ensemble(result.intervention, output) | _report_averted(result, output)
     else:
-        result = simulation.ensemble(graph, model, runs, times=times, **settings)
+        result = simulation.ensemble(graph, model, runs, **recording, **settings)
         findings = _report_ensemble(result, output)
     summary = {"graph": describe_graph(graph), "model": model, "seed": result.seed}
-    output.finish(f"{graph}\n\n{result}", summary | result.provenance.settings | findings)
-
-
-def _labels(graph: Graph, texts: tuple[str, ...]) -> list[Any] | None:
-    """Integer labels may also come several to an option, with commas."""
-    if graph.labels.dtype == object:
-        return list(texts) or None
-    parts = [part.strip() for text in texts for part in text.split(",")]
-    return [int(part) if part.removeprefix("-").isdecimal() else part for part in parts] or None
+    output.finish(f"{graph}\n\n{result}", summary | result.provenance.settings | files | findings)
 
 
 def _report_outbreak(outbreak: Outbreak, output: Output) -> dict[str, Any]:
     output.table("curves.csv", outbreak.to_frame)
     output.table("cases.csv", outbreak.line_list)
     output.figure("curves.png", outbreak.plot)
-    return {
-        "final_size": outbreak.final_size,
-        "duration": outbreak.duration,
-        "generation_sizes": outbreak.generation_sizes,
-    }
+    names = ["final_size", "duration", "generation_sizes", "change_times"]
+    return {name: getattr(outbreak, name) for name in names}
 
 
 def _report_ensemble(many: Ensemble, output: Output) -> dict[str, Any]:
@@ -97,8 +112,10 @@ def _report_ensemble(many: Ensemble, output: Output) -> dict[str, Any]:
     output.table("runs.csv", many.to_frame)
     output.figure("final_sizes.png", draw_sizes)
     if many.times is not None:
-        output.table("curves.csv", partial(_curves, many))
+        output.table("curves.csv", partial(many.to_frame, "curves"))
         output.figure("curves.png", many.plot)
+    if many._per_node:
+        output.table("nodes.csv", partial(many.to_frame, "nodes"))
     sizes = many.final_sizes
     return {
         "mean_final_size": sizes.mean(),
@@ -111,9 +128,12 @@ def _report_ensemble(many: Ensemble, output: Output) -> dict[str, Any]:
     }
 
 
-def _curves(many: Ensemble) -> Any:
-    import pandas as pd
-
-    index = pd.MultiIndex.from_product([range(many.runs), many.times], names=["run", "t"])
-    counts = {name: getattr(many, name).ravel() for name in "SIR"}
-    return pd.DataFrame(counts, index=index).reset_index()
+def _report_averted(paired: CasesAverted, output: Output) -> dict[str, Any]:
+    output.table("averted.csv", paired.to_frame)
+    output.figure("averted.png", paired.plot)
+    return {
+        "mean_averted": paired.mean,
+        "mean_averted_interval": paired.interval(),
+        "share_averted": paired.share,
+        "share_averted_interval": paired.share_interval(),
+    }

@@ -3,6 +3,7 @@
 from epinetcore.fitting._exponential_rise import ExponentialRise, fit_exponential_rise
 from epinetcore.fitting._generation_fit import GenerationFit, fit_generations
 from epinetcore.fitting._growth_curves import GrowthCurves, fit_growth_curves
+from epinetcore.fitting._offspring import OffspringLaw, fit_offspring
 from epinetcore.fitting._outbreak_fit import GrowthFit, fit_growth
 from epinetcore.fitting._polynomial_growth import (
     GrowthChoice,
@@ -22,6 +23,7 @@ __all__ = [
     "GrowthChoice",
     "GrowthCurves",
     "GrowthFit",
+    "OffspringLaw",
     "PolynomialGrowth",
     "Slowdown",
     "end_of_exponential",
@@ -31,6 +33,7 @@ __all__ = [
     "fit_generations",
     "fit_growth",
     "fit_growth_curves",
+    "fit_offspring",
     "fit_polynomial_growth",
     "r0_from_incidence",
     "r0_from_rate",

@@ -55,6 +55,7 @@ cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
         optional[bool] weighted
         string weight_column
         Combine combine
+        optional[bool] directed
         bool mutual
         bool text_ids
 
@@ -103,6 +104,7 @@ def parse(pieces, choices):
     options.weighted = to_optional(choices.weighted)
     options.weight_column = choices.weight_column.encode()
     options.combine = parse_combine(choices.combine.encode())
+    options.directed = to_optional(choices.directed)
     options.mutual = choices.mutual
     options.text_ids = choices.text_ids
 

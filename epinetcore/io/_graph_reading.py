@@ -49,6 +49,7 @@ class _Choices:
     weighted: bool | None
     weight_column: str
     combine: str
+    directed: bool | None
     mutual: bool
     text_ids: bool
 
@@ -61,13 +62,14 @@ def read_graph(
     header: bool | None = None,
     weight: bool | int | str | None = None,
     combine: str = "same",
+    directed: bool | None = None,
     mutual: bool = False,
     nodes: PathLike | Iterable[Any] | None = None,
     text_ids: bool = False,
     sheet: str | int | None = None,
     encoding: str | None = None,
 ) -> Graph:
-    """Reads a network file as an undirected graph.
+    """Reads a network file, by default as an undirected, unweighted graph.
 
     The format, separator, header and compression are detected. Nodes come in the sorted order of
     their labels. Print the graph for an account of what was read.
@@ -82,6 +84,8 @@ def read_graph(
             contact list is weighted, by its counts; False turns that off.
         combine: For a pair stated with different weights: "sum", "max" or "mean". The default,
             "same", refuses it.
+        directed: Let each edge lead from its first node to its second. By default only a directed
+            graph from `write_graph` does.
         mutual: Keep only the pairs that are stated in both directions.
         nodes: A file or a list of all the nodes, which adds isolated ones and positions.
         text_ids: Keep ids as text even where they look like numbers.
@@ -104,9 +108,12 @@ def read_graph(
         None if weight is None else weight is not False,
         "" if isinstance(weight, bool | None) else str(weight),
         one_of("combine", combine, COMBINE_RULES),
+        None if directed is None else flag("directed", directed),
         flag("mutual", mutual),
         flag("text_ids", text_ids),
     )
+    if mutual and directed:
+        raise ValueError("mutual makes an undirected graph, so it cannot go with directed")
     with reading(path, encoding) as source:
         graph = _read(source, format, choices, sheet)
     notes = (*graph.origin.notes, *source.notes, *_lookalike_names(graph))
@@ -203,6 +210,8 @@ def _from_listing(listing: Listing, choices: _Choices) -> Graph:
     if choices.columns or choices.header is not None:
         raise ValueError(f"columns and header are for lists of edges, but this is {listing.format}")
     notes = [listing.format]
+    if choices.directed:
+        listing.add_reverses(notes)
     labels, ends, positions = listing.numbered(choices.text_ids, notes)
     name = listing.weight_name(choices.weight_column)
     if choices.weighted and name is None:
@@ -214,13 +223,15 @@ def _from_listing(listing: Listing, choices: _Choices) -> Graph:
         and any(edge[3].get(name, "1") not in ("1", "1.0") for edge in listing.edges)
     ):
         notes.append("weights not used; the graph is unweighted")
-    if listing.is_directed and not choices.mutual:
+    if listing.is_directed and not (choices.mutual or choices.directed):
         notes.append("directions not used; the graph is undirected")
     mutual = choices.mutual and (listing.is_directed or listing.lists_both_ways)
     if choices.mutual and not mutual:
         notes.append("mutual has no effect, since the file is undirected")
     origin = Origin("", notes=tuple(notes))
-    graph = Graph._from_ends(labels, ends, origin, positions, weights, choices.combine, mutual)
+    graph = Graph._from_ends(
+        labels, ends, origin, positions, weights, choices.combine, mutual, bool(choices.directed)
+    )
     if listing.lists_both_ways and graph.origin.dropped_repeats == graph.n_edges:
         return Graph._wrap(
             graph._core, replace(graph.origin, dropped_repeats=0), labels, graph.positions

@@ -23,7 +23,7 @@ _OTHER_FORMATS = {
 
 
 def write_graph(graph: Any, path: PathLike) -> None:
-    """Writes an edge list that `read_graph` reads back whole, with isolated nodes and weights.
+    """Writes an edge list that `read_graph` reads back whole, isolated nodes and all.
 
     It has tabs, or commas if the name has `.csv`, and is compressed if the name ends in `.gz`.
     Labels other than integers are written as text. Positions are not written.

@@ -17,7 +17,7 @@ from epinetcore.io._formats.listing import as_labels
 from epinetcore.io._numbers import parse_numbers
 from epinetcore.io._rows import Row, Rows, plain_name, read_rows
 
-_ID_NAMES = ["id", "index", "node", "nodeid", "vertex", "name", "label", "person"]
+ID_NAMES = ["id", "index", "node", "nodeid", "vertex", "name", "label", "person"]
 _AXIS_NAMES = [
     ("x", "y"),
     ("lon", "lat"),
@@ -41,7 +41,7 @@ def _read_nodes(found: Rows, linked: set[str]) -> tuple[list[str], Floats | None
     rows = found.rows
     if all(map(str.isdecimal, linked)):  # pandas may write the id 7 as 7.0
         rows = [Row(n, [re.sub(r"^(\d+)\.0$", r"\1", cell) for cell in cells]) for n, cells in rows]
-    known = {*_ID_NAMES, *(name for pair in _AXIS_NAMES for name in pair)}
+    known = {*ID_NAMES, *(name for pair in _AXIS_NAMES for name in pair)}
     header_at = next(
         (
             i
@@ -61,7 +61,7 @@ def _read_nodes(found: Rows, linked: set[str]) -> tuple[list[str], Floats | None
     if not body:
         raise ValueError("the file holds no nodes")
 
-    candidates = [header.index(name) for name in _ID_NAMES if name in header] or [0]
+    candidates = [header.index(name) for name in ID_NAMES if name in header] or [0]
     column = max(candidates, key=lambda i: len(linked.intersection(row.cells[i] for row in body)))
     seen: set[str] = set()
     for line, cells in body:
@@ -106,7 +106,7 @@ def _extended(graph: Graph, linked: list[str], listed: list[str], points: Floats
     order = np.argsort(labels, kind="stable")
     index_of = dict(zip(listed, np.argsort(order).tolist(), strict=True))
     ends = np.array([index_of[name] for name in linked], dtype=np.int64)[graph.edges()]
-    core, *_ = _core.graph_from_edges(len(labels), ends, False)
+    core, *_ = _core.graph_from_edges(len(labels), ends, False, graph.directed)
     if graph.weights is not None:
         core = _core.weigh(core, ends, graph.weights, "same")
     if points is None and len(listed) == len(linked):

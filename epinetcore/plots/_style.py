@@ -15,6 +15,12 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = PALETTE = (
     "#56B4E9",
 )
 GREY = "#666666"
+STATES = {
+    "S": ("susceptible", BLUE),
+    "E": ("latent", ORANGE),
+    "I": ("infectious", VERMILION),
+    "R": ("recovered", GREEN),
+}
 
 
 def colour(index: int) -> str:

@@ -5,22 +5,31 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib.animation import FuncAnimation
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
+from epinetcore._arguments import Floats
 from epinetcore.plots import _style
 
 if TYPE_CHECKING:
     from epinetcore.distances import DistanceDistribution
     from epinetcore.graph import Graph
+    from epinetcore.results import Outbreak
 
 _MOST_EDGES = 200_000
+_MOST_ANIMATED_EDGES = 20_000
+
+
+def _positions(graph: Graph) -> Floats:
+    if graph.positions is None:
+        raise ValueError("the graph has no positions to draw it by")
+    return graph.positions
 
 
 def network(graph: Graph, long_range: Any = None, ax: Axes | None = None) -> Axes:
-    if graph.positions is None:
-        raise ValueError("the graph has no positions to draw it by")
+    positions = _positions(graph)
     ax = _style.axes(ax, "x", "y")
     edges = graph.edges()
     marked = np.zeros(len(edges), dtype=bool) if long_range is None else long_range
@@ -29,20 +38,58 @@ def network(graph: Graph, long_range: Any = None, ax: Axes | None = None) -> Axe
         (~marked, _style.BLUE, "local", 5000),
         (marked, _style.VERMILION, "long-range", 60),
     ]:
-        if len(segments := graph.positions[edges[chosen][::stride]]):
+        if len(segments := positions[edges[chosen][::stride]]):
             opacity = float(np.clip((faint_above / len(segments)) ** 0.5, 0.05, 0.9))
             lines = LineCollection(list(segments), colors=colour, linewidths=0.6, alpha=opacity)
             ax.add_collection(lines)
             if marked.any():
                 ax.plot([], color=colour, label=name)
     size = min(4.0, 60 / max(graph.n_nodes, 1) ** 0.5)
-    ax.plot(*graph.positions.T, ".", color="black", markersize=size, markeredgewidth=0)
+    ax.plot(*positions.T, ".", color="black", markersize=size, markeredgewidth=0)
     ax.set_aspect("equal")
     if stride > 1:
         _style.note(ax, f"1 edge in {stride} drawn", "lower left")
     if marked.any():
         ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
     return ax
+
+
+def outbreak(
+    graph: Graph, one: Outbreak, times: Floats, states: str, ax: Axes | None = None
+) -> FuncAnimation:
+    positions, edges = _positions(graph), graph.edges()
+    axes = _style.axes(ax, "", "")
+    segments = positions[edges[:: len(edges) // _MOST_ANIMATED_EDGES + 1]]
+    axes.add_collection(LineCollection(list(segments), colors="#dddddd", linewidths=0.4, zorder=0))
+    size = float(np.clip(200 / graph.n_nodes**0.5, 1, 12))
+    dots = {}
+    for state in sorted(states, key="SREI".index):  # so that the active are on top
+        name, colour = _style.STATES[state]
+        colour = "#aac4d8" if state == "S" else colour
+        (dots[state],) = axes.plot(*positions.T, "o", c=colour, ms=size, mew=0, label=name)
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+    axes.legend(
+        handles=[dots[state] for state in states],
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=4,
+        frameon=False,
+        markerscale=7 / size,
+        handletextpad=0,
+        columnspacing=0.8,
+    )
+
+    def draw(frame: int) -> list[Any]:
+        now = one.states(times[frame])
+        for state, line in dots.items():
+            line.set_data(*positions[now == state].T)
+        axes.set_title(f"t = {times[frame]:.3g}", fontsize="medium")
+        return list(dots.values())
+
+    draw(0)
+    figure: Any = axes.figure
+    return FuncAnimation(figure, draw, frames=len(times), interval=120, repeat_delay=1500)
 
 
 def distances(distribution: DistanceDistribution, ax: Axes | None = None) -> Axes:

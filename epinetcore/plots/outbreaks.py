@@ -11,21 +11,48 @@ from epinetcore._arguments import Counts, Floats
 from epinetcore.plots import _style
 
 if TYPE_CHECKING:
-    from epinetcore.results import Outbreak
+    import pandas as pd
+
+    from epinetcore.results import Ensemble
     from epinetcore.studies import Analysis
 
 _SHOWN_RUNS = 60
 
 
-def compartments(outbreak: Outbreak, ax: Axes | None = None) -> Axes:
+def compartments(counts: pd.DataFrame, change_times: Floats, ax: Axes | None = None) -> Axes:
     ax = _style.axes(ax, "time", "nodes")
-    for name, counts, colour in [
-        ("susceptible", outbreak.S, _style.BLUE),
-        ("infectious", outbreak.I, _style.VERMILION),
-        ("recovered", outbreak.R, _style.GREEN),
-    ]:
-        ax.step(outbreak.t, counts, where="post", color=colour, label=name)
-    _style.legend(ax, "center right")
+    for state, (name, colour) in _style.STATES.items():
+        if state in counts and counts[state].any():
+            ax.step(counts.t, counts[state], where="post", color=colour, label=name)
+    for index, time in enumerate(change_times):
+        label = "" if index else "change"
+        ax.axvline(time, color=_style.GREY, linewidth=0.7, linestyle="--", label=label)
+    ax.legend(
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=5,
+        frameon=False,
+        columnspacing=1,
+        handlelength=1.2,
+    )
+    return ax
+
+
+def paired(baseline: Ensemble, intervention: Ensemble, ax: Axes | None = None) -> Axes:
+    both = [(baseline, "baseline", _style.VERMILION), (intervention, "intervention", _style.BLUE)]
+    if baseline.times is None:
+        ax = _style.axes(ax, "final size", "runs")
+        bins = size_bins(max(int(many.final_sizes.max()) for many, _, _ in both))
+        for many, name, colour in both:
+            counts = np.histogram(many.final_sizes, bins)[0]
+            ax.stairs(counts, bins, fill=True, color=colour, alpha=0.6, label=name)
+    else:
+        ax = _style.axes(ax, "time", "infectious nodes: mean and middle half of the runs")
+        for many, name, colour in both:
+            band = np.quantile(many.I, [0.25, 0.75], axis=0)
+            ax.fill_between(baseline.times, *band, color=colour, alpha=0.2, linewidth=0)
+            ax.plot(baseline.times, many.I.mean(axis=0), color=colour, label=name)
+    _style.legend(ax)
     return ax
 
 

@@ -1,6 +1,7 @@
 """Studies: simulate, then fit."""
 
 from epinetcore.studies._analysis import Analysis, analyze
+from epinetcore.studies._averted import CasesAverted, cases_averted
 from epinetcore.studies._comparison import GrowthComparison, compare_growth
 from epinetcore.studies._early_phase import match_reed_frost
 from epinetcore.studies._growth import GrowthStudy, growth_study
@@ -10,12 +11,14 @@ from epinetcore.studies._threshold import ThresholdStudy, threshold_study
 
 __all__ = [
     "Analysis",
+    "CasesAverted",
     "GrowthComparison",
     "GrowthStudy",
     "MeanIncidence",
     "RiseStudy",
     "ThresholdStudy",
     "analyze",
+    "cases_averted",
     "compare_growth",
     "growth_study",
     "match_reed_frost",

@@ -11,7 +11,7 @@ from epinetcore._arguments import Counts, Flags, real, seed_or_fresh, shown
 from epinetcore._progress import progress_bar
 from epinetcore._scenario import plan_runs, prepare
 from epinetcore.graph import Graph, as_graph
-from epinetcore.models import MaxBound, Model, ReedFrost
+from epinetcore.models import MaxBound, Model, ReedFrost, as_model
 from epinetcore.provenance import Provenance
 
 DEFAULT_MODEL = MaxBound(3)
@@ -52,6 +52,8 @@ def run_early_phase(
         raise ValueError(f"max_fraction must be above 0 and at most 1, got {shown(max_fraction)}")
     if graph.n_edges == 0:
         raise ValueError("the graph is empty: it has no edges for an epidemic to grow along")
+    if as_model(model)._engine.is_recurrent:
+        raise ValueError(f"growth by generation needs a model without reinfection, got {model}")
     limit = max(1, math.ceil(round(fraction * graph.n_nodes, 6)))
     scenario = prepare(graph, model, seed, max_cases=limit, skip_isolated=True)
     with progress_bar(plan.count, "epidemics") as progress:

@@ -160,6 +160,8 @@ def growth_study(
     graph = as_graph(graph)
     plan = plan_runs(runs, threads)
     twin = flag("twin", twin)
+    if twin:
+        graph._core.require_undirected("the configuration twin")
     if twin and not isinstance(model, MaxBound):  # which takes no notice of weights
         graph._core.require_unweighted("the configuration twin")
     study = _study(graph, model, seed, plan, max_fraction)

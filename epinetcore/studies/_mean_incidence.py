@@ -73,8 +73,8 @@ def mean_incidence(
 
     def simulate(one: Replicate) -> Floats:
         shared: dict[str, Any] = {"seed": one.seed, "threads": one.threads, "t_max": edges[-1]}
-        susceptible = ensemble(one.graph, model, one.runs, times=edges, **shared).S
-        rates = (susceptible[:, :-1] - susceptible[:, 1:]) / np.diff(edges)
+        cases = ensemble(one.graph, model, one.runs, times=edges, **shared).cases
+        rates = np.diff(cases) / np.diff(edges)
         return rates.mean(axis=0, keepdims=True) if replicates.count > 1 else rates
 
     units = np.concatenate(replicates.map(simulate))

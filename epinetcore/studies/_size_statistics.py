@@ -43,8 +43,8 @@ def first_of_lasting(flags: Flags) -> int | None:
     return int(score.argmax()) if score.max() > 0 else None
 
 
-def ratio_over_graphs(totals: Floats, counts: Floats) -> Estimate:
-    """Sum of totals over sum of counts, with a 95% interval that treats graphs as the sample."""
+def ratio_of_sums(totals: Floats, counts: Floats, level: float = 0.95) -> Estimate:
+    """Sum of totals over sum of counts, with an interval that treats their entries as the sample."""
     from scipy.stats import t
 
     n = np.count_nonzero(counts)
@@ -54,7 +54,7 @@ def ratio_over_graphs(totals: Floats, counts: Floats) -> Estimate:
     if n == 1:
         return UNKNOWN._replace(value=value)
     error = np.sqrt(((totals - value * counts) ** 2).sum() * n / (n - 1)) / counts.sum()
-    reach = t.ppf(0.975, n - 1) * error
+    reach = t.ppf((1 + level) / 2, n - 1) * error
     return Estimate(value, error, value - reach, value + reach)
 
 
@@ -62,7 +62,7 @@ def share_over_graphs(hits: Floats, trials: Floats) -> Estimate:
     """Wilson's interval, for as many independent trials as would give the same error."""
     from scipy.stats import t
 
-    share, error, _, _ = ratio_over_graphs(hits, trials)
+    share, error, _, _ = ratio_of_sums(hits, trials)
     n = trials.sum()
     if error > 0:
         n = min(n, share * (1 - share) / error**2)

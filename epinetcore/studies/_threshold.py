@@ -127,7 +127,7 @@ class ThresholdStudy(Result):
                 n_large = np.add.reduceat((sizes > cutoff).astype(float), starts)
                 total = np.add.reduceat(sizes * (sizes > cutoff), starts)
                 estimates[i, j, 0] = statistics.share_over_graphs(n_large, counts.astype(float))
-                estimates[i, j, 1] = statistics.ratio_over_graphs(total, n_large)
+                estimates[i, j, 1] = statistics.ratio_of_sums(total, n_large)
         return estimates
 
     def __repr__(self) -> str:

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from epinetcore._arguments import Floats, count_array, real, shown
 from epinetcore.graph import as_graph
-from epinetcore.models import Model, as_model
+from epinetcore.models import Model
 from epinetcore.theory._branching import index_r0, r0
-from epinetcore.theory._transmission import at_least_one, edge_chance
+from epinetcore.theory._transmission import at_least_one, edge_chance, without_reinfection
 
 
 class Bounds(NamedTuple):
@@ -24,7 +24,7 @@ def replacement_number(graph: Any, model: Model, infectious: Any, removed: Any =
     several cases counts once. This is exact for `ReedFrost` and `MaxBound`. Where generations
     overlap it is an upper bound, since a later case may reach a node first.
     """
-    graph, model = as_graph(graph), as_model(model)
+    graph, model = as_graph(graph), without_reinfection(model, "this bound")
     graph._core.require_unweighted("this formula")
     cases = graph._labels.indices("infectious", infectious)
     gone = graph._labels.indices("removed", removed)

@@ -4,24 +4,24 @@ from collections.abc import Callable
 
 import numpy as np
 
+from epinetcore import _core
 from epinetcore._arguments import Counts, Floats
-from epinetcore.models import SI, SIR, DiscreteSIR, MaxBound, Model, ReedFrost, as_model
+from epinetcore.models import DiscreteSIR, MaxBound, Model, ReedFrost, as_model, refuse_reinfection
 
 _MOST_ATTEMPTS = 1000
 
 
 def transmissibility(model: Model) -> float:
-    """The probability T that a case transmits along a given edge before it recovers."""
-    match as_model(model):
-        case SI(tau):
-            return float(tau > 0)
-        case SIR(tau, gamma):
-            return tau and tau / (tau + gamma)
-        case ReedFrost(p):
-            return p
-        case DiscreteSIR(p, recovery):
-            return p and p / (p + recovery - p * recovery)
-    raise ValueError(f"{model} has no single transmissibility: it depends on the case's degree")
+    """The probability T that a case transmits along a given edge of weight 1 before it recovers."""
+    if isinstance(model, ReedFrost):
+        return model.p
+    return float(_core.transmissibilities(as_model(model)._engine, [1])[0])
+
+
+def without_reinfection(model: Model, what: str) -> Model:
+    if as_model(model)._engine.is_recurrent:
+        refuse_reinfection(what)
+    return model
 
 
 def at_least_one(chance: Floats | float, trials: Counts | Floats | float) -> Floats:
@@ -54,11 +54,9 @@ def chance_of_lasting_offspring(
 
 def _edge_chance_by_period(model: Model) -> tuple[Floats, Floats]:
     """The chance per edge given the infectious period, as a discrete law."""
-    if isinstance(model, SIR) and model.gamma > 0:
-        # On a log scale the trapezoid rule converges geometrically, whatever the degree.
-        periods = np.exp(np.arange(-38, 4, 0.125))
-        weights = periods * np.exp(-periods)
-        return -np.expm1(-model.tau / model.gamma * periods), weights / weights.sum()
+    if not model._engine.is_discrete and transmissibility(model) > 0:
+        hazards, weights = _core.exposure_law(model._engine).T
+        return -np.expm1(-hazards), weights
     if isinstance(model, DiscreteSIR) and 0 < model.recovery < 1:
         # Periods singly up to 1,000 steps, and in bands of 0.5% beyond.
         longest = max(1001, 40 / model.recovery)

@@ -4,8 +4,8 @@
 #include <functional>
 
 #include "epinet/builders/degree_sequence.hpp"
-#include "epinet/builders/spec_text.hpp"
 #include "epinet/runtime/require.hpp"
+#include "epinet/runtime/spec_text.hpp"
 #include "epinet/runtime/watch.hpp"
 
 namespace epinet {

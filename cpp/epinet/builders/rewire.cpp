@@ -41,6 +41,7 @@ Graph rewire(const Graph& graph, double p, std::uint64_t seed) {
         return graph;
     }
     graph.require_unweighted("rewiring");
+    graph.require_undirected("rewiring");
     require_buildable(graph.n_nodes(), static_cast<double>(graph.n_edges()));
     const Key key = key_for(seed, Purpose::rewiring);
     const auto broken = [&] { return break_edges(graph, p, draw(key, 0)); };

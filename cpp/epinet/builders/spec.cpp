@@ -13,45 +13,15 @@
 #include "epinet/builders/lattice_like.hpp"
 #include "epinet/builders/power_law.hpp"
 #include "epinet/builders/rewire.hpp"
-#include "epinet/builders/spec_text.hpp"
 #include "epinet/builders/torus.hpp"
 #include "epinet/builders/watts_strogatz.hpp"
 #include "epinet/runtime/require.hpp"
+#include "epinet/runtime/spec_text.hpp"
 
 namespace epinet {
 namespace {
 
-class Settings {
-public:
-    explicit Settings(std::string_view text) {
-        for (const std::string_view setting : split_arguments(text)) {
-            const std::size_t equals = setting.find('=');
-            require(equals != std::string_view::npos,
-                    "a spec's settings look like key=value, got '", setting, "'");
-            const std::string key = canonical_name(setting.substr(0, equals));
-            require(values_.emplace(key, setting.substr(equals + 1)).second, "the spec sets ", key,
-                    " twice");
-        }
-    }
-
-    [[nodiscard]] const auto& all() const { return values_; }
-    [[nodiscard]] bool has(const std::string& key) const { return values_.contains(key); }
-    [[nodiscard]] std::string_view text(const std::string& key) const { return values_.at(key); }
-    [[nodiscard]] double real(const std::string& key) const { return parse_real(key, text(key)); }
-    [[nodiscard]] std::uint64_t count(const std::string& key) const {
-        return parse_count(key, text(key));
-    }
-    [[nodiscard]] double real(const std::string& key, double otherwise) const {
-        return has(key) ? real(key) : otherwise;
-    }
-    [[nodiscard]] std::string word(const std::string& key, const char* otherwise) const {
-        return has(key) ? canonical_name(text(key)) : otherwise;
-    }
-    [[nodiscard]] DegreeLaw degree_law() const { return {text("degree"), count("n")}; }
-
-private:
-    std::map<std::string, std::string_view> values_;
-};
+DegreeLaw degree_law(const Settings& s) { return {s.text("degree"), s.count("n")}; }
 
 BuiltGraph build_households(const Settings& s, std::uint64_t seed) {
     Population population;
@@ -89,7 +59,7 @@ const std::vector<Family>& families() {
          {"n", "degree"},
          {},
          [](const Settings& s, std::uint64_t seed) {
-             return BuiltGraph{configuration(s.degree_law().sample_possible(seed), seed)};
+             return BuiltGraph{configuration(degree_law(s).sample_possible(seed), seed)};
          }},
         {"random-regular",
          {"n", "degree"},
@@ -102,7 +72,7 @@ const std::vector<Family>& families() {
          {"order"},
          [](const Settings& s, std::uint64_t seed) {
              const LinkOrder order = parse_link_order(s.word("order", "index"));
-             const Buffer<Node> degrees = s.degree_law().sample(seed);
+             const Buffer<Node> degrees = degree_law(s).sample(seed);
              return lattice_like(degrees, random_positions(degrees.size(), seed), order);
          }},
         {"watts-strogatz",

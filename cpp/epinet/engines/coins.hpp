@@ -9,21 +9,11 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "epinet/engines/counters.hpp"
 #include "epinet/random/keyed.hpp"
 #include "epinet/runtime/lanes.hpp"
 
 namespace epinet {
-
-// The counters under a node's key, which is also the key of its first block.
-namespace counter {
-inline constexpr std::uint64_t coins = 0;
-inline constexpr std::uint64_t fine_bits = 4;
-inline constexpr std::uint64_t period = 20;
-inline constexpr std::uint64_t contact_stream = 21;
-inline constexpr std::uint64_t tie_break = 22;
-inline constexpr std::uint64_t later_blocks = std::uint64_t{1} << 32;
-inline constexpr std::uint64_t attempts = std::uint64_t{2} << 32;
-}  // namespace counter
 
 // The key of the block that holds the node's edge number `slot`.
 constexpr Key block_key(Key node_key, std::uint32_t slot) {

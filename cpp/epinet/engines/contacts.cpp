@@ -4,8 +4,10 @@
 #include <cmath>
 #include <numeric>
 #include <type_traits>
+#include <utility>
 
 #include "epinet/engines/coins.hpp"
+#include "epinet/engines/contact_stream.hpp"
 
 namespace epinet {
 namespace {
@@ -22,11 +24,12 @@ constexpr std::size_t rows_ahead = 16;
 
 }  // namespace
 
-ContactSampler::ContactSampler(const Scenario& scenario)
-    : graph_(scenario.graph()),
-      model_(scenario.model()),
-      isa_(scenario.conditions().isa),
+ContactSampler::ContactSampler(const RunState& state)
+    : state_(state),
+      model_(state.scenario().model()),
+      isa_(state.scenario().conditions().isa),
       periods_(batch_size),
+      courses_(batch_size),
       wide_cases_(batch_size) {
     std::ranges::fill(periods_, model_.is_generational() ? 1 : never);  // unless they are random
     make_room_for_blocks(2 * batch_size);
@@ -58,7 +61,7 @@ ContactSampler::ContactSampler(const Scenario& scenario)
 }
 
 template <Isa isa>
-void ContactSampler::load_batch(IsaTag<isa> tag, Key run_key, std::span<const Node> cases) {
+void ContactSampler::load_batch(IsaTag<isa> tag, std::span<const Node> cases) {
     const std::size_t count = n_cases_ = n_blocks_ = std::min(cases.size(), batch_size);
     const Node** __restrict rows = rows_.data();
     Node* __restrict n_edges = n_edges_.data();
@@ -74,13 +77,14 @@ void ContactSampler::load_batch(IsaTag<isa> tag, Key run_key, std::span<const No
             wide_end += row.size() > n_lanes ? 1 : 0;
         }
     };
-    graph_.with_rows(load_rows);
+    state_.graph().with_rows(load_rows);
     wide_cases_.resize(static_cast<std::size_t>(wide_end - wide_cases_.data()));
     for (std::size_t i = 0; i < std::min(count, rows_ahead); ++i) {
         prefetch(rows[i]);
         prefetch_beyond(rows[i], n_lanes - 1);
     }
-    for_each_draw(tag, count, [=](std::size_t i) { keys[i] = draw(run_key, keys[i]); });
+    for_each_draw(tag, count,
+                  [=, run_key = state_.key()](std::size_t i) { keys[i] = draw(run_key, keys[i]); });
 }
 
 template <Isa isa>
@@ -106,10 +110,26 @@ void ContactSampler::draw_periods(IsaTag<isa> tag) {
                     [=](std::size_t i) { escapes[i] = portable_exp(-hazard * periods[i]); });
 }
 
+[[gnu::noinline]] void ContactSampler::draw_courses(const double* infected) {
+    for (std::size_t i = 0; i < n_cases_; ++i) {
+        const Course& course = courses_[i] =
+            state_.course_of(cases_[i], keys_[i], infected == nullptr ? 0 : infected[i]);
+        keys_[i] = course.key;
+        escapes_[i] = portable_exp(-course.exposure);
+        if (model_.attempts() > 0 ? course.last_age == 0 : course.exposure == 0) {
+            n_edges_[i] = 0;
+        }
+    }
+}
+
+double ContactSampler::exposure_of(Node i) const {
+    return is_plain_ ? model_.transmission_hazard() * periods_[i] : courses_[i].exposure;
+}
+
 void ContactSampler::add_later_blocks() {
     std::size_t n_edges = 0;
     for (const Node i : wide_cases_) {
-        if (n_edges_[i] > hub_degree && model_.transmission_hazard() * periods_[i] < hub_hazard) {
+        if (n_edges_[i] > hub_degree && exposure_of(i) < hub_hazard) {
             hubs_.push_back(i);
             n_edges_[i] = 0;
         }
@@ -136,13 +156,14 @@ void ContactSampler::add_later_blocks() {
 
 template <bool timed, Isa isa>
 void ContactSampler::flip_edges(IsaTag<isa> tag, std::span<const Node> upcoming) {
+    const Graph& graph = state_.graph();
     const std::size_t n_blocks = n_blocks_;
     std::uint64_t* transmitting = transmitting_.data();
     for (std::size_t first = 0; first < n_blocks; first += 8) {
         flip_blocks(tag, &keys_[first], &escapes_[first], transmitting + first);
         // Spread among the arithmetic, these misses cost nothing.
         for (std::size_t i = first; i < std::min(first + 8, upcoming.size()); ++i) {
-            graph_.prefetch_degree(upcoming[i]);
+            graph.prefetch_degree(upcoming[i]);
         }
     }
     for_each_padded(n_blocks, [=, n_edges = n_edges_.data()](std::size_t i) {
@@ -225,7 +246,14 @@ void ContactSampler::draw_exponentials(IsaTag<isa> tag) {
     for_each_padded(count, [=](std::size_t i) { values[i] = -portable_log(values[i]); });
 }
 
-void ContactSampler::add_contact(Node source, Node target, double exponential) {
+// Turns the exponential into the model's own hazard, and keeps the contact if the case gets there.
+void ContactSampler::add_contact(Node source, const Node* arc, Node target, double exponential) {
+    if (!is_plain_) {
+        exponential /= state_.factor_on(courses_[source], arc, target);
+        if (state_.thins() && !(exponential < courses_[source].hazard)) {
+            return;
+        }
+    }
     if (n_contacts_ == targets_.size()) {
         make_room_for_contacts(n_contacts_);
     }
@@ -234,76 +262,67 @@ void ContactSampler::add_contact(Node source, Node target, double exponential) {
     exponentials_[n_contacts_++] = exponential;
 }
 
-// A weight multiplies the hazard, so each edge has an escape probability of its own.
-[[gnu::noinline]] void ContactSampler::try_weighted_edges(const NodeSet& ignored) {
-    for (Node i = 0; i < n_cases_; ++i) {
-        const double exposure = model_.transmission_hazard() * periods_[i];
-        for (Node slot = 0; slot < n_edges_[i]; ++slot) {
-            const Node* arc = rows_[i] + slot;
-            if (!ignored.contains(*arc)) {
-                const double uniform = edge_uniform(block_key(keys_[i], slot), slot % n_lanes);
-                if (const double wait = -portable_log(uniform) / graph_.weight(arc);
-                    wait < exposure) {
-                    add_contact(i, *arc, wait);
-                }
-            }
-        }
-        pacer_.advance(n_edges_[i]);
+[[gnu::noinline]] void ContactSampler::weigh_contacts() {
+    const std::size_t count = std::exchange(n_contacts_, 0);
+    for (std::size_t i = 0; i < count; ++i) {
+        const Node block = edges_[i] / n_lanes;
+        add_contact(block < n_cases_ ? block : owners_[block], rows_[block] + edges_[i] % n_lanes,
+                    targets_[i], exponentials_[i]);
     }
 }
 
-// The Poisson processes of a node's edges add up to one, whose events each pick an edge at random.
-// An edge picked twice does no harm, since only its first contact can infect.
 [[gnu::noinline]] void ContactSampler::stream_hub_contacts(const NodeSet& ignored) {
     for (const Node i : hubs_) {
-        const Node degree = graph_.degree(cases_[i]);
-        const double mean_gap = 1.0 / degree;
-        const double exposure = model_.transmission_hazard() * periods_[i];
-        Stream random(draw(keys_[i], counter::contact_stream));
-        double elapsed = random.exponential() * mean_gap;
-        while (elapsed < exposure) {
-            const Node target =
-                graph_.neighbour(cases_[i], static_cast<Node>(random.below(degree)));
-            if (!ignored.contains(target)) {
-                add_contact(i, target, elapsed);
-            }
-            elapsed += random.exponential() * mean_gap;
-            pacer_.advance(1);
-        }
+        stream_contacts(state_.graph(), cases_[i], keys_[i], exposure_of(i),
+                        [&](const Node* arc, Node target, double exponential) {
+                            pacer_.advance(1);
+                            if (!ignored.contains(target)) {
+                                add_contact(i, arc, target, exponential);
+                            }
+                        });
     }
 }
 
 template <bool timed, Isa isa>
-void ContactSampler::find_contacts(IsaTag<isa> tag, Key run_key, std::span<const Node> cases,
-                                   const NodeSet& ignored) {
+void ContactSampler::find_contacts(IsaTag<isa> tag, std::span<const Node> cases,
+                                   const double* infected, const NodeSet& ignored) {
     cases_ = cases.data();
+    is_plain_ = state_.is_plain();
     hubs_.clear();
-    load_batch(tag, run_key, cases);
+    n_contacts_ = 0;
+    load_batch(tag, cases);
+    if (!is_plain_) {
+        draw_courses(infected);
+    } else if (model_.attempts() == 0) {
+        draw_periods(tag);
+    }
     if (model_.attempts() > 0) {
         make_attempts();
-    } else {
-        draw_periods(tag);
-        n_contacts_ = 0;
-        if (graph_.is_weighted()) {
-            try_weighted_edges(ignored);
-            return;
-        }
-        if (model_.transmission_hazard() > 0) {
-            add_later_blocks();
-            flip_edges<timed>(tag, cases.subspan(n_cases_));
-        }
+    } else if (model_.transmission_hazard() > 0) {
+        add_later_blocks();
+        flip_edges<timed>(tag, cases.subspan(n_cases_));
     }
     pacer_.advance(n_blocks_ + n_contacts_);
     drop_ignored<timed>(tag, ignored);
-    if (timed && !model_.is_generational()) {
+    if (timed && model_.attempts() == 0 && !(is_plain_ && model_.is_generational())) {
         draw_exponentials(tag);
+        if (!is_plain_) {
+            weigh_contacts();
+        }
     }
     if (!hubs_.empty()) {
         stream_hub_contacts(ignored);
     }
 }
 
-void ContactSampler::schedule(const double* infected, Infections& contacts) {
+Cursor ContactSampler::append_targets(Infections& contacts) {
+    const std::size_t before = contacts.size();
+    contacts.resize(before + n_contacts_);
+    std::copy_n(targets_.data(), n_contacts_, contacts.nodes.data() + before);
+    return Cursor(contacts, before);
+}
+
+void ContactSampler::schedule(const double* infected, double* recovered, Infections& contacts) {
     std::iota(owners_.begin(), owners_.begin() + n_cases_, 0);
     const std::size_t count = n_contacts_;
     double* __restrict delays = exponentials_.data();
@@ -317,11 +336,9 @@ void ContactSampler::schedule(const double* infected, Infections& contacts) {
         for_each_padded(count, [=](std::size_t i) { delays[i] *= mean; });
     }
 
-    const std::size_t before = contacts.size();
-    contacts.resize(before + count);
-    std::copy_n(targets_.data(), count, contacts.nodes.data() + before);
-    double* __restrict times = contacts.times.data() + before;
-    Node* __restrict sources = contacts.sources.data() + before;
+    const Cursor added = append_targets(contacts);
+    double* __restrict times = added.times;
+    Node* __restrict sources = added.sources;
     const std::uint32_t* edges = edges_.data();
     const Node* owners = owners_.data();
     const double* periods = periods_.data();
@@ -332,24 +349,47 @@ void ContactSampler::schedule(const double* infected, Infections& contacts) {
         times[i] = infected[source] + std::min(delays[i], periods[source]);
         sources[i] = cases[source];
     }
+    for_each_padded(n_cases_, [=](std::size_t i) { recovered[i] = infected[i] + periods[i]; });
 }
 
-std::size_t ContactSampler::draw_targets(Key run_key, std::span<const Node> cases,
+void ContactSampler::schedule_courses(double* recovered, Infections& contacts) {
+    const Cursor added = append_targets(contacts);
+    for (std::size_t i = 0; i < n_contacts_; ++i) {
+        const Node source = edges_[i] / n_lanes;
+        const Course& course = courses_[source];
+        added.times[i] = model_.is_generational()
+                             ? course.onset + 1
+                             : state_.contact_time(course, course.first_age, exponentials_[i]);
+        added.sources[i] = cases_[source];
+    }
+    for (std::size_t i = 0; i < n_cases_; ++i) {
+        recovered[i] = courses_[i].onset + courses_[i].period;
+    }
+}
+
+void ContactSampler::find_timed_contacts(std::span<const Node> cases, const double* infected,
                                          const NodeSet& ignored) {
-    dispatch(isa_, [&](auto isa) { find_contacts<false>(isa, run_key, cases, ignored); });
+    dispatch(isa_, [&](auto isa) { find_contacts<true>(isa, cases, infected, ignored); });
+}
+
+std::size_t ContactSampler::draw_targets(std::span<const Node> cases, const NodeSet& ignored) {
+    if (state_.thins()) {
+        find_timed_contacts(cases, nullptr, ignored);
+    } else {
+        dispatch(isa_, [&](auto isa) { find_contacts<false>(isa, cases, nullptr, ignored); });
+    }
     return n_cases_;
 }
 
-std::size_t ContactSampler::draw_timed(Key run_key, std::span<const Node> cases,
-                                       const double* infected, const NodeSet& ignored,
-                                       double* recovered, Infections& contacts) {
-    dispatch(isa_, [&](auto isa) {
-        find_contacts<true>(isa, run_key, cases, ignored);
-        schedule(infected, contacts);
-        for_each_padded(n_cases_, [=, periods = periods_.data()](std::size_t i) {
-            recovered[i] = infected[i] + periods[i];
-        });
-    });
+std::size_t ContactSampler::draw_timed(std::span<const Node> cases, const double* infected,
+                                       const NodeSet& ignored, double* recovered,
+                                       Infections& contacts) {
+    find_timed_contacts(cases, infected, ignored);
+    if (is_plain_) {
+        dispatch(isa_, [&](auto /*isa*/) { schedule(infected, recovered, contacts); });
+    } else {
+        schedule_courses(recovered, contacts);
+    }
     return n_cases_;
 }
 

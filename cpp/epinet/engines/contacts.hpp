@@ -3,14 +3,15 @@
 // outbreak is a search through one fixed random graph, and every engine sees the same one.
 //
 // Cases are taken in batches, one stage at a time. The arithmetic then vectorises, and the cache
-// misses of many cases overlap.
+// misses of many cases overlap. Where edges differ in their hazard, contacts are drawn as if each
+// had the greatest, and then thinned out.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <span>
 
-#include "epinet/engines/scenario.hpp"
+#include "epinet/engines/run_state.hpp"
 #include "epinet/runtime/watch.hpp"
 
 namespace epinet {
@@ -29,29 +30,53 @@ struct Infections {
     }
 };
 
+// Their columns by pointer, which the compiler can keep in registers.
+struct Cursor {
+    explicit Cursor(Infections& list, std::size_t at = 0)
+        : times(list.times.data() + at),
+          nodes(list.nodes.data() + at),
+          sources(list.sources.data() + at) {}
+
+    void advance(std::size_t count) {
+        times += count;
+        nodes += count;
+        sources += count;
+    }
+
+    void end(Infections& list) const {
+        list.resize(static_cast<std::size_t>(nodes - list.nodes.data()));
+    }
+
+    double* times;
+    Node* nodes;
+    Node* sources;
+};
+
 class ContactSampler {
 public:
-    explicit ContactSampler(const Scenario& scenario);
+    explicit ContactSampler(const RunState& state);
 
     // Both take as many of `cases` as make a batch, from the front, and return that number.
     // Contacts with nodes in `ignored` are left out. All arrays must end in a Buffer's slack.
-    std::size_t draw_targets(Key run_key, std::span<const Node> cases, const NodeSet& ignored);
+    std::size_t draw_targets(std::span<const Node> cases, const NodeSet& ignored);
     [[nodiscard]] std::span<const Node> targets() const { return {targets_.data(), n_contacts_}; }
 
     // Given when the cases were infected, writes when they recover and appends to `contacts`.
-    std::size_t draw_timed(Key run_key, std::span<const Node> cases, const double* infected,
+    std::size_t draw_timed(std::span<const Node> cases, const double* infected,
                            const NodeSet& ignored, double* recovered, Infections& contacts);
 
 private:
     static constexpr std::size_t batch_size = 128;
 
     template <bool timed, Isa isa>
-    void find_contacts(IsaTag<isa> tag, Key run_key, std::span<const Node> cases,
+    void find_contacts(IsaTag<isa> tag, std::span<const Node> cases, const double* infected,
                        const NodeSet& ignored);
     template <Isa isa>
-    void load_batch(IsaTag<isa> tag, Key run_key, std::span<const Node> cases);
+    void load_batch(IsaTag<isa> tag, std::span<const Node> cases);
     template <Isa isa>
     void draw_periods(IsaTag<isa> tag);
+    void draw_courses(const double* infected);
+    [[nodiscard]] double exposure_of(Node i) const;
     void add_later_blocks();
     template <bool timed, Isa isa>
     void flip_edges(IsaTag<isa> tag, std::span<const Node> upcoming);
@@ -61,20 +86,26 @@ private:
     template <Isa isa>
     void draw_exponentials(IsaTag<isa> tag);
     void stream_hub_contacts(const NodeSet& ignored);
-    void try_weighted_edges(const NodeSet& ignored);
-    void add_contact(Node source, Node target, double exponential);
-    void schedule(const double* infected, Infections& contacts);
+    void weigh_contacts();
+    void add_contact(Node source, const Node* arc, Node target, double exponential);
+    void find_timed_contacts(std::span<const Node> cases, const double* infected,
+                             const NodeSet& ignored);
+    void schedule(const double* infected, double* recovered, Infections& contacts);
+    void schedule_courses(double* recovered, Infections& contacts);
+    Cursor append_targets(Infections& contacts);
     void make_room_for_blocks(std::size_t count);
     void make_room_for_contacts(std::size_t count);
 
-    Graph graph_;
+    const RunState& state_;
     Model model_;
     Isa isa_;
     Pacer pacer_;
 
     const Node* cases_ = nullptr;
     std::size_t n_cases_ = 0;
-    Buffer<double> periods_;
+    bool is_plain_ = true;
+    Buffer<double> periods_;   // if plain
+    Buffer<Course> courses_;   // if not
     Buffer<Node> wide_cases_;  // those with more than one block
     Buffer<Node> hubs_;
 

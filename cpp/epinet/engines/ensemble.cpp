@@ -1,14 +1,18 @@
 #include "epinet/engines/ensemble.hpp"
 
 #include <algorithm>
+#include <list>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 #include "epinet/engines/first_passage.hpp"
 #include "epinet/engines/generations.hpp"
-#include "epinet/engines/time_grid.hpp"
+#include "epinet/engines/recurrent.hpp"
+#include "epinet/engines/run_summary.hpp"
 #include "epinet/runtime/parallel.hpp"
 #include "epinet/runtime/require.hpp"
+#include "epinet/runtime/tally.hpp"
 
 namespace epinet {
 namespace {
@@ -18,92 +22,6 @@ void require_room(Runs runs, double bytes_per_run) {
     require_memory(static_cast<double>(runs.count) * bytes_per_run,
                    concat("an ensemble of ", runs.count, " runs"));
 }
-
-// Calls record(k, engine) after the k-th run.
-template <class Engine, class Record>
-void for_each_run(const Scenario& scenario, Runs runs, const Record& record) {
-    parallel_for(runs.count, runs.threads, [&]() -> Task {
-        return [&, engine = std::make_shared<Engine>(scenario)](std::uint64_t k) {
-            engine->run(runs.first + k);
-            record(k, *engine);
-        };
-    });
-}
-
-// Reduces the cases of one run to its row of the ensemble.
-class RunSummary {
-public:
-    RunSummary(std::span<const double> times, double stop_time)
-        : grid_(times),
-          n_times_(times.size()),
-          stop_time_(std::min(stop_time, std::numeric_limits<double>::max())),
-          events_(times.empty() ? 0 : times.size() + 1) {}
-
-    void add(double infected, double recovered, std::int64_t count) {
-        if (infected > stop_time_) {
-            return;
-        }
-        const bool recovers = recovered <= stop_time_;
-        final_size_ += count;
-        duration_ = std::max(duration_, recovers ? recovered : infected);
-        if (n_times_ > 0) {
-            events_[grid_.first_to_see(infected)].infections += count;
-            events_[recovers ? grid_.first_to_see(recovered) : n_times_].recoveries += count;
-        }
-    }
-
-    void add_each(std::span<const double> infected, std::span<const double> recovered, Isa isa) {
-        if (n_times_ > 0) {
-            for (std::size_t i = 0; i < infected.size(); ++i) {
-                add(infected[i], recovered[i], 1);
-            }
-            return;
-        }
-        dispatch(isa, [&](auto /*isa*/) {
-            const double stop = stop_time_;
-            std::int64_t count = 0;
-            double last = 0;
-#pragma omp simd reduction(+ : count) reduction(max : last)
-            for (std::size_t i = 0; i < infected.size(); ++i) {
-                const double start = infected[i];
-                const double end = recovered[i];
-                const double latest = end <= stop ? end : start;
-                count += start <= stop ? 1 : 0;
-                last = latest <= stop && latest > last ? latest : last;
-            }
-            final_size_ = count;
-            duration_ = last;
-        });
-    }
-
-    void write(const Scenario& scenario, Ensemble& ensemble, std::uint64_t k) const {
-        ensemble.final_sizes[k] = final_size_;
-        ensemble.durations[k] = duration_;
-        const std::int64_t n_nodes = scenario.graph().n_nodes();
-        std::int64_t recovered = scenario.n_immune();
-        std::int64_t susceptible = n_nodes - recovered;
-        for (std::size_t i = 0; i < n_times_; ++i) {
-            susceptible -= events_[i].infections;
-            recovered += events_[i].recoveries;
-            ensemble.susceptible[k * n_times_ + i] = susceptible;
-            ensemble.infectious[k * n_times_ + i] = n_nodes - susceptible - recovered;
-            ensemble.recovered[k * n_times_ + i] = recovered;
-        }
-    }
-
-private:
-    struct Events {
-        std::int64_t infections = 0;
-        std::int64_t recoveries = 0;
-    };
-
-    TimeGrid grid_;
-    std::size_t n_times_;
-    double stop_time_;  // finite, so that a recovery that never comes lies beyond it
-    std::vector<Events> events_;
-    std::int64_t final_size_ = 0;
-    double duration_ = 0;
-};
 
 void require_observable(std::span<const double> times, double t_max) {
     double previous = 0;
@@ -115,34 +33,127 @@ void require_observable(std::span<const double> times, double t_max) {
     }
 }
 
+// Calls record(k, engine) after the k-th run.
+template <class Record>
+void for_each_search(const Scenario& scenario, Runs runs, const Record& record) {
+    parallel_for(runs.count, runs.threads, [&]() -> Task {
+        return [&, engine = std::make_shared<GenerationEngine>(scenario)](std::uint64_t k) {
+            engine->run(runs.first + k);
+            record(k, *engine);
+        };
+    });
+}
+
+void summarise_generations(const Scenario& scenario, Runs runs, std::span<const double> times,
+                           Ensemble& ensemble) {
+    const Conditions& conditions = scenario.conditions();
+    for_each_search(scenario, runs, [&](std::uint64_t k, const GenerationEngine& engine) {
+        const std::span<const Node> sizes = engine.generation_sizes();
+        const bool at_limit = engine.n_cases() >= conditions.max_cases;
+        const double stop = at_limit ? static_cast<double>(sizes.size() - 1) : conditions.t_max;
+        RunSummary summary(times);
+        for (Node step = 0; step < sizes.size(); ++step) {
+            const double time = step;
+            summary.add(Case{time, no_node, no_node, time, time + 1, never}.up_to(stop),
+                        sizes[step]);
+        }
+        summary.write(engine.state(), ensemble, k);
+    });
+}
+
+// When each node is first infected, with one set of tallies for each thread.
+class Arrivals {
+public:
+    explicit Arrivals(Node n_nodes) : n_nodes_(n_nodes) {}
+
+    std::span<Tally> for_one_thread() {
+        const std::scoped_lock lock(mutex_);
+        require_memory(static_cast<double>(by_thread_.size() + 1) * sizeof(Tally) * n_nodes_,
+                       "keeping figures per node on this many threads");
+        return by_thread_.emplace_back(Buffer<Tally>::zeros(n_nodes_));
+    }
+
+    void write(Ensemble& ensemble) const {
+        for (Node v = 0; v < n_nodes_; ++v) {
+            Tally all;
+            for (const Buffer<Tally>& tallies : by_thread_) {
+                all.add(tallies[v]);
+            }
+            const auto n_runs = static_cast<double>(ensemble.final_sizes.size());
+            ensemble.infection_probability.push_back(all.count() / n_runs);
+            ensemble.mean_arrival_time.push_back(all.count() > 0 ? all.sum() / all.count() : never);
+        }
+    }
+
+private:
+    Node n_nodes_;
+    std::mutex mutex_;
+    std::list<Buffer<Tally>> by_thread_;
+};
+
+void summarise(FirstPassageEngine& engine, std::uint64_t run, bool totals_only, RunSummary& summary,
+               const auto& visit) {
+    engine.run(run);
+    if (totals_only) {
+        summary.add_totals(engine.cases().times, engine.recovery_times(), engine.stop_time(),
+                           engine.state().scenario().conditions().isa);
+    } else {
+        engine.visit_cases(visit);
+    }
+}
+
+void summarise(RecurrentEngine& engine, std::uint64_t run, bool /*totals_only*/,
+               RunSummary& /*summary*/, const auto& visit) {
+    engine.run(run, visit);
+}
+
+template <class Engine>
+void summarise_timed(const Scenario& scenario, Runs runs, std::span<const double> times,
+                     bool per_node, Ensemble& ensemble) {
+    Arrivals arrivals(per_node ? scenario.graph().n_nodes() : 0);
+    parallel_for(runs.count, runs.threads, [&]() -> Task {
+        return [&, engine = std::make_shared<Engine>(scenario),
+                tallies = arrivals.for_one_thread()](std::uint64_t k) {
+            RunSummary summary(times);
+            summarise(*engine, runs.first + k, times.empty() && !per_node, summary,
+                      [&](const Case& one, bool is_first_of_node) {
+                          summary.add(one);
+                          if (per_node && is_first_of_node) {
+                              tallies[one.node].add(one.infected);
+                          }
+                      });
+            summary.write(engine->state(), ensemble, k);
+        };
+    });
+    arrivals.write(ensemble);
+}
+
+bool needs_a_clock(const Scenario& scenario) {
+    return scenario.model().is_recurrent() || !scenario.conditions().changes.empty();
+}
+
 }  // namespace
 
-Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const double> times) {
-    const Conditions& conditions = scenario.conditions();
-    require_observable(times, conditions.t_max);
-    require_room(runs, 16 + 24 * static_cast<double>(times.size()));
-    const std::size_t n_cells = runs.count * times.size();
-    Ensemble ensemble{Buffer<std::int64_t>(runs.count), Buffer<double>(runs.count),
-                      Buffer<std::int64_t>(n_cells), Buffer<std::int64_t>(n_cells),
-                      Buffer<std::int64_t>(n_cells)};
+Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const double> times,
+                      bool per_node) {
+    require_observable(times, scenario.conditions().t_max);
+    require_room(runs, 16 + 32 * static_cast<double>(times.size()));
+    require(!per_node || runs.count <= Tally::max_terms, "figures per node take at most ",
+            Tally::max_terms, " runs");
+    Ensemble ensemble;
+    ensemble.final_sizes.resize(runs.count);
+    ensemble.durations.resize(runs.count);
+    for (auto* curve :
+         {&ensemble.susceptible, &ensemble.infectious, &ensemble.recovered, &ensemble.cases}) {
+        curve->resize(runs.count * times.size());
+    }
 
-    if (scenario.model().is_generational()) {
-        for_each_run<GenerationEngine>(scenario, runs, [&](std::uint64_t k, const auto& engine) {
-            const std::span<const Node> sizes = engine.generation_sizes();
-            const bool at_limit = engine.n_cases() >= conditions.max_cases;
-            RunSummary summary(times,
-                               at_limit ? static_cast<double>(sizes.size() - 1) : conditions.t_max);
-            for (Node step = 0; step < sizes.size(); ++step) {
-                summary.add(step, step + 1, sizes[step]);
-            }
-            summary.write(scenario, ensemble, k);
-        });
+    if (scenario.model().is_recurrent()) {
+        summarise_timed<RecurrentEngine>(scenario, runs, times, per_node, ensemble);
+    } else if (!scenario.model().is_generational() || needs_a_clock(scenario) || per_node) {
+        summarise_timed<FirstPassageEngine>(scenario, runs, times, per_node, ensemble);
     } else {
-        for_each_run<FirstPassageEngine>(scenario, runs, [&](std::uint64_t k, const auto& engine) {
-            RunSummary summary(times, engine.stop_time());
-            summary.add_each(engine.cases().times, engine.recovery_times(), conditions.isa);
-            summary.write(scenario, ensemble, k);
-        });
+        summarise_generations(scenario, runs, times, ensemble);
     }
     return ensemble;
 }
@@ -150,12 +161,12 @@ Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const doubl
 Buffer<std::int64_t> final_sizes(const Scenario& scenario, Runs runs) {
     const Conditions& conditions = scenario.conditions();
     const bool may_stop = conditions.t_max < never || conditions.max_cases < unlimited;
-    if (may_stop && !scenario.model().is_generational()) {
+    if (needs_a_clock(scenario) || (may_stop && !scenario.model().is_generational())) {
         return run_ensemble(scenario, runs).final_sizes;
     }
     require_room(runs, 8);
     Buffer<std::int64_t> sizes(runs.count);
-    for_each_run<GenerationEngine>(scenario, runs, [&](std::uint64_t k, const auto& engine) {
+    for_each_search(scenario, runs, [&](std::uint64_t k, const GenerationEngine& engine) {
         sizes[k] = static_cast<std::int64_t>(engine.n_cases());
     });
     return sizes;
@@ -164,7 +175,7 @@ Buffer<std::int64_t> final_sizes(const Scenario& scenario, Runs runs) {
 GenerationSizes generation_sizes(const Scenario& scenario, Runs runs) {
     require_room(runs, 256);
     std::vector<std::vector<Node>> by_run(runs.count);
-    for_each_run<GenerationEngine>(scenario, runs, [&](std::uint64_t k, const auto& engine) {
+    for_each_search(scenario, runs, [&](std::uint64_t k, const GenerationEngine& engine) {
         by_run[k].assign(engine.generation_sizes().begin(), engine.generation_sizes().end());
     });
     GenerationSizes result;

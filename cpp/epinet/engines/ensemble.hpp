@@ -18,14 +18,19 @@ struct Runs {
 struct Ensemble {
     Buffer<std::int64_t> final_sizes;
     Buffer<double> durations;  // the time of the last infection or recovery
-    // Runs by times, row-major. The immune count as recovered.
+    // Runs by times, row-major. The immune count as recovered, and the nodes left over are latent.
     Buffer<std::int64_t> susceptible;
     Buffer<std::int64_t> infectious;
     Buffer<std::int64_t> recovered;
+    Buffer<std::int64_t> cases;  // so far
+    // Per node, if asked for. The mean is of its first infection, over the runs that have one.
+    Buffer<double> infection_probability;
+    Buffer<double> mean_arrival_time;
 };
 
 // `times` must not fall, and must lie between 0 and t_max.
-Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const double> times = {});
+Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const double> times = {},
+                      bool per_node = false);
 
 // The final sizes of run_ensemble, without the clock wherever the answer does not need it.
 Buffer<std::int64_t> final_sizes(const Scenario& scenario, Runs runs);

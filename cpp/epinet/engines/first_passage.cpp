@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "epinet/engines/coins.hpp"
+#include "epinet/engines/counters.hpp"
+#include "epinet/runtime/lanes.hpp"
 #include "epinet/runtime/require.hpp"
 
 namespace epinet {
@@ -14,77 +15,47 @@ namespace {
 constexpr double work_per_waiting_contact = 1;
 constexpr std::size_t few_contacts = 64;
 
-// Columns by pointer, which the compiler can keep in registers.
-struct Cursor {
-    explicit Cursor(Infections& list, std::size_t at = 0)
-        : times(list.times.data() + at),
-          nodes(list.nodes.data() + at),
-          sources(list.sources.data() + at) {}
-
-    void advance(std::size_t count) {
-        times += count;
-        nodes += count;
-        sources += count;
-    }
-
-    template <Isa isa>
-    void append(IsaTag<isa> tag, Mask chosen, const Cursor& from) {
-        compress(tag, chosen, from.times, times);
-        compress(tag, chosen, from.nodes, nodes);
-        advance(compress(tag, chosen, from.sources, sources));
-    }
-
-    void end(Infections& list) const {
-        list.resize(static_cast<std::size_t>(nodes - list.nodes.data()));
-    }
-
-    double* times;
-    Node* nodes;
-    Node* sources;
-};
+template <Isa isa>
+void append(IsaTag<isa> tag, Mask chosen, const Cursor& from, Cursor& to) {
+    compress(tag, chosen, from.times, to.times);
+    compress(tag, chosen, from.nodes, to.nodes);
+    to.advance(compress(tag, chosen, from.sources, to.sources));
+}
 
 }  // namespace
 
 FirstPassageEngine::FirstPassageEngine(const Scenario& scenario)
     : scenario_(scenario),
-      sampler_(scenario),
+      state_(scenario),
+      sampler_(state_),
       final_(scenario.immune_set()),
-      entry_numbers_(Buffer<std::uint32_t>::zeros(scenario.graph().n_nodes())) {
-    const Model& model = scenario.model();
-    const double branching = std::max(scenario.graph().mean_excess_degree(), 1.0);
-    first_width_ = 1 / (model.transmission_hazard() * branching + model.recovery_hazard());
-    max_width_ = 1 / (model.transmission_hazard() + model.recovery_hazard());
-}
+      entry_numbers_(Buffer<std::uint32_t>::zeros(scenario.graph().n_nodes())) {}
 
 void FirstPassageEngine::run(std::uint64_t run) {
     const Conditions& conditions = scenario_.conditions();
     start(run);
-    for (bool idle = true;;) {
-        if (cases_.size() >= conditions.max_cases) {
-            stop_time_ = time_of_case_number(conditions.max_cases);
+    while (true) {
+        const Trigger trigger = state_.next_trigger();
+        advance(std::min(conditions.t_max, trigger.time),
+                std::min(conditions.max_cases, trigger.cases));
+        stop_time_ = std::min(conditions.t_max, time_of_case_number(conditions.max_cases));
+        const double moment = std::max(std::min(trigger.time, time_of_case_number(trigger.cases)),
+                                       state_.last_change());
+        if (moment > stop_time_ || moment == never) {
             return;
         }
-        if (later_.size() == 0 || horizon_ >= conditions.t_max) {
-            return;
+        if (state_.apply_next_change(moment)) {
+            start_again_at(moment);
         }
-        const auto waiting = static_cast<double>(std::max(later_.size(), few_contacts));
-        open_window(idle || later_.size() < few_contacts);
-        const auto work = static_cast<double>(exhaust_window());
-        close_window();
-        idle = work == 0;
-        const double change = work_per_waiting_contact * waiting / (work + 1);
-        width_ = std::min(width_ * std::clamp(change, 0.5, 2.0), max_width_);
     }
 }
 
 void FirstPassageEngine::start(std::uint64_t run) {
-    key_ = scenario_.run_key(run);
-    width_ = first_width_;
     horizon_ = 0;
-    stop_time_ = scenario_.conditions().t_max;
     later_.resize(0);
+    state_.restart(run, final_, cases_.nodes);
+    set_widths();
 
-    scenario_.restart(run, final_, cases_.nodes);
     n_final_ = cases_.size();
     cases_.resize(n_final_);
     std::ranges::fill(cases_.times, 0);
@@ -92,11 +63,69 @@ void FirstPassageEngine::start(std::uint64_t run) {
     expand_cases(0);
 }
 
-void FirstPassageEngine::open_window(bool skip_ahead) {
+void FirstPassageEngine::set_widths() {
+    const Model& model = scenario_.model();
+    const double factor = state_.typical_factor();
+    const double hazard = factor > 0 ? factor * model.transmission_hazard() : 0;
+    const double branching = std::max(state_.graph().mean_excess_degree(), 1.0);
+    const auto& latent = model.stages().latent;
+    const double latency = latent ? 1 / latent->rate() : 0;
+    width_ = std::min(latency / branching + 1 / (hazard * branching + model.recovery_hazard()),
+                      longest_wait);
+    usual_width_ = std::min(latency + 1 / (hazard + model.recovery_hazard()), longest_wait);
+}
+
+void FirstPassageEngine::advance(double until, std::uint64_t n_cases) {
+    for (bool idle = true; cases_.size() < n_cases && later_.size() > 0 && horizon_ < until;) {
+        const auto waiting = static_cast<double>(std::max(later_.size(), few_contacts));
+        open_window(idle || later_.size() < few_contacts, until);
+        const auto work = static_cast<double>(exhaust_window());
+        close_window();
+        idle = work == 0;
+        width_ *= std::clamp(work_per_waiting_contact * waiting / (work + 1), 0.5, 2.0);
+        // Only a long tail of waits, which leaves many contacts and little work, may go wider.
+        const bool is_sparse = later_.size() > few_contacts && 16 * work < waiting;
+        width_ = std::min(width_, is_sparse ? longest_wait : usual_width_);
+    }
+}
+
+void FirstPassageEngine::start_again_at(double moment) {
+    Infections infectious;
+    std::size_t n_kept = 0;
+    for (std::size_t i = 0; i < cases_.size(); ++i) {
+        if (cases_.times[i] > moment) {
+            final_.erase(cases_.nodes[i]);
+            continue;
+        }
+        if (recoveries_[i] > moment) {
+            infectious.times.push_back(cases_.times[i]);
+            infectious.nodes.push_back(cases_.nodes[i]);
+        }
+        cases_.times[n_kept] = cases_.times[i];
+        cases_.nodes[n_kept] = cases_.nodes[i];
+        cases_.sources[n_kept] = cases_.sources[i];
+        recoveries_[n_kept++] = recoveries_[i];
+    }
+    n_final_ = n_kept;
+    cases_.resize(n_kept);
+    recoveries_.resize(n_kept);
+
+    horizon_ = moment;
+    set_widths();
+    later_.resize(0);
+    Buffer<double> known_already(infectious.size());
+    for (std::size_t first = 0; first < infectious.size();) {
+        first +=
+            sampler_.draw_timed(std::span(infectious.nodes).subspan(first),
+                                &infectious.times[first], final_, known_already.data(), later_);
+    }
+}
+
+void FirstPassageEngine::open_window(bool skip_ahead, double until) {
     if (skip_ahead) {
         horizon_ = std::ranges::min(later_.times);
     }
-    horizon_ = std::min(horizon_ + width_, scenario_.conditions().t_max);
+    horizon_ = std::min(horizon_ + width_, until);
     take_due_contacts<true>(0);
 }
 
@@ -129,8 +158,8 @@ void FirstPassageEngine::take_due_contacts(std::size_t first) {
                 needed = with_clear_bit(isa, needed, next.nodes, is_final);
             }
             const Mask is_due = at_most(isa, next.times, horizon);
-            due.append(isa, needed & is_due, next);
-            later.append(isa, needed & ~is_due, next);
+            append(isa, needed & is_due, next, due);
+            append(isa, needed & ~is_due, next, later);
         }
         due.end(due_);
         later.end(later_);
@@ -182,7 +211,7 @@ void FirstPassageEngine::admit_due_contacts() {
 // In discrete time several cases may reach a node in one step. Each is equally likely to count as
 // its infector.
 bool FirstPassageEngine::wins_tie(Node node, Node source, Node rival) const {
-    const Key key = draw(draw(key_, node), counter::tie_break);
+    const Key key = draw(draw(state_.key(), node), counter::tie_break);
     return draw(key, source) < draw(key, rival);
 }
 
@@ -191,8 +220,8 @@ std::size_t FirstPassageEngine::expand_cases(std::size_t first) {
     recoveries_.resize(cases_.size());
     while (first < cases_.size()) {
         const std::size_t n_later = later_.size();
-        first += sampler_.draw_timed(key_, std::span(cases_.nodes).subspan(first),
-                                     &cases_.times[first], final_, &recoveries_[first], later_);
+        first += sampler_.draw_timed(std::span(cases_.nodes).subspan(first), &cases_.times[first],
+                                     final_, &recoveries_[first], later_);
         n_contacts += later_.size() - n_later;
         take_due_contacts<false>(n_later);
     }
@@ -208,7 +237,7 @@ void FirstPassageEngine::close_window() {
         for (std::size_t i = 0, n_kept = 0; i < n_entries; i += n_lanes, next.advance(n_lanes)) {
             const Mask standing = first_lanes(n_entries - i) & at_most(isa, next.times, horizon_);
             n_kept += compress(isa, standing, recoveries + i, recoveries + n_kept);
-            kept.append(isa, standing, next);
+            append(isa, standing, next, kept);
         }
         kept.end(cases_);
         for (const Node node : std::span(cases_.nodes).subspan(n_final_)) {
@@ -226,6 +255,9 @@ void FirstPassageEngine::close_window() {
 }
 
 double FirstPassageEngine::time_of_case_number(std::size_t number) const {
+    if (number > cases_.size()) {
+        return never;
+    }
     std::vector<double> times(cases_.times.begin(), cases_.times.end());
     const auto nth = times.begin() + static_cast<std::ptrdiff_t>(number - 1);
     std::ranges::nth_element(times, nth);

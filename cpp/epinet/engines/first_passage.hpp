@@ -5,6 +5,9 @@
 // are handled together; a case that turns out to be infected earlier than first thought is struck
 // out and entered again. When a window has no contacts left, its times are final. The width of the
 // windows follows the outbreak and affects only the speed: the times are exact.
+//
+// At a change of rate or graph, what was found beyond that moment is taken back, and the cases
+// still infectious draw their contacts again.
 #pragma once
 
 #include <cstdint>
@@ -27,10 +30,30 @@ public:
     [[nodiscard]] std::span<const double> recovery_times() const { return recoveries_; }
     // When t_max or max_cases ended the run, or `never`.
     [[nodiscard]] double stop_time() const { return stop_time_; }
+    [[nodiscard]] const RunState& state() const { return state_; }
+
+    // Calls visit(case, true) for those that count.
+    template <class Visit>
+    void visit_cases(const Visit& visit) const {
+        const bool has_latency = scenario_.model().has_latency();
+        for (std::size_t i = 0; i < cases_.size(); ++i) {
+            const double time = cases_.times[i];
+            const Node node = cases_.nodes[i];
+            if (time <= stop_time_) {
+                const double onset =
+                    has_latency ? state_.onset_of(draw(state_.key(), node), time) : time;
+                const Case one{time, node, cases_.sources[i], onset, recoveries_[i], never};
+                visit(one.up_to(stop_time_), true);
+            }
+        }
+    }
 
 private:
     void start(std::uint64_t run);
-    void open_window(bool skip_ahead);
+    void set_widths();
+    void advance(double until, std::uint64_t n_cases);
+    void start_again_at(double moment);
+    void open_window(bool skip_ahead, double until);
     std::size_t exhaust_window();
     template <bool drop_needless>
     void take_due_contacts(std::size_t first);
@@ -38,15 +61,15 @@ private:
     [[nodiscard]] bool wins_tie(Node node, Node source, Node rival) const;
     std::size_t expand_cases(std::size_t first);
     void close_window();
+    // `never` if there are fewer.
     [[nodiscard]] double time_of_case_number(std::size_t number) const;
 
     const Scenario& scenario_;
+    RunState state_;
     ContactSampler sampler_;
-    double first_width_;
-    double max_width_;
 
-    Key key_ = 0;
     double width_ = 0;
+    double usual_width_ = 0;
     double horizon_ = 0;  // the end of the window, inclusive
     double stop_time_ = never;
 

@@ -2,10 +2,15 @@
 
 #include <algorithm>
 
+#include "epinet/runtime/require.hpp"
+
 namespace epinet {
 
 GenerationEngine::GenerationEngine(const Scenario& scenario)
-    : scenario_(scenario), sampler_(scenario), removed_(scenario.immune_set()) {}
+    : scenario_(scenario), state_(scenario), sampler_(state_), removed_(scenario.immune_set()) {
+    require(!scenario.model().is_recurrent() && scenario.conditions().changes.empty(),
+            "generations need a model without reinfection, and no changes over time");
+}
 
 void GenerationEngine::infect(std::span<const Node> targets) {
     cases_.reserve(cases_.size() + targets.size());
@@ -21,11 +26,10 @@ void GenerationEngine::infect(std::span<const Node> targets) {
 
 void GenerationEngine::run(std::uint64_t run) {
     sizes_.clear();
-    scenario_.restart(run, removed_, cases_);
+    state_.restart(run, removed_, cases_);
 
-    const Key key = scenario_.run_key(run);
     const Conditions& conditions = scenario_.conditions();
-    const std::size_t susceptible = scenario_.graph().n_nodes() - scenario_.n_immune();
+    const std::size_t susceptible = scenario_.graph().n_nodes() - state_.n_immune();
     for (std::size_t next = 0; next < cases_.size();) {
         const std::size_t generation_end = cases_.size();
         sizes_.push_back(static_cast<Node>(generation_end - next));
@@ -34,7 +38,7 @@ void GenerationEngine::run(std::uint64_t run) {
             return;
         }
         while (next < generation_end && cases_.size() < susceptible) {
-            next += sampler_.draw_targets(key, {&cases_[next], generation_end - next}, removed_);
+            next += sampler_.draw_targets({&cases_[next], generation_end - next}, removed_);
             infect(sampler_.targets());
         }
         next = generation_end;

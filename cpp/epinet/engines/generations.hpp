@@ -2,6 +2,8 @@
 // and maximum bound this is the whole epidemic. For the other models it finds the same cases as the
 // timed run, with generation i holding those whose shortest chain of contacts has i links.
 //
+// It cannot follow reinfection or a schedule of changes.
+//
 // Time is linear in the cases and their contacts, whatever the size of the graph.
 #pragma once
 
@@ -21,12 +23,14 @@ public:
     void run(std::uint64_t run);
 
     [[nodiscard]] std::span<const Node> generation_sizes() const { return sizes_; }
+    [[nodiscard]] const RunState& state() const { return state_; }
     [[nodiscard]] std::size_t n_cases() const { return cases_.size(); }
 
 private:
     void infect(std::span<const Node> targets);
 
     const Scenario& scenario_;
+    RunState state_;
     ContactSampler sampler_;
     NodeSet removed_;  // the immune and the cases
     Buffer<Node> cases_;

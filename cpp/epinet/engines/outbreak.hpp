@@ -2,19 +2,27 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #include "epinet/engines/scenario.hpp"
 
 namespace epinet {
 
-// One entry per case, ordered by time of infection and then by node.
 struct Outbreak {
+    // One entry per case, ordered by time of infection and then by node. What has not happened
+    // when the run ends is `never`.
     Buffer<Node> nodes;
     Buffer<double> infection_times;
-    Buffer<double> recovery_times;  // `never` for those still infectious when the run ends
-    Buffer<Node> infectors;         // no_node for index cases
-    Buffer<Node> generations;       // depth in the transmission tree
-    double stop_time = never;       // when t_max or max_cases ended the run
+    Buffer<double> onset_times;  // empty unless the model has a latent period
+    Buffer<double> recovery_times;
+    Buffer<double> waning_times;  // of turning susceptible again; empty without reinfection
+    Buffer<Node> infectors;       // no_node for index cases
+    Buffer<Node> generations;     // depth in the transmission tree
+
+    double stop_time = never;          // when t_max or max_cases ended the run
+    std::vector<Node> vaccinated;      // in rising order
+    std::vector<Node> immune;          // from the start, whether given or by a vaccine
+    std::vector<double> change_times;  // of the changes that acted
 };
 
 Outbreak simulate(const Scenario& scenario, std::uint64_t run);

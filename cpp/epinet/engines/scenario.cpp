@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "epinet/engines/counters.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/watch.hpp"
 
@@ -19,18 +20,16 @@ void sort_and_check(std::vector<Node>& nodes, Node n_nodes, const char* role) {
     }
 }
 
-// A complete graph takes no memory, but a run still draws each transmitting contact on it.
-void require_affordable(const Graph& complete, const Model& model, std::uint64_t max_cases) {
-    constexpr double max_contacts = 2e9;
-    const double n = complete.n_nodes();
-    const double hazard = model.transmission_hazard();
-    const double period = std::max(1 / model.recovery_hazard(), model.is_discrete() ? 1.0 : 0.0);
-    const double per_case = hazard == 0 ? model.attempts() : n * std::min(1.0, hazard * period);
-    require(per_case * std::min(n, static_cast<double>(max_cases)) <= max_contacts,
-            "each case would make about ", std::round(per_case),
-            " transmitting contacts on this complete graph, and a run may draw at most ",
-            max_contacts, " in all; tau and p are per pair, so divide a total rate by n - 1, or ",
-            "use fewer nodes, or set max_cases");
+void require_a_hazard(const Model& model, const char* what) {
+    require(model.attempts() == 0, what,
+            " scales the hazard of transmission, and maximum bound has none; use Reed-Frost");
+}
+
+void require_an_end(const Model& model, double t_max) {
+    constexpr double max_periods = 1e12;
+    require(t_max < never, "with reinfection an epidemic need never end, so set t_max");
+    require(!(t_max * model.recovery_hazard() > max_periods), "t_max must be at most ", max_periods,
+            " mean infectious periods, got ", t_max);
 }
 
 }  // namespace
@@ -52,12 +51,82 @@ Scenario::Scenario(Graph graph, const Model& model, Conditions conditions)
     for (const Node v : conditions_.index_cases) {
         require(!immune_.contains(v), "node ", v, " is both an index case and immune");
     }
-    if (graph_.is_complete()) {
-        require_affordable(graph_, model_, conditions_.max_cases);
+    if (model_.is_recurrent()) {
+        require_an_end(model_, conditions_.t_max);
     }
+    prepare_node_factors();
+    prepare_interventions();
+    require_affordable(graph_, 1);
     if (conditions_.index_cases.empty()) {
         prepare_random_start();
     }
+}
+
+void Scenario::prepare_node_factors() {
+    for (const auto& [name, factors] : {std::pair("susceptibility", &conditions_.susceptibility),
+                                        std::pair("infectiousness", &conditions_.infectiousness)}) {
+        if (factors->empty()) {
+            continue;
+        }
+        require_a_hazard(model_, name);
+        require(factors->size() == graph_.n_nodes(), name, " must have one value for each of the ",
+                graph_.n_nodes(), " nodes, got ", factors->size());
+        double total = 0;
+        for (const double factor : *factors) {
+            require_factor(name, factor);
+            total += factor;
+        }
+        mean_node_factor_ *= total / graph_.n_nodes();
+    }
+    if (!conditions_.susceptibility.empty()) {
+        max_susceptibility_ = std::ranges::max(conditions_.susceptibility);
+    }
+}
+
+void Scenario::prepare_interventions() {
+    if (auto& vaccination = conditions_.vaccination) {
+        vaccination->check();
+        sort_and_check(vaccination->nodes, graph_.n_nodes(), "vaccinated node");
+        if (vaccination->leaky) {
+            require_a_hazard(model_, "a leaky vaccine");
+        }
+        vaccinator_.emplace(graph_, *vaccination);
+    }
+    if (conditions_.isolation) {
+        conditions_.isolation->check();
+    }
+
+    check_schedule(conditions_.changes);
+    const Graph* graph = &graph_;
+    double factor = 1;
+    for (const Change& change : conditions_.changes) {
+        graph = change.graph ? &*change.graph : graph;
+        factor = change.factor.value_or(factor);
+        require(graph->n_nodes() == graph_.n_nodes(), "the graph of a change must have the same ",
+                graph_.n_nodes(), " nodes as the first, got ", graph->n_nodes());
+        if (factor != 1) {
+            require_a_hazard(model_, "a change's factor");
+        }
+        require_affordable(*graph, factor);
+    }
+}
+
+// A complete graph takes no memory, but a run still draws each transmitting contact on it.
+void Scenario::require_affordable(const Graph& graph, double factor) const {
+    constexpr double max_contacts = 2e9;
+    factor *= max_susceptibility_;
+    if (!graph.is_complete() || factor == 0) {
+        return;
+    }
+    const double n = graph.n_nodes();
+    const double period = std::max(1 / model_.recovery_hazard(), model_.is_discrete() ? 1.0 : 0.0);
+    const double exposure = factor * model_.stages().transmission.hazard_by(period);
+    const double per_case = model_.attempts() + n * std::min(1.0, exposure);
+    require(per_case * std::min(n, static_cast<double>(conditions_.max_cases)) <= max_contacts,
+            "each case would make about ", std::round(per_case),
+            " transmitting contacts on this complete graph, and a run may draw at most ",
+            max_contacts, " in all; tau and p are per pair, so divide a total rate by n - 1, or ",
+            "use fewer nodes, or set max_cases");
 }
 
 bool Scenario::has_contacts_if_needed(Node v) const {
@@ -93,7 +162,7 @@ void Scenario::restart(std::uint64_t run, NodeSet& taken, Buffer<Node>& cases) c
     if (!cases.empty()) {
         return;
     }
-    Stream random(draw(run_key(run), no_node));
+    Stream random(draw(run_key(run), counter::index_cases));
     for (std::uint64_t tries = 0; cases.size() < conditions_.n_initial; ++tries) {
         checkpoint_at(tries);
         const Node v = candidates_.empty() ? static_cast<Node>(random.below(graph_.n_nodes()))

@@ -1,11 +1,15 @@
-// Everything that the runs of an ensemble share: the graph, the model, the start and the stop.
+// Everything that the runs of an ensemble share: the graph, the model, the start, the stop and
+// the interventions.
 #pragma once
 
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <vector>
 
+#include "epinet/engines/interventions.hpp"
 #include "epinet/engines/model.hpp"
+#include "epinet/engines/vaccinator.hpp"
 #include "epinet/graph/graph.hpp"
 #include "epinet/graph/node_set.hpp"
 #include "epinet/random/keyed.hpp"
@@ -23,9 +27,16 @@ struct Conditions {
     bool skip_isolated = false;  // draws index cases only from nodes that have a neighbour
     std::vector<Node> immune{};
     // A run ends at `t_max`, or at the moment when its cases, index cases included, reach
-    // `max_cases`. Whatever happens at that very moment counts.
+    // `max_cases`. Whatever happens at that very moment counts. With reinfection, `t_max` is
+    // needed, and each infection is a case.
     double t_max = never;
     std::uint64_t max_cases = unlimited;
+    // Factors on the hazard of each node's incoming and outgoing edges. Empty for all 1.
+    std::vector<double> susceptibility{};
+    std::vector<double> infectiousness{};
+    std::optional<Vaccination> vaccination{};
+    std::optional<Isolation> isolation{};
+    std::vector<Change> changes{};
     Isa isa = active_isa();  // changes the speed, never the result
 };
 
@@ -36,7 +47,10 @@ public:
     [[nodiscard]] const Graph& graph() const { return graph_; }
     [[nodiscard]] const Model& model() const { return model_; }
     [[nodiscard]] const Conditions& conditions() const { return conditions_; }
-    [[nodiscard]] Node n_immune() const { return static_cast<Node>(conditions_.immune.size()); }
+    [[nodiscard]] const std::optional<Vaccinator>& vaccinator() const { return vaccinator_; }
+    [[nodiscard]] double max_susceptibility() const { return max_susceptibility_; }
+    // The mean susceptibility times the mean infectiousness.
+    [[nodiscard]] double mean_node_factor() const { return mean_node_factor_; }
 
     [[nodiscard]] Key run_key(std::uint64_t run) const { return draw(key_, run); }
     [[nodiscard]] NodeSet immune_set() const { return immune_.copy(); }
@@ -47,6 +61,9 @@ public:
 private:
     [[nodiscard]] bool has_contacts_if_needed(Node v) const;
     void prepare_random_start();
+    void prepare_node_factors();
+    void prepare_interventions();
+    void require_affordable(const Graph& graph, double factor) const;
 
     Graph graph_;
     Model model_;
@@ -55,6 +72,9 @@ private:
     NodeSet immune_;
     // The possible index cases, when they are too rare to find by trying nodes at random.
     std::vector<Node> candidates_;
+    std::optional<Vaccinator> vaccinator_;
+    double max_susceptibility_ = 1;
+    double mean_node_factor_ = 1;
 };
 
 }  // namespace epinet

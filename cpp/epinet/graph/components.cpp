@@ -9,6 +9,9 @@
 namespace epinet {
 
 std::vector<Node> component_sizes(const Graph& graph) {
+    if (graph.is_directed()) {
+        return component_sizes(graph_from_edges(graph.n_nodes(), graph.edges()).graph);
+    }
     std::vector<Node> sizes;
     BreadthFirstSearch search(graph);
     for (Node root = 0; root < graph.n_nodes(); ++root) {

@@ -6,7 +6,7 @@
 
 namespace epinet {
 
-// The sizes of the connected components, largest first. Linear time.
+// The sizes of the connected components, largest first, with directions ignored. Linear time.
 std::vector<Node> component_sizes(const Graph& graph);
 
 }  // namespace epinet

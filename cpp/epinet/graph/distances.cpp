@@ -151,6 +151,7 @@ Buffer<Node> sample_nodes(const Graph& graph, std::uint64_t count, std::uint64_t
 
 Buffer<std::int64_t> count_distances(const Graph& graph, std::span<const Node> sources,
                                      int threads) {
+    graph.require_undirected("the distance between a pair of nodes");
     Histogram histogram{0};
     if (graph.is_complete() && graph.n_nodes() > 1) {
         histogram.push_back(std::ssize(sources) * (graph.n_nodes() - 1));

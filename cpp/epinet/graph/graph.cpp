@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "epinet/graph/well_formed.hpp"
 #include "epinet/random/keyed.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/watch.hpp"
@@ -13,15 +14,15 @@
 namespace epinet {
 namespace {
 
-// Leaves one plain entry per kept pair in the rows from file_under_lower_end.
-Dropped simplify(Rows& upper, bool mutual) {
+// Leaves one plain entry per kept pair in the rows that edges were filed in.
+Dropped simplify(Rows& filed, bool mutual) {
     Dropped dropped;
-    Buffer<Node>& entries = upper.entries;
+    Buffer<Node>& entries = filed.entries;
     std::uint64_t read = 0;
     std::uint64_t kept = 0;
-    for (Node u = 0; u < upper.size(); ++u) {
+    for (Node u = 0; u < filed.size(); ++u) {
         checkpoint_at(u);
-        const std::uint64_t row_end = upper.offsets[u + 1];
+        const std::uint64_t row_end = filed.offsets[u + 1];
         while (read < row_end) {
             const std::uint64_t first = read++;
             const Node v = entries[first] / 2;
@@ -39,48 +40,94 @@ Dropped simplify(Rows& upper, bool mutual) {
                 entries[kept++] = v;
             }
         }
-        upper.offsets[u + 1] = kept;
+        filed.offsets[u + 1] = kept;
     }
     entries.resize(kept);
     entries.shrink_to_fit();
     return dropped;
 }
 
-// The engines read whole vectors from every row, even if there are no edges at all.
-Rows with_slack(Rows rows) {
-    rows.entries.reserve(1);
-    return rows;
+void require_within(std::uint64_t n_nodes, std::span<const Edge> edges) {
+    require_buildable(static_cast<double>(n_nodes), static_cast<double>(edges.size()));
+    for (const auto [u, v] : edges) {
+        require(u < n_nodes && v < n_nodes, "the edge (", u, ", ", v,
+                ") names a node outside a graph of ", n_nodes, " nodes");
+    }
 }
 
 }  // namespace
 
-Graph::Graph(Rows rows)
-    : rows_(std::make_shared<const Rows>(with_slack(std::move(rows)))),
-      offsets_(rows_->offsets.data()),
-      entries_(rows_->entries.data()),
-      n_nodes_(rows_->size()),
-      n_edges_(rows_->entries.size() / 2) {
-    double ordered_pairs = 0;
-    for (Node v = 0; v < n_nodes_; ++v) {
-        const double k = degree(v);
-        ordered_pairs += k * (k - 1);
+Graph::Graph(Rows rows, bool directed) {
+    rows.entries.reserve(1);  // the engines read whole vectors, even if there are no edges at all
+    const auto owned = std::make_shared<const Rows>(std::move(rows));
+    adopt({owned->offsets, owned->entries, nullptr, directed}, owned);
+}
+
+Graph Graph::borrow(const Adjacency& arrays, const std::shared_ptr<const void>& owner) {
+    require_well_formed(arrays);
+    Graph graph;
+    graph.adopt(arrays, owner);
+    if (arrays.weights != nullptr) {
+        graph.adopt_weights({owner, arrays.weights});
+    }
+    return graph;
+}
+
+void Graph::adopt(const Adjacency& arrays, std::shared_ptr<const void> owner) {
+    storage_ = std::move(owner);
+    offsets_ = arrays.offsets.data();
+    entries_ = arrays.entries.data();
+    directed_ = arrays.directed;
+    n_nodes_ = static_cast<Node>(arrays.offsets.size() - 1);
+    n_edges_ = arrays.entries.size() / (directed_ ? 1 : 2);
+
+    double two_step_paths = 0;  // that do not turn back
+    for (Node u = 0; u < n_nodes_; ++u) {
+        const double k = degree(u);
         n_isolated_ += k == 0 ? 1 : 0;
+        if (!directed_) {
+            two_step_paths += k * (k - 1);
+            continue;
+        }
+        checkpoint_at(u);
+        for (const Node v : neighbours(u)) {
+            two_step_paths += degree(v) - (find_arc(v, u) == nullptr ? 0 : 1);
+        }
     }
     if (n_edges_ > 0) {
-        mean_excess_degree_ = ordered_pairs / (2 * static_cast<double>(n_edges_));
+        mean_excess_degree_ = two_step_paths / static_cast<double>(n_arcs());
     }
+}
+
+void Graph::adopt_weights(std::shared_ptr<const double> by_arc) {
+    weights_ = std::move(by_arc);
+    if (const std::span all(weights_.get(), n_arcs()); !all.empty()) {
+        max_weight_ = std::ranges::max(all);
+        mean_weight_ = std::accumulate(all.begin(), all.end(), 0.0) / static_cast<double>(n_arcs());
+    }
+}
+
+Adjacency Graph::adjacency() const {
+    require(!is_complete(), "the implicit complete graph has no list of neighbours");
+    return {{offsets_, std::size_t{n_nodes_} + 1}, {entries_, n_arcs()}, weights_.get(), directed_};
+}
+
+const Node* Graph::find_arc(Node u, Node v) const {
+    const std::span<const Node> row = neighbours(u);
+    const auto found = std::ranges::lower_bound(row, v);
+    return found != row.end() && *found == v ? &*found : nullptr;
 }
 
 Graph Graph::complete(std::uint64_t n) {
     require(n >= 1, "n must be 1 or more, got 0");
     require_buildable(static_cast<double>(n), 0);
-    Rows rows{{}, Buffer<Node>(2 * n)};
-    std::iota(rows.entries.begin(), rows.entries.begin() + n, 0);
-    std::iota(rows.entries.begin() + n, rows.entries.end(), 0);
+    const auto twice = std::make_shared<Buffer<Node>>(2 * n);
+    std::iota(twice->begin(), twice->begin() + n, 0);
+    std::iota(twice->begin() + n, twice->end(), 0);
 
     Graph graph;
-    graph.rows_ = std::make_shared<const Rows>(std::move(rows));
-    graph.entries_ = graph.rows_->entries.data();
+    graph.storage_ = twice;
+    graph.entries_ = twice->data();
     graph.n_nodes_ = static_cast<Node>(n);
     graph.n_isolated_ = n == 1 ? 1 : 0;
     graph.n_edges_ = n * (n - 1) / 2;
@@ -89,14 +136,17 @@ Graph Graph::complete(std::uint64_t n) {
 }
 
 Graph Graph::with_weights(Buffer<double> by_arc) const {
+    by_arc.reserve(1);
+    const auto owned = std::make_shared<const Buffer<double>>(std::move(by_arc));
     Graph weighted = *this;
-    weighted.weights_ = std::make_shared<const Buffer<double>>(std::move(by_arc));
+    weighted.adopt_weights({owned, owned->data()});
     return weighted;
 }
 
 Graph Graph::unweighted() const {
     Graph plain = *this;
     plain.weights_.reset();
+    plain.max_weight_ = plain.mean_weight_ = 1;
     return plain;
 }
 
@@ -105,12 +155,28 @@ void Graph::require_unweighted(std::string_view what) const {
             "graph.unweighted() or --unweighted");
 }
 
+void Graph::require_undirected(std::string_view what) const {
+    require(!directed_, what, " is not defined on a directed graph; drop the directions with ",
+            "graph.undirected() or --undirected");
+}
+
 Buffer<Node> Graph::degrees() const {
     Buffer<Node> degrees(n_nodes_);
     for (Node v = 0; v < n_nodes_; ++v) {
         degrees[v] = degree(v);
     }
     return degrees;
+}
+
+Buffer<Node> Graph::in_degrees() const {
+    if (!directed_) {
+        return degrees();
+    }
+    auto counts = Buffer<Node>::zeros(n_nodes_);
+    for (const Node v : adjacency().entries) {
+        ++counts[v];
+    }
+    return counts;
 }
 
 Buffer<Node> Graph::neighbours_of_all(std::span<const Node> nodes) const {
@@ -129,7 +195,7 @@ Buffer<Edge> Graph::edges() const {
     edges.reserve(n_edges_);
     for (Node u = 0; u < n_nodes_; ++u) {
         for (const Node v : neighbours(u)) {
-            if (u < v) {
+            if (names_edge(u, v)) {
                 checkpoint_at(edges.size());
                 edges.push_back({u, v});
             }
@@ -152,14 +218,17 @@ std::uint64_t Graph::fingerprint() const {
 }
 
 SimplifiedGraph graph_from_edges(std::uint64_t n_nodes, Buffer<Edge> edges, bool mutual) {
-    require_buildable(static_cast<double>(n_nodes), static_cast<double>(edges.size()));
-    for (const auto [u, v] : edges) {
-        require(u < n_nodes && v < n_nodes, "the edge (", u, ", ", v,
-                ") names a node outside a graph of ", n_nodes, " nodes");
-    }
+    require_within(n_nodes, edges);
     Rows upper = file_under_lower_end(static_cast<Node>(n_nodes), std::move(edges));
     const Dropped dropped = simplify(upper, mutual);
     return {Graph(mirror(upper)), dropped};
+}
+
+SimplifiedGraph graph_from_arcs(std::uint64_t n_nodes, Buffer<Edge> arcs) {
+    require_within(n_nodes, arcs);
+    Rows rows = file_under_source(static_cast<Node>(n_nodes), std::move(arcs));
+    const Dropped dropped = simplify(rows, false);
+    return {Graph(std::move(rows), true), dropped};
 }
 
 void require_buildable(double n_nodes, double n_edges) {

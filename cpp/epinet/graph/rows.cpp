@@ -83,6 +83,21 @@ Rows file_under_lower_end(Node n_nodes, Buffer<Edge> edges) {
     return rows;
 }
 
+Rows file_under_source(Node n_nodes, Buffer<Edge> edges) {
+    Rows rows{Buffer<std::uint64_t>::zeros(std::size_t{n_nodes} + 1), Buffer<Node>(edges.size())};
+    std::uint64_t* cursors = rows.offsets.data() + 1;
+    for (const Edge edge : edges) {
+        ++cursors[edge.u];
+    }
+    lengths_to_cursors(rows.offsets);
+    for (std::size_t i = 0; i < edges.size(); ++i) {
+        checkpoint_at(i);
+        rows.entries[cursors[edges[i].u]++] = 2 * edges[i].v;
+    }
+    sort_rows(rows);
+    return rows;
+}
+
 Rows mirror(const Rows& once) {
     const Node n_nodes = once.size();
     const std::size_t n_edges = once.entries.size();

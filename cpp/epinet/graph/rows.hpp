@@ -46,6 +46,9 @@ void sort_rows(Rows& rows);
 // edge was stated from v to u. Loops and repeats stay.
 Rows file_under_lower_end(Node n_nodes, Buffer<Edge> edges);
 
+// The same with each edge under u, and b = 0.
+Rows file_under_source(Node n_nodes, Buffer<Edge> edges);
+
 // Turns rows that list each edge under one of its ends into full rows. These come out sorted if
 // that end is always the lower one and the rows were in rising order.
 Rows mirror(const Rows& once);

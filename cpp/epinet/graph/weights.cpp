@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "epinet/graph/well_formed.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/watch.hpp"
 
@@ -21,27 +22,26 @@ Graph weigh(const Graph& graph, std::span<const Edge> statements, std::span<cons
     require(weights.size() == statements.size(), "weights must have one entry for each of the ",
             statements.size(), " pairs, got ", weights.size());
     require(!graph.is_complete(), "the implicit complete graph cannot have weights");
-    auto combined = Buffer<double>::zeros(2 * graph.n_edges());
+    auto combined = Buffer<double>::zeros(graph.n_arcs());
     auto n_stated = Buffer<std::uint32_t>::zeros(combined.size());
     for (std::size_t i = 0; i < statements.size(); ++i) {
         checkpoint_at(i);
         const double weight = weights[i] + 0.0;
-        require(weight >= 0 && weight <= 1e100, "weights must be between 0 and 1e100, got ",
-                weight);
+        require_weight(weight);
         const auto [u, v] = statements[i];
-        for (const auto [from, to] : {Edge{u, v}, Edge{v, u}}) {
-            const std::span<const Node> row = graph.neighbours(from);
-            const auto found = std::ranges::lower_bound(row, to);
-            if (found == row.end() || *found != to) {
+        const Node* back = graph.is_directed() ? nullptr : graph.find_arc(v, u);
+        for (const Node* found : {graph.find_arc(u, v), back}) {
+            if (found == nullptr) {
                 continue;
             }
-            const std::uint64_t arc = graph.arc_number(&*found);
+            const std::uint64_t arc = graph.arc_number(found);
             double& value = combined[arc];
             require(++n_stated[arc] == 1 || combine != Combine::same || value == weight,
                     "a pair is stated with the weights ", value, " and ", weight,
                     "; set combine to sum, max or mean");
             if (combine == Combine::sum) {
                 value += weight;
+                require_weight(value);
             } else if (combine == Combine::mean) {
                 value += (weight - value) / n_stated[arc];
             } else {
@@ -56,7 +56,7 @@ Buffer<double> edge_weights(const Graph& graph) {
     Buffer<double> weights;
     for (Node u = 0; u < graph.n_nodes(); ++u) {
         for (const Node& v : graph.neighbours(u)) {
-            if (u < v) {
+            if (graph.names_edge(u, v)) {
                 weights.push_back(graph.weight(&v));
             }
         }

@@ -8,7 +8,7 @@
 
 namespace epinet {
 
-// What to do when a pair is stated more than once, in either direction.
+// What to do when an edge is stated more than once.
 enum class Combine : std::uint8_t { same, sum, max, mean };
 
 Combine parse_combine(std::string_view name);

@@ -40,7 +40,10 @@ bool marks_missing_value(std::string_view id) {
 }  // namespace
 
 EdgeListParser::EdgeListParser(ReadOptions options)
-    : options_(std::move(options)), collector_(options_.text_ids) {}
+    : options_(std::move(options)), collector_(options_.text_ids) {
+    require(!options_.mutual || options_.directed != true,
+            "mutual makes an undirected graph, so it cannot go with directed");
+}
 
 void EdgeListParser::feed(std::string_view text) {
     const std::size_t whole_lines_end = text.find_last_of("\r\n") + 1;
@@ -145,9 +148,11 @@ void EdgeListParser::take_content(std::uint64_t number, std::string_view line) {
 void EdgeListParser::take_comment(std::string_view comment) {
     const bool opens_file = !has_layout_ && first_rows_.empty();
     if (opens_file && MatrixMarket::is_banner(comment)) {
-        matrix_market_.emplace(n_lines_, comment);
+        declared_undirected_ = matrix_market_.emplace(n_lines_, comment).is_symmetric();
     } else if (const auto own = opens_file ? read_own_banner(n_lines_, comment) : std::nullopt) {
         declared_edges_ = own->n_edges;
+        declared_undirected_ = !own->directed;
+        options_.directed = options_.directed.value_or(own->directed && !options_.mutual);
         options_.text_ids = options_.text_ids || own->text_ids;
         collector_ = EdgeCollector(options_.text_ids);
         has_layout_ = true;
@@ -294,6 +299,11 @@ std::vector<std::string> EdgeListParser::describe() const {
         notes.push_back(counted(layout_.n_columns - 2, "other column") +
                         " not used; the graph is unweighted");
     }
+    if (options_.directed == true) {
+        notes.emplace_back(declared_undirected_
+                               ? "the file is undirected, so each edge leads both ways"
+                               : "each edge leads from the first id to the second");
+    }
     if (layout_.n_title_rows > 0) {
         notes.push_back(counted(layout_.n_title_rows, "title row") + " skipped");
     }
@@ -326,25 +336,40 @@ ParsedGraph EdgeListParser::finish() {
     if (n_nodes == 0) {
         throw ParseError(0, n_lines_ == 0 ? "the file is empty" : "the file holds no edges");
     }
-    Buffer<Edge> statements;
-    const bool is_weighted = counts_contacts() || layout_.weight_column;
-    if (is_weighted) {
-        statements.resize(collector_.edges().size());
-        std::ranges::copy(collector_.edges(), statements.begin());
-    }
-    auto [graph, dropped] =
-        graph_from_edges(n_nodes, std::move(collector_.edges()), options_.mutual);
+    auto [graph, dropped] = build_graph(n_nodes);
+    return {std::move(graph), std::move(labels), dropped, describe()};
+}
+
+SimplifiedGraph EdgeListParser::build_graph(std::size_t n_nodes) {
+    Buffer<Edge>& edges = collector_.edges();
     Buffer<double> weights = weights_.finish(layout_.separator);
     if (counts_contacts()) {
-        weights.resize(statements.size());
+        weights.resize(edges.size());
         std::ranges::fill(weights, 1);
     }
+    const bool is_weighted = counts_contacts() || layout_.weight_column;
+    const bool is_directed = options_.directed == true;
+    for (std::size_t i = edges.size(); is_directed && declared_undirected_ && i-- > 0;) {
+        if (const auto [u, v] = edges[i]; u != v) {
+            edges.push_back({v, u});
+            if (is_weighted) {
+                weights.push_back(double{weights[i]});
+            }
+        }
+    }
+
+    Buffer<Edge> statements(is_weighted ? edges.size() : 0);
+    std::copy_n(edges.begin(), statements.size(), statements.begin());
+    SimplifiedGraph built = is_directed
+                                ? graph_from_arcs(n_nodes, std::move(edges))
+                                : graph_from_edges(n_nodes, std::move(edges), options_.mutual);
     if (is_weighted) {
         const bool adds_up =
             counts_contacts() || (layout_.is_contact_list && options_.combine == Combine::same);
-        graph = weigh(graph, statements, weights, adds_up ? Combine::sum : options_.combine);
+        built.graph =
+            weigh(built.graph, statements, weights, adds_up ? Combine::sum : options_.combine);
     }
-    return {std::move(graph), std::move(labels), dropped, describe()};
+    return built;
 }
 
 }  // namespace epinet

@@ -49,6 +49,7 @@ private:
     void check_width(std::uint64_t number, std::string_view row) const;
     void note_ids(std::uint64_t number, std::string_view source, std::string_view target);
     void refuse_stray_text() const;
+    SimplifiedGraph build_graph(std::size_t n_nodes);
     [[nodiscard]] std::vector<std::string> describe() const;
 
     ReadOptions options_;
@@ -69,7 +70,8 @@ private:
     WeightColumn weights_;
     std::optional<MatrixMarket> matrix_market_;
     std::optional<std::uint64_t> declared_edges_;  // by a file of our own
-    bool plain_rows_ = false;                      // whether take_plain_rows applies
+    bool declared_undirected_ = false;
+    bool plain_rows_ = false;  // whether take_plain_rows applies
 
     std::uint64_t n_rows_ = 0;
     std::uint64_t n_rows_with_text_ = 0;

@@ -49,7 +49,7 @@ std::optional<OwnBanner> read_own_banner(std::uint64_t line, std::string_view co
     char colon = 0;
     OwnBanner banner{0, comment.find("text ids") != npos,
                      comment.find("commas") != npos ? ',' : '\t',
-                     comment.find("with weights") != npos};
+                     comment.find("with weights") != npos, comment.find(", directed") != npos};
     if (rest >> version && version > format_version) {
         throw ParseError(line, concat("this edge list has format ", version,
                                       ", which needs a newer version of epinetcore"));
@@ -67,10 +67,11 @@ void write_edge_list(const Graph& graph, const Labels& labels, char separator,
             " labels, got ", n_labels);
     require(!graph.is_complete() || graph.n_edges() <= max_nodes, "the complete graph of ",
             graph.n_nodes(), " nodes has too many edges to write; keep its spec instead");
-    std::string out = concat(banner_start, format_version, ": ", graph.n_edges(), " edges, ",
-                             labels.texts.empty() ? "integer" : "text", " ids, separated by ",
-                             separator == ',' ? "commas" : "tabs",
-                             graph.is_weighted() ? ", with weights\n" : "\n");
+    std::string out =
+        concat(banner_start, format_version, ": ", graph.n_edges(), " edges, ",
+               labels.texts.empty() ? "integer" : "text", " ids, separated by ",
+               separator == ',' ? "commas" : "tabs", graph.is_directed() ? ", directed" : "",
+               graph.is_weighted() ? ", with weights\n" : "\n");
     const auto end_line = [&] {
         out += '\n';
         if (out.size() >= piece_bytes) {
@@ -80,8 +81,9 @@ void write_edge_list(const Graph& graph, const Labels& labels, char separator,
         }
     };
 
+    const Buffer<Node> in_degrees = graph.in_degrees();
     for (Node v = 0; v < graph.n_nodes(); ++v) {
-        if (graph.degree(v) == 0) {
+        if (graph.degree(v) == 0 && in_degrees[v] == 0) {
             out += isolated_node_prefix;
             append_label(out, labels, v);
             end_line();
@@ -89,7 +91,7 @@ void write_edge_list(const Graph& graph, const Labels& labels, char separator,
     }
     for (Node u = 0; u < graph.n_nodes(); ++u) {
         for (const Node& v : graph.neighbours(u)) {
-            if (u < v) {
+            if (graph.names_edge(u, v)) {
                 append_label(out, labels, u);
                 out += separator;
                 append_label(out, labels, v);

@@ -5,7 +5,8 @@
 //   1	2
 //   2	3
 //
-// Weights are a third column, and the first line then ends in ", with weights".
+// The first line goes on with ", directed" if each edge leads from the first column to the second,
+// and with ", with weights" if those are a third column.
 // From the comments, the parser also gets the isolated nodes back and notices a cut-off file.
 #pragma once
 
@@ -26,6 +27,7 @@ struct OwnBanner {
     bool text_ids;
     char separator;
     bool weighted;
+    bool directed;
 };
 
 // Nothing if `comment` is not the first line of such a file.

@@ -24,6 +24,8 @@ struct ReadOptions {
     std::optional<bool> weighted{};
     std::string weight_column{};  // empty to find it
     Combine combine = Combine::same;
+    // Unless set, only directed files of our own give directions.
+    std::optional<bool> directed{};
     bool mutual = false;    // keep only the pairs that are stated both ways
     bool text_ids = false;  // keep ids as written, even if they look like numbers
 };

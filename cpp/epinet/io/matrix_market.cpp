@@ -16,7 +16,9 @@ bool MatrixMarket::is_banner(std::string_view comment) {
 }
 
 MatrixMarket::MatrixMarket(std::uint64_t line, std::string_view banner)
-    : has_values_(to_lower(banner).find("pattern") == std::string::npos) {
+    : has_values_(to_lower(banner).find("pattern") == npos),
+      is_symmetric_(to_lower(banner).find("symmetric") != npos ||
+                    to_lower(banner).find("hermitian") != npos) {
     if (to_lower(banner).find("coordinate") == std::string::npos) {
         throw ParseError(line, "only the coordinate form of Matrix Market can be read");
     }

@@ -24,6 +24,9 @@ public:
     // Checks an entry against the size. A stored zero is no edge.
     [[nodiscard]] bool is_edge(std::uint64_t line, std::span<const std::string_view> fields) const;
 
+    // Whether an entry also stands for its mirror image.
+    [[nodiscard]] bool is_symmetric() const { return is_symmetric_; }
+
     // Checks that no entry is missing, and adds the declared nodes.
     void finish(std::uint64_t n_entries, EdgeCollector& collector) const;
 
@@ -36,6 +39,7 @@ private:
     };
 
     bool has_values_;
+    bool is_symmetric_;
     bool awaits_size_ = true;
     std::optional<Size> size_;
 };

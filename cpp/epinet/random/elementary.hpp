@@ -32,7 +32,7 @@ constexpr double portable_log(double x) {
     return (e * std::numbers::ln2 + 2 * s) + (s * s2) * series;
 }
 
-// For x <= 0, infinity included. Results below e^-700 come out as e^-700.
+// For x <= 700, minus infinity included. Results below e^-700 come out as e^-700.
 constexpr double portable_exp(double x) {
     // NOLINTNEXTLINE(modernize-use-std-numbers): cut short so that k * ln2_high is exact
     constexpr double ln2_high = 0x1.62e42fp-1;
@@ -62,6 +62,14 @@ constexpr double hazard_of(double p) {
     // The ratio undoes the rounding of 1 - p.
     const double escape = 1 - p;
     return escape == 1 ? p : -portable_log(escape) * p / (1 - escape);
+}
+
+// 1 - exp(-hazard), its inverse.
+constexpr double chance_of(double hazard) {
+    if (hazard < 1e-3) {
+        return hazard * (1 - hazard / 2 * (1 - hazard / 3 * (1 - hazard / 4 * (1 - hazard / 5))));
+    }
+    return 1 - portable_exp(-hazard);
 }
 
 }  // namespace epinet

@@ -4,6 +4,7 @@
 #include <sstream>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 
 namespace epinet {
 
@@ -27,7 +28,7 @@ void require(bool holds, const Parts&... message) {
     }
 }
 
-inline void require_probability(const char* name, double value) {
+inline void require_probability(std::string_view name, double value) {
     require(value >= 0 && value <= 1, name, " must be between 0 and 1, got ", value);
 }
 

@@ -52,7 +52,9 @@ def read_dimacs(text: str) -> Listing:
                 promised = declared_count(edges, line)
             case ["a" | "e" as kind, source, target, *rest]:
                 listing.is_directed |= kind == "a"
-                listing.edges.append((line, source, target, {"weight": rest[0]} if rest else {}))
+                listing.add_edge(
+                    line, (source, target), {"weight": rest[0]} if rest else {}, kind == "e"
+                )
             case [source, target] if source.isdecimal():
                 listing.edges.append((line, source, target, {}))
             case _ if not content.startswith("c"):

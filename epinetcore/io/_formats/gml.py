@@ -48,6 +48,7 @@ def _close(blocks: list[tuple[str, int, dict[str, str]]], listing: Listing) -> N
     parent = blocks[-1][0]
     if name == "graph":
         listing.is_directed = values.get("directed") == "1"
+        listing.two_way = [] if listing.is_directed else list(range(len(listing.edges)))
     elif (parent, name) == ("graph", "node"):
         listing.add_node(line, values.get("id"), values)
     elif (parent, name) == ("graph", "edge"):

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -37,6 +38,20 @@ class Listing:
     edges: list[tuple[int, str, str, dict[str, str]]] = field(default_factory=list)
     """Line, source, target and attributes."""
     lists_both_ways: bool = False
+    two_way: list[int] = field(default_factory=list)
+    """The places of the edges that the file calls undirected."""
+
+    def add_edge(
+        self, line: int, ends: Sequence[str], values: dict[str, str], two_way: bool
+    ) -> None:
+        self.two_way += [len(self.edges)] * two_way
+        self.edges.append((line, ends[0], ends[1], values))
+
+    def add_reverses(self, notes: list[str]) -> None:
+        """Makes every statement one of a directed graph."""
+        undirected = [self.edges[place] for place in self.two_way]
+        self.edges += [(line, v, u, values) for line, u, v, values in undirected if u != v]
+        notes += [f"{len(undirected):,} undirected edges lead both ways"] * bool(undirected)
 
     def number_nodes(self, count: str, line: int) -> None:
         """Declares the nodes 1 to `count`."""

@@ -23,6 +23,7 @@ class _Reader:
         self._names: dict[tuple[str, str], str] = {}
         self._edge_defaults: dict[str, str] = {}
         self._n_graphs = 0
+        self._arcs_by_default = False
 
     def _refuse(self, cause: str) -> None:
         raise ValueError(f"line {self.parser.CurrentLineNumber}: {cause}")
@@ -45,7 +46,7 @@ class _Reader:
             self._n_graphs += 1
             if self._n_graphs > 1:
                 self._refuse("the file holds more than one graph")
-            self.listing.is_directed = get("edgedefault", get("defaultedgetype")) == "directed"
+            self._arcs_by_default = get("edgedefault", get("defaultedgetype")) == "directed"
         elif tag == "hyperedge":
             self._refuse("hyperedges cannot be read")
         elif tag == "key":
@@ -59,9 +60,11 @@ class _Reader:
             self._owners.append(
                 self._edge_defaults | {k: v for k, v in attributes.items() if k == "weight"}
             )
-            self.listing.edges.append(
-                (line, get("source", ""), get("target", ""), self._owners[-1])
-            )
+            default = "directed" if self._arcs_by_default else "undirected"
+            one_way = get("directed", get("type", default)) in ("true", "directed")
+            self.listing.is_directed |= one_way
+            ends = get("source", ""), get("target", "")
+            self.listing.add_edge(line, ends, self._owners[-1], not one_way)
         elif tag == "attvalue" and self._owners and len(self._open) > 1:
             key = get("for", get("id", ""))
             self._owners[-1][self._names.get((self._open[-2][0], key), key)] = get("value", "")

@@ -26,14 +26,14 @@ def read_pajek(text: str) -> Listing:
                 )
             listing.nodes[fields[0]] = dict(zip(["label", "x", "y"], fields[1:], strict=False))
         elif section in ("*edgeslist", "*arcslist"):
-            listing.edges += [(line, fields[0], target, {}) for target in fields[1:]]
+            for target in fields[1:]:
+                listing.add_edge(line, (fields[0], target), {}, section == "*edgeslist")
         elif section == "*matrix":
             matrix += [(line, value) for value in fields]
         elif section in ("*edges", "*arcs") and len(fields) >= 2:
             has_weight = len(fields) > 2 and not fields[2][:1].isalpha()
-            listing.edges.append(
-                (line, fields[0], fields[1], {"weight": fields[2]} if has_weight else {})
-            )
+            values = {"weight": fields[2]} if has_weight else {}
+            listing.add_edge(line, fields, values, section == "*edges")
         elif section not in _OTHER_OBJECTS:
             raise ValueError(f"line {line}: expected two vertices, got {shown(content)}")
     if matrix:

@@ -1,4 +1,4 @@
-#include "epinet/builders/spec_text.hpp"
+#include "epinet/runtime/spec_text.hpp"
 
 #include <cctype>
 #include <charconv>
@@ -91,6 +91,17 @@ std::vector<double> parse_numbers(std::string_view name, std::string_view text) 
     }
     require(!numbers.empty(), name, " must hold at least one number");
     return numbers;
+}
+
+Settings::Settings(std::string_view text) {
+    for (const std::string_view setting : split_arguments(text)) {
+        const std::size_t equals = setting.find('=');
+        require(equals != std::string_view::npos, "a spec's settings look like key=value, got '",
+                setting, "'");
+        const std::string key = canonical_name(setting.substr(0, equals));
+        require(values_.emplace(key, setting.substr(equals + 1)).second, "the spec sets ", key,
+                " twice");
+    }
 }
 
 }  // namespace epinet

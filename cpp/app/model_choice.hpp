@@ -1,0 +1,29 @@
+// From the flags that describe a model to the model.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "epinet/engines/model.hpp"
+#include "epinet/graph/graph.hpp"
+
+namespace epinet::app {
+
+// Each law, by its flag, and the rate that it stands in for.
+const std::map<std::string, std::string>& rates_by_law();
+
+struct ModelChoice {
+    std::string name;
+    std::map<std::string, double> parameters;
+    std::map<std::string, std::string> laws;
+
+    // Finds the name if none was given, and adds the defaults.
+    void settle();
+    // Also replaces r0 with the tau that it stands for.
+    Model build(const Graph& graph);
+
+private:
+    [[nodiscard]] Delay stage(const std::string& law) const;
+};
+
+}  // namespace epinet::app

@@ -1,0 +1,66 @@
+#include "bindings.hpp"
+#include "epinet/engines/reproduction.hpp"
+
+namespace epinet::bindings {
+namespace {
+
+template <class Function>
+py::array_t<double> for_each_value(const Array<double>& values, Function function) {
+    Buffer<double> results(view(values).size());
+    std::ranges::transform(view(values), results.begin(), std::ref(function));
+    return to_numpy<double>(std::move(results));
+}
+
+}  // namespace
+
+void register_models(py::module_& module) {
+    py::class_<Delay>(module, "Delay")
+        .def_static("exponential", Delay::exponential)
+        .def_static("parse", Delay::parse)
+        .def_property_readonly("rate", &Delay::rate)
+        .def_property_readonly("is_memoryless", &Delay::is_memoryless)
+        .def("hazard_by",
+             [](const Delay& delay, const Array<double>& times) {
+                 return for_each_value(times, [&](double time) { return delay.hazard_by(time); });
+             })
+        .def("time_at", [](const Delay& delay, const Array<double>& hazards) {
+            return for_each_value(hazards, [&](double hazard) { return delay.time_at(hazard); });
+        });
+
+    using Stage = std::optional<Delay>;
+    py::class_<Stages>(module, "Stages")
+        .def(py::init<Delay, Delay, Stage, Stage>())
+        .def_readonly("transmission", &Stages::transmission)
+        .def_readonly("infectious", &Stages::infectious)
+        .def_readonly("latent", &Stages::latent)
+        .def_readonly("immune", &Stages::immune);
+
+    py::class_<Model>(module, "Model")
+        .def_static("continuous", Model::continuous)
+        .def_static("discrete_sir", Model::discrete_sir)
+        .def_static("max_bound", Model::max_bound)
+        .def_property_readonly("stages", &Model::stages)
+        .def_property_readonly("is_discrete", &Model::is_discrete)
+        .def_property_readonly("has_latency", &Model::has_latency)
+        .def_property_readonly("is_recurrent", &Model::is_recurrent);
+
+    module.def("tau_for_r0", [](double r0, const Delay& period, const Graph& graph) {
+        return interruptibly([&] { return tau_for_r0(r0, period, graph); });
+    });
+    module.def("reproduction", [](const Graph& graph, const Model& model) {
+        const auto [first, later] = interruptibly([&] { return reproduction(graph, model); });
+        return py::make_tuple(first, later);
+    });
+    module.def("transmissibilities", [](const Model& model, const Array<double>& factors) {
+        return for_each_value(factors, Transmissibility(model));
+    });
+    module.def("exposure_law", [](const Model& model) {
+        Buffer<Exposure> law;
+        for (const Exposure& exposure : exposure_law(model)) {
+            law.push_back(exposure);
+        }
+        return to_numpy<double>(std::move(law));
+    });
+}
+
+}  // namespace epinet::bindings

@@ -1,0 +1,48 @@
+// From a model to its transmissibility and R0, and from R0 back to tau.
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "epinet/engines/model.hpp"
+#include "epinet/graph/graph.hpp"
+
+namespace epinet {
+
+// The hazard on one edge over a whole infectious period, with its probability.
+struct Exposure {
+    double hazard;
+    double probability;
+};
+
+// In continuous time. Exact for a table of periods, and otherwise an adaptive quadrature rule.
+std::vector<Exposure> exposure_law(const Model& model);
+
+// The chance that an edge transmits before its case recovers, given a factor on its hazard.
+class Transmissibility {
+public:
+    explicit Transmissibility(const Model& model);
+    double operator()(double factor);
+
+private:
+    double at_knot(int knot);
+
+    Model model_;
+    std::vector<Exposure> law_;  // empty if there is a formula
+    // It is smooth in the log of the factor, so a few knots serve millions of weights.
+    std::map<int, double> knots_;
+};
+
+// Mean offspring early in an outbreak, with loops in the graph ignored. Without weights or
+// directions, these are T <k> and T <k(k-1)> / <k>.
+struct Reproduction {
+    double of_index_case;  // drawn uniformly
+    double of_next_generation;
+};
+
+Reproduction reproduction(const Graph& graph, const Model& model);
+
+// The rate of transmission that gives the second of those the value `r0`.
+double tau_for_r0(double r0, const Delay& infectious_period, const Graph& graph);
+
+}  // namespace epinet

@@ -1,0 +1,74 @@
+"""The options that describe a model."""
+
+from dataclasses import dataclass
+
+import click
+
+from epinetcore.cli._options import gathered_options
+from epinetcore.graph import Graph
+from epinetcore.models import LAWS_BY_RATE, MODELS, Model, build_model, parameters_of
+
+
+@dataclass(frozen=True)
+class ModelChoice:
+    name: str | None
+    tau: float | None
+    r0: float | None
+    sigma: float | None
+    gamma: float | None
+    omega: float | None
+    transmission_time: str | None
+    latent_period: str | None
+    infectious_period: str | None
+    immune_period: str | None
+    p: float | None
+    recovery: float | None
+    c: int | None
+
+    def build(self, graph: Graph, default: str | None = None) -> Model:
+        """Without --model, takes the first model that has all the parameters given."""
+        given = {k: v for k, v in vars(self).items() if v is not None and k != "name"}
+        fitting = [name for name, kind in MODELS.items() if set(given) <= set(parameters_of(kind))]
+        name = self.name or (next(iter(fitting), None) if given else default)
+        if name is None and given:
+            raise click.UsageError(f"no model takes {_flags(list(given))} together")
+        if name is None:
+            raise click.UsageError("choose a model, such as --tau 0.3 --gamma 1, --r0 2 or --p 0.2")
+        if name not in fitting:
+            allowed = _flags(parameters_of(MODELS[name]))
+            raise click.UsageError(f"--model {name} takes {allowed}, got {_flags(list(given))}")
+        return build_model(MODELS[name], given, graph, spell=_flag)
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _flags(names: list[str]) -> str:
+    return ", ".join(map(_flag, names))
+
+
+model_options = gathered_options(
+    "choice",
+    ModelChoice,
+    click.option(
+        "--model",
+        "name",
+        type=click.Choice(list(MODELS), case_sensitive=False),
+        help="By default, the first that has the parameters given.",
+    ),
+    click.option("--tau", type=float, help="Transmission rate per edge."),
+    click.option("--r0", type=float, help="R0, in place of --tau (sir, seir)."),
+    click.option("--sigma", type=float, help="Rate of turning infectious (seir)."),
+    click.option("--gamma", type=float, help="Recovery rate.  [default: 1]"),
+    click.option("--omega", type=float, help="Rate of losing immunity (sirs)."),
+    *(
+        click.option(
+            _flag(law), metavar="LAW", help=f"In place of --{rate}: such as gamma(mean=5,sd=2)."
+        )
+        for rate, law in LAWS_BY_RATE.items()
+    ),
+    click.option("--p", type=float, help="Chance of transmission per step and edge."),
+    click.option("--recovery", type=float, help="Chance of recovery per step (discrete-sir)."),
+    click.option("--c", type=int, help="Attempts per case (max-bound).  [default: 3]"),
+)

@@ -1,0 +1,109 @@
+"""The edge-based compartmental model (Miller, Slim and Volz 2012).
+
+theta is the chance that a random edge has not yet transmitted to a given node. With rates it follows
+differential equations. With other laws, or in steps, it follows Karrer and Newman's (2010) integral
+equation, which is the same model.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epinetcore._arguments import Floats, time_array
+from epinetcore.models import MaxBound, Model
+from epinetcore.theory._curves import as_table, integrate, share_infected
+from epinetcore.theory._degrees import Degrees
+from epinetcore.theory._transmission import without_reinfection
+from epinetcore.theory._waits import atoms_of, is_markov, transmissions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_STEPS_PER_GENERATION = 50
+_MOST_STEPS = 200_000
+
+
+def edge_based(graph: Any, model: Model, times: ArrayLike, n_initial: float) -> pd.DataFrame:
+    """The expected counts on a large configuration model with the degrees of `graph`.
+
+    Columns t, S, I and R, and E if the model has it. The `n_initial` random index cases must be
+    many enough that chance does not shift the curve.
+    """
+    k, t = Degrees(graph), time_array("times", times)
+    model, start = without_reinfection(model, "the edge-based model"), share_infected(n_initial, k)
+    if isinstance(model, MaxBound):
+        raise ValueError("the edge-based model needs edges that transmit alike, so not MaxBound")
+    has_rates = is_markov(model) and not model._engine.is_discrete
+    cases, onsets, recovered = (_with_rates if has_rates else _with_laws)(k, model, t, start)
+    shares = {"S": 1 - cases, "E": cases - onsets, "I": onsets - recovered, "R": recovered}
+    return as_table(t, shares, model, k)
+
+
+def _with_rates(k: Degrees, model: Model, t: Floats, start: float) -> tuple[Floats, ...]:
+    stages = model._engine.stages
+    tau, gamma = stages.transmission.rate, stages.infectious.rate
+    sigma = None if stages.latent is None else stages.latent.rate
+
+    # Each of the three has a value for the node at the far end of an edge, and one for any node.
+    def unpack(state: Floats) -> tuple[Floats, Floats, Floats]:
+        cases = start + (1 - start) * k.reached_by(float(np.clip(state[0], 0, 1)))
+        return cases, cases if sigma is None else state[1:3], state[3:]
+
+    def slopes(state: Floats) -> list[float]:
+        cases, onsets, ended = unpack(state)
+        active = onsets - ended
+        return [
+            tau * active[0],
+            *((sigma or 0) * (cases - onsets)),
+            *(active * [tau + gamma, gamma]),
+        ]
+
+    states = integrate(slopes, np.zeros(5), t, scale=start)
+    return tuple(np.array([unpack(state) for state in states.T])[:, :, 1].T)
+
+
+def _with_laws(k: Degrees, model: Model, t: Floats, start: float) -> tuple[Floats, ...]:
+    from scipy.signal import fftconvolve
+
+    stages, in_steps = model._engine.stages, model._engine.is_discrete
+    dt = 1.0 if in_steps else _time_step(k, model, t.max())
+    n = int(t.max() / dt) + 2
+    if n > _MOST_STEPS:
+        raise ValueError(
+            f"times must end by {_MOST_STEPS * dt:.3g} for this model, got {t.max():g}"
+        )
+    grid = dt * np.arange(n + 1)
+    latency = atoms_of(stages.latent, grid).on_grid(dt, n)
+    kernel = fftconvolve(latency, transmissions(model, grid).on_grid(dt, n))[:n].clip(min=0)
+    kernel = kernel[: np.flatnonzero(kernel > 1e-14 * kernel.max()).max(initial=0) + 1]
+
+    # The index cases are a jump at time 0, of which the trapezoid rule takes half.
+    cases = np.full((2, n), start)
+    cases[:, 0] *= 1 if in_steps else 0.5
+    for i in range(1, n):
+        lags = min(i, len(kernel) - 1)
+        earlier = kernel[lags:0:-1] @ cases[0, i - lags : i]
+        cases[:, i] = cases[:, i - 1]
+        for _ in range(1 if kernel[0] < 1e-14 else 3):
+            passed = min(earlier + kernel[0] * cases[0, i], 1)
+            cases[:, i] = start + (1 - start) * k.reached_by(passed)
+
+    onsets = cases[1] if stages.latent is None else fftconvolve(cases[1], latency)[:n]
+    recovered = fftconvolve(onsets, atoms_of(stages.infectious, grid).on_grid(dt, n))[:n]
+    curves = np.array([cases[1], onsets, recovered])
+    curves[:, 0] = start, start if stages.latent is None else 0, 0
+    return tuple(np.interp(np.floor(t) if in_steps else t, grid[:n], curve) for curve in curves)
+
+
+def _time_step(k: Degrees, model: Model, end: float) -> float:
+    stages = model._engine.stages
+    first_of_many = stages.transmission.time_at([1 / max(k.mean_excess, 1)])[0]
+    period = stages.infectious.time_at([1])[0]
+    latency = 0 if stages.latent is None else stages.latent.time_at([1])[0]
+    generation = min(first_of_many, period) + latency / 10
+    if generation == 0:
+        raise ValueError("the edge-based model needs transmission to take some time")
+    return float(min(generation, end or 1) / _STEPS_PER_GENERATION)

@@ -1,0 +1,145 @@
+"""Who infected whom."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epinetcore._arguments import Counts, Flags, Floats, count_steps, frozen, positive, real
+from epinetcore._conversions import import_networkx
+from epinetcore._labels import Labels
+from epinetcore._stored import Stored
+from epinetcore.fitting import OffspringLaw, fit_offspring
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class History(Stored):
+    """One entry per case, in order of infection, so a small outbreak on a large graph is small."""
+
+    nodes: NDArray[np.int32]
+    infected: Floats
+    onsets: Floats
+    """Empty without latency."""
+    recovered: Floats
+    waned: Floats
+    """Empty without reinfection."""
+    infectors: NDArray[np.int32]
+    generations: NDArray[np.int32]
+    # These are not per case.
+    stop_time: float
+    vaccinated: NDArray[np.int32]
+    immune: NDArray[np.int32]
+    change_times: Floats
+
+    @property
+    def infectious_from(self) -> Floats:
+        return self.onsets if len(self.onsets) else self.infected
+
+    @property
+    def unfinished(self) -> Flags:
+        """Whether the run was stopped while the case might still have infected others."""
+        return np.asarray(np.isinf(self.recovered) & np.isfinite(self.stop_time))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TransmissionTree:
+    """Arrays have one entry per case, as in `Outbreak.line_list`. Each reinfection is a case."""
+
+    _labels: Labels
+    _history: History
+
+    @cached_property
+    def parents(self) -> Counts:
+        """The position of the case that infected each, or -1 for an index case."""
+        cases, n = self._history, len(self._history.nodes)
+        rows = np.arange(n)
+        by_node = np.sort(cases.nodes.astype(np.int64) * n + rows)
+        latest = np.searchsorted(by_node, cases.infectors.astype(np.int64) * n + rows) - 1
+        return frozen(np.where(cases.infectors < 0, -1, by_node[latest] % n))
+
+    @cached_property
+    def offspring(self) -> Counts:
+        """How many each case infected. In a stopped run, the latest had no time to finish."""
+        return frozen(np.bincount(self.parents[self.parents >= 0], minlength=len(self.parents)))
+
+    @cached_property
+    def generation_intervals(self) -> Floats:
+        """From the infection of its infector to its own, for each case but the index cases."""
+        infected = self._history.infected
+        return frozen((infected - infected[self.parents])[self.parents >= 0])
+
+    def dispersion(self, until: float | None = None) -> OffspringLaw:
+        """The negative binomial law of the offspring of the cases infected up to a time.
+
+        Later cases find fewer susceptibles, which adds to the spread, so choose an early `until`.
+        By default all count, or in a stopped run those before the first that did not finish.
+        """
+        infected = self._history.infected
+        open_from = infected[self._history.unfinished].min(initial=np.inf)
+        chosen = infected < open_from if until is None else infected <= real("until", until)
+        if (infected[chosen] >= open_from).any():
+            raise ValueError(
+                f"until must be below {open_from:g}: the run was stopped before a case infected "
+                "then had recovered"
+            )
+        return fit_offspring(self.offspring[chosen])
+
+    def case_reproduction_numbers(self, dt: float = 1.0) -> pd.DataFrame:
+        """The mean offspring of the cases infected from each time t until t + `dt`.
+
+        Columns t, cases, r and its standard error. r is NaN where there are no cases, or where
+        the run was stopped before they all recovered.
+        """
+        import pandas as pd
+
+        dt, cases = positive("dt", dt), self._history
+        n_steps = count_steps(float(cases.infected[-1]), dt)
+        step = (cases.infected / dt).astype(np.int64)
+        counts = np.bincount(step)
+        with np.errstate(all="ignore"):
+            mean = np.bincount(step, self.offspring) / counts
+            mean[np.bincount(step, cases.unfinished) > 0] = np.nan
+            variance = np.bincount(step, (self.offspring - mean[step]) ** 2) / (counts - 1)
+            error = np.sqrt(variance / counts) + 0 * mean
+        return pd.DataFrame(
+            {"t": dt * np.arange(n_steps), "cases": counts, "r": mean, "error": error}
+        )
+
+    def to_networkx(self) -> Any:
+        """A `DiGraph` of the cases by label, with their times and generations.
+
+        With reinfection a node is `(label, k)`, where k counts that label's earlier infections.
+        """
+        cases, tree = self._history, import_networkx().DiGraph()
+        names = self._labels.at(cases.nodes).tolist()
+        if len(cases.waned):
+            seen: dict[Any, int] = {}
+            for row, label in enumerate(names):
+                seen[label] = seen.get(label, -1) + 1
+                names[row] = label, seen[label]
+        columns = (a.tolist() for a in (cases.infected, cases.recovered, cases.generations))
+        for name, parent, infected, recovered, generation in zip(
+            names, self.parents.tolist(), *columns, strict=True
+        ):
+            tree.add_node(
+                name, infection_time=infected, recovery_time=recovered, generation=generation
+            )
+            if parent >= 0:
+                tree.add_edge(names[parent], name, time=infected)
+        return tree
+
+    def __repr__(self) -> str:
+        intervals = self.generation_intervals
+        mean = f"; mean generation interval {intervals.mean():.4g}" if len(intervals) else ""
+        return (
+            f"Transmission tree of {len(self.parents):,} cases in "
+            f"{self._history.generations.max() + 1:,} generations\n"
+            f"  at most {self.offspring.max():,} offspring{mean}"
+        )
