@@ -8,7 +8,14 @@ from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.fitting import estimate_rt, fit_generations, fit_growth
 from epinetcore.graph import Graph
 from epinetcore.interventions import Change, Isolation, Vaccination
-from epinetcore.io import CaseDataWarning, FileFormatError, read_cases, read_graph, write_graph
+from epinetcore.io import (
+    CaseDataWarning,
+    FileFormatError,
+    load,
+    read_cases,
+    read_graph,
+    write_graph,
+)
 from epinetcore.models import SEIR, SI, SIR, SIRS, SIS, DiscreteSIR, MaxBound, ReedFrost
 from epinetcore.results import Ensemble, Outbreak
 from epinetcore.simulation import ensemble, final_sizes, simulate
@@ -19,6 +26,7 @@ from epinetcore.studies import (
     GrowthStudy,
     MeanIncidence,
     RiseStudy,
+    Sweep,
     ThresholdStudy,
     analyze,
     cases_averted,
@@ -27,6 +35,7 @@ from epinetcore.studies import (
     match_reed_frost,
     mean_incidence,
     rise_study,
+    sweep,
     threshold_study,
 )
 
@@ -55,6 +64,7 @@ __all__ = [
     "Outbreak",
     "ReedFrost",
     "RiseStudy",
+    "Sweep",
     "ThresholdStudy",
     "Vaccination",
     "analyze",
@@ -69,12 +79,14 @@ __all__ = [
     "fitting",
     "graphs",
     "growth_study",
+    "load",
     "match_reed_frost",
     "mean_incidence",
     "read_cases",
     "read_graph",
     "rise_study",
     "simulate",
+    "sweep",
     "theory",
     "threshold_study",
     "write_graph",

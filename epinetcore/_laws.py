@@ -1,4 +1,4 @@
-"""Laws of waiting times, from whatever form users give them in to the text that the engine reads."""
+"""Laws of waiting times, from the forms that users give to the text that the engine reads."""
 
 import numbers
 from collections.abc import Iterable, Mapping

@@ -9,6 +9,7 @@ import numpy as np
 from epinetcore import _core
 from epinetcore._arguments import seed_or_fresh, thread_count, whole
 from epinetcore._progress import progress_bar
+from epinetcore._stored import Saveable
 from epinetcore.graph import as_graph
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class DistanceDistribution(np.ndarray[Any, Any]):
+class DistanceDistribution(np.ndarray[Any, Any], Saveable):
     """An array whose entry d is the number of unordered pairs at distance d. Entry 0 is 0."""
 
     unreachable: int = 0
@@ -49,6 +50,13 @@ class DistanceDistribution(np.ndarray[Any, Any]):
 
     def __getitem__(self, index: Any) -> Any:
         return np.asarray(self)[index]
+
+    def _to_fields(self) -> dict[str, Any]:
+        return {"pairs": np.asarray(self)} | vars(self)
+
+    @classmethod
+    def _from_fields(cls, fields: dict[str, Any]) -> DistanceDistribution:
+        return _labelled(fields.pop("pairs"), fields)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _labelled, (np.asarray(self), vars(self))

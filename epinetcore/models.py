@@ -123,7 +123,7 @@ class SIR(Model):
 
 @dataclass(frozen=True, repr=False)
 class SEIR(Model):
-    """SIR in which cases, index cases too, are latent until they turn infectious at rate `sigma`."""
+    """SIR in which all cases are latent at first, and turn infectious at rate `sigma`."""
 
     tau: float | None = None
     sigma: float | None = None

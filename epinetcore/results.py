@@ -211,7 +211,7 @@ class Outbreak(Result):
         return outbreaks.compartments(self.to_frame(), self.change_times, ax)
 
     def animate(self, graph: Any, frames: int = 60, ax: Axes | None = None) -> FuncAnimation:
-        """The outbreak on its graph, which needs positions. Keep it with `.save("a.gif", "pillow")`."""
+        """On its graph, which needs positions. `.save("a.gif", "pillow")` keeps it."""
         from epinetcore.plots import networks
 
         graph = as_graph(graph)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from epinetcore._arguments import Counts, Flags, Floats, count_steps, frozen, positive, real
 from epinetcore._conversions import import_networkx
 from epinetcore._labels import Labels
-from epinetcore._stored import Stored
+from epinetcore._stored import Saveable, Stored
 from epinetcore.fitting import OffspringLaw, fit_offspring
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ class History(Stored):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class TransmissionTree:
+class TransmissionTree(Saveable):
     """Arrays have one entry per case, as in `Outbreak.line_list`. Each reinfection is a case."""
 
     _labels: Labels

@@ -50,7 +50,8 @@ def test_a_directed_graph_is_that_of_networkx(tmp_path_factory, arcs):
         "*Vertices 3\n*Arcs\n1 2\n*Edges\n3 2\n",
         "p sp 3 2\na 1 2\ne 2 3\n",
         '<graphml><graph edgedefault="undirected"><node id="1"/><node id="2"/><node id="3"/>'
-        '<edge source="1" target="2" directed="true"/><edge source="3" target="2"/></graph></graphml>',
+        '<edge source="1" target="2" directed="true"/>'
+        '<edge source="3" target="2"/></graph></graphml>',
         '<gexf><graph defaultedgetype="directed"><node id="1"/><node id="2"/><node id="3"/>'
         '<edge source="1" target="2"/><edge source="3" target="2" type="mutual"/></graph></gexf>',
     ],

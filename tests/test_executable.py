@@ -63,7 +63,7 @@ def test_one_seed_gives_exactly_the_numbers_of_python(flags, model):
     [
         "--r0 2 --sigma 2 --vaccinate 0.2 --strategy degree --efficacy 0.8",
         "--r0 2 --infectious-period gamma(mean=2,sd=1) --vaccinated 3,4 --leaky --efficacy 0.5",
-        "--model sis --transmission-time weibull(shape=2,scale=2) --isolate 0.5 --isolation-delay 1",
+        "--model sis --transmission-time weibull(mean=2,sd=1) --isolate 0.5 --isolation-delay 1",
         "--tau 1 --immune-period table(1=2,3=1) --susceptibility f.csv --infectiousness f.csv",
         f"--p 0.3 --change cases=9,factor=0.5,graph=edges.txt --change after=2,graph={SPEC}",
     ],

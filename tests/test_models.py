@@ -289,7 +289,7 @@ def test_an_ensembles_memory_does_not_grow_with_time():
         "import epinetcore as enc\n"
         "g = enc.graphs.random_regular(500, 6, seed=1)\n"
         "for t_max in (10, 10_000):\n"
-        "    many = enc.ensemble(g, enc.SIS(0.5, 1), 1, seed=1, n_initial=50, t_max=t_max, times=[5])\n"
+        "    many = enc.ensemble(g, enc.SIS(0.5, 1), 1, seed=1, n_initial=50, t_max=t_max)\n"
         "    status = open('/proc/self/status').read()\n"
         "    print(many.final_sizes[0], status.split('VmHWM:')[1].split()[0])"
     )

@@ -88,7 +88,7 @@ def test_the_curve_starts_at_the_growth_rate_and_ends_at_the_attack_rate():
     model=st.sampled_from([enc.SIR(2, 1), enc.ReedFrost(0.6)]),
 )
 def test_message_passing_is_exact_on_a_tree(seed, directed, model):
-    """Against every subset of arcs. Marginals on a tree do not feel that a case's arcs go together."""
+    """Against every subset of arcs. On a tree, it does not matter that they go together."""
     tree = scrambled(enc.Graph.from_networkx(nx.random_labeled_tree(6, seed=seed)), directed, seed)
     weights = tree.to_scipy().toarray() * [1, 0.5, 2, 1, 1, 1]
     weights[:, 5] = 0

@@ -35,6 +35,7 @@ auto bind_builder(Result (*builder)(Arguments...)) {
 
 void register_builders(py::module_& module) {
     module.def("looks_like_spec", looks_like_spec);
+    module.def("spec_keys", spec_keys);
     module.def("parse_numbers", parse_numbers);
     module.def("from_spec", bind_builder(from_spec));
     module.def("torus", bind_builder(torus));

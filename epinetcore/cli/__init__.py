@@ -15,6 +15,7 @@ from epinetcore.cli.growth import growth
 from epinetcore.cli.reproduce import reproduce
 from epinetcore.cli.rt import rt
 from epinetcore.cli.simulate import simulate
+from epinetcore.cli.sweep import sweep
 from epinetcore.cli.threshold import threshold
 
 
@@ -26,7 +27,7 @@ def _print_version(context: click.Context, _option: click.Parameter, wanted: boo
 
 
 @click.group(
-    commands=[growth, threshold, analyze, simulate, graph, fit, rt, reproduce],
+    commands=[growth, threshold, analyze, simulate, sweep, graph, fit, rt, reproduce],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.option(
@@ -50,8 +51,9 @@ def _fail(message: str, status: int = 1) -> NoReturn:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs a command. A user's mistake becomes one line on stderr and a non-zero status."""
+    given = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        epinetcore.main(arguments, "epinetcore", standalone_mode=False)
+        epinetcore.main(given, "epinetcore", standalone_mode=False, obj=given)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
     except click.ClickException as error:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import dataclasses
 import datetime
+import io
 import json
 import math
+import shlex
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +18,9 @@ import click
 import numpy as np
 
 from epinetcore import _core
+from epinetcore._stored import Saveable
 from epinetcore.cli._options import gathered_options
+from epinetcore.cli._report import Report
 from epinetcore.fitting._observed import label
 from epinetcore.graph import Graph
 from epinetcore.io._csv import write_table
@@ -34,69 +38,106 @@ _SUMMARY_FORMAT = 1
 
 @dataclass
 class Output:
-    folder: Path | None
+    directory: Path | None
     as_json: bool
 
     def __post_init__(self) -> None:
         self._saved: list[str] = []
-        if self.folder is not None:
+        self._figures: list[tuple[str, bytes]] = []
+        if self.directory is not None:
             # A folder that cannot be written should fail now, not after the work.
-            existing = next(p for p in (self.folder, *self.folder.absolute().parents) if p.exists())
+            existing = next(
+                p for p in (self.directory, *self.directory.absolute().parents) if p.exists()
+            )
             try:
                 tempfile.TemporaryFile(dir=existing).close()
             except OSError as error:
-                raise OSError(error.errno, error.strerror, str(self.folder)) from None
+                raise OSError(error.errno, error.strerror, str(self.directory)) from None
 
     def path(self, name: str) -> Path:
         """Where to save the file `name`, which is then listed at the end."""
-        assert self.folder is not None
-        self.folder.mkdir(parents=True, exist_ok=True)
+        assert self.directory is not None
+        self.directory.mkdir(parents=True, exist_ok=True)
         self._saved.append(name)
-        return self.folder / name
+        return self.directory / name
 
     def table(self, name: str, make: Callable[[], pd.DataFrame]) -> None:
-        if self.folder is not None:
+        if self.directory is not None:
             write_table(make(), self.path(name))
 
-    def figure(self, name: str, draw: Callable[[Axes], object]) -> None:
-        self.panels(name, (6.4, 4.4), lambda figure: draw(figure.subplots()))
+    def result(self, result: Saveable, name: str = "result.npz") -> None:
+        if self.directory is not None:
+            result.save(self.path(name))
 
-    def panels(self, name: str, size: tuple[float, float], draw: Callable[[Figure], Any]) -> None:
-        if self.folder is not None:
+    def figure(self, name: str, draw: Callable[[Axes], object], caption: str = "") -> None:
+        self.panels(name, (6.4, 4.4), lambda figure: draw(figure.subplots()), caption)
+
+    def panels(
+        self, name: str, size: tuple[float, float], draw: Callable[[Figure], Any], caption: str = ""
+    ) -> None:
+        if self.directory is not None:
             from matplotlib.figure import Figure
 
             figure = Figure(figsize=size, layout="constrained")
             draw(figure)
-            with replacing(self.path(name)) as file:
-                figure.savefig(file, format="png", dpi=150)
+            figure.savefig(image := io.BytesIO(), format="png", dpi=150)
+            self._write(name, image.getvalue())
+            self._figures.append((caption, image.getvalue()))
 
     def animation(self, name: str, make: Callable[[Axes], FuncAnimation]) -> None:
-        if self.folder is not None:
+        if self.directory is not None:
             from matplotlib.figure import Figure
 
             ax = Figure(figsize=(6.4, 4.4), layout="constrained").subplots()
             make(ax).save(self.path(name), "pillow", dpi=80)
 
-    def finish(self, text: str, summary: dict[str, Any]) -> None:
+    def say(self, text: str) -> None:
+        if not self.as_json:
+            click.echo(text.encode(errors="replace").decode())
+
+    def finish(
+        self, text: str, summary: dict[str, Any], report: Callable[[], Report] | None = None
+    ) -> None:
         summary = {"format": _SUMMARY_FORMAT, "version": _core.version} | summary
         document = json.dumps(_plain(summary), indent=2)
-        if self.folder is not None:
-            with replacing(self.path("summary.json")) as file:
-                file.write(f"{document}\n".encode())
-            text += f"\n\nSaved in {self.folder}: {', '.join(self._saved)}"
-        click.echo(document if self.as_json else text.encode(errors="replace").decode())
+        if self.directory is not None:
+            self._write("summary.json", f"{document}\n".encode())
+            if report is not None:
+                seed: Any = summary.get("seed")
+                self._write(
+                    "report.html", report().page(self._figures, _command(seed), seed).encode()
+                )
+            text += f"\n\nSaved in {self.directory}: {', '.join(self._saved)}"
+        if self.as_json:
+            click.echo(document)
+        self.say(text)
+
+    def _write(self, name: str, content: bytes) -> None:
+        with replacing(self.path(name)) as file:
+            file.write(content)
 
 
+def _command(seed: int | None) -> str:
+    """The one that is running, with its seed."""
+    context = click.get_current_context()
+    was_given = context.get_parameter_source("seed") is click.core.ParameterSource.COMMANDLINE
+    name, *rest = context.obj
+    return shlex.join(
+        ["epinetcore", name, *["--seed", str(seed)] * (seed is not None and not was_given), *rest]
+    )
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
 output_options = gathered_options(
     "output",
     Output,
     click.option(
         "--out",
-        "folder",
+        "directory",
         type=click.Path(file_okay=False, path_type=Path),
         help="Save tables and figures in this folder.",
     ),
-    click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON."),
+    json_option,
 )
 
 

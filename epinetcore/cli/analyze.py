@@ -48,6 +48,7 @@ def analyze(
         raise click.UsageError("give --degrees, or --n and --degree, not both")
     analysis = studies.analyze(sequence, **settings)
 
+    output.result(analysis)
     output.table("curves.csv", analysis.to_frame)
     output.table("distances.csv", analysis.distances.to_frame)
     output.panels("analysis.png", (10, 8), partial(analysis.plot_all, log=log))

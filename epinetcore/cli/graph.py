@@ -16,12 +16,12 @@ from epinetcore.io import write_graph
 @click.option(
     "--write",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Write the edge list to this file (.txt, .csv, .gz).",
+    help="Write it as an edge list (.txt, .csv, .gz), or save it whole (.npz).",
 )
 @seed_option
 @output_options
 def graph(source: GraphSource, write: Path | None, seed: int, output: Output) -> None:
-    """Build or read GRAPH, summarise it, and write it as an edge list.
+    """Build or read GRAPH, summarise it, and write it.
 
     \b
     GRAPH is a file, or one of these specs. Each also takes rewire=P.
@@ -59,9 +59,9 @@ def graph(source: GraphSource, write: Path | None, seed: int, output: Output) ->
         "  components: {n_components:,}, the largest with {largest_component:,} nodes"
     ).format(graph=loaded, **facts)
     if write is not None:
-        write_graph(loaded, write)
+        (loaded.save if write.suffix.lower() == ".npz" else partial(write_graph, loaded))(write)
         text += f"\n\nWritten to {write}"
-    if output.folder is not None:
+    if output.directory is not None:
         write_graph(loaded, output.path("edges.txt"))
     output.table("nodes.csv", partial(_nodes, loaded))
     output.finish(text, describe_graph(loaded) | facts)

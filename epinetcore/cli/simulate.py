@@ -63,7 +63,7 @@ def simulate(
         raise click.UsageError("--run and --animate are for one outbreak, so not with --runs")
     if runs is None and (averted or any(recording.values())):
         raise click.UsageError("--times, --per-node and --averted need --runs")
-    if output.folder is None and (animate or recording["per_node"]):
+    if output.directory is None and (animate or recording["per_node"]):
         raise click.UsageError("--animate and --per-node need --out")
 
     graph = source.load(settings["seed"])
@@ -91,6 +91,7 @@ def simulate(
     else:
         result = simulation.ensemble(graph, model, runs, **recording, **settings)
         findings = _report_ensemble(result, output)
+    output.result(result)
     summary = {"graph": describe_graph(graph), "model": model, "seed": result.seed}
     output.finish(f"{graph}\n\n{result}", summary | result.provenance.settings | files | findings)
 

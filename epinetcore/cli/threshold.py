@@ -4,8 +4,15 @@ from typing import Any
 import click
 import numpy as np
 
-from epinetcore.cli._options import GraphSource, Numbers, graph_options, seed_option, threads_option
+from epinetcore.cli._options import GraphSource, Numbers, graph_options, threads_option
 from epinetcore.cli._output import Output, describe_graph, output_options, records
+from epinetcore.cli._report import Report
+from epinetcore.cli._study_options import (
+    connected,
+    folder_option,
+    resumable_seed_option,
+    scheduler_option,
+)
 from epinetcore.studies import ThresholdStudy, threshold_study
 
 
@@ -17,33 +24,42 @@ from epinetcore.studies import ThresholdStudy, threshold_study
 @click.option("--graphs", type=int, help="How many graphs share those runs.  [default: 100]")
 @click.option("--large", type=int, help="The size above which an outbreak is large.")
 @click.option("--animate", is_flag=True, help="With --out, save the histograms over p as GIFs.")
-@seed_option
+@resumable_seed_option
+@folder_option
+@scheduler_option
 @threads_option
 @output_options
-def threshold(source: GraphSource, output: Output, animate: bool, **settings: Any) -> None:
+def threshold(
+    source: GraphSource, output: Output, animate: bool, scheduler: str | None, **settings: Any
+) -> None:
     """The probability and size of a large SIR epidemic on GRAPH, over R0 and rewiring.
 
     GRAPH is a file, or a spec from which fresh graphs are drawn. Unless --large is given, the size
     that separates small from large outbreaks is found from the gap between them.
     """
-    if animate and output.folder is None:
+    if animate and output.directory is None:
         raise click.UsageError("--animate needs --out")
     graph = source.graph_or_spec()
-    study = threshold_study(graph, **settings)
+    with connected(scheduler) as executor:
+        study = threshold_study(graph, executor=executor, **settings)
 
+    output.result(study)
     output.table("threshold.csv", study.to_frame)
     output.table("final_sizes.csv", partial(_final_sizes, study))
     for kind in ("probability", "mean_size"):
-        output.figure(f"{kind}.png", partial(study.plot, kind=kind))
+        caption = f"The {kind.replace('_', ' ')} of a large epidemic, with 95% intervals."
+        output.figure(f"{kind}.png", partial(study.plot, kind=kind), caption)
     r0, p = _spread(study.r0, 6), _spread(study.p, 4)
     size = 0.6 + 3.4 * len(p), 0.4 + 2.6 * len(r0)
-    output.panels("histograms.png", size, partial(_histograms, study, r0, p))
+    caption = "Final sizes. The dashed line divides small outbreaks from large epidemics."
+    output.panels("histograms.png", size, partial(_histograms, study, r0, p), caption)
     for value in study.r0 if animate else ():
         output.animation(f"histograms_r0_{value:g}.gif", partial(study.animate, value))
 
     summary: dict[str, Any] = {} if isinstance(graph, str) else {"graph": describe_graph(graph)}
     summary |= {"seed": study.seed, **study.provenance.settings, "gap_opens": study.gap_opens}
-    output.finish(f"{graph}\n\n{study}", summary | {"cells": records(study.to_frame())})
+    summary["cells"] = records(study.to_frame())
+    output.finish(f"{graph}\n\n{study}", summary, partial(_report, study, graph))
 
 
 def _spread(values: Any, most: int) -> Any:
@@ -61,3 +77,59 @@ def _final_sizes(study: ThresholdStudy) -> Any:
     cells = [study.r0, study.p, range(study.final_sizes.shape[2])]
     table = pd.MultiIndex.from_product(cells, names=["r0", "p", "run"]).to_frame(index=False)
     return table.assign(final_size=study.final_sizes.ravel())
+
+
+def _finding(study: ThresholdStudy, row: int) -> str:
+    r0 = float(study.r0[row])
+    if (cutoff := study.cutoffs[r0]) is None:
+        return f"At R0 = {r0:g}, no clear gap separates large epidemics from small outbreaks."
+
+    def outlook(column: int) -> str:
+        chance, size = study.probability[row, column], study.mean_size[row, column]
+        where = f" with {study.p[column] * 100:g}% of the contacts rewired" * bool(study.p.any())
+        return f"{chance:.0%} of the time{where}" + f", with {size:,.0f} cases on average" * bool(
+            chance
+        )
+
+    both = "; and ".join(map(outlook, sorted({0, len(study.p) - 1})))
+    opens = study.gap_opens[r0]
+    gap = (
+        f" The two kinds are clearly apart from {opens * 100:g}% on."
+        if opens and opens > study.p[0]
+        else ""
+    )
+    return f"At R0 = {r0:g}, one case starts an epidemic of over {cutoff:,} cases {both}.{gap}"
+
+
+def _report(study: ThresholdStudy, graph: Any) -> Report:
+    settings = study.provenance.settings
+    table = study.to_frame().drop(columns=["probability_error", "mean_size_error"])
+    table.columns = [
+        "R0",
+        "p",
+        "large: over",
+        "clear gap",
+        "probability",
+        "lower",
+        "upper",
+        "mean size",
+        "lower ",
+        "upper ",
+    ]
+    rows = _spread(np.arange(len(study.r0)), 6)
+    return Report(
+        "How likely and how big is a large epidemic?",
+        f"{graph if isinstance(graph, str) else graph.origin.source}, {study.n_nodes:,} nodes",
+        [_finding(study, row) for row in rows],
+        {"Large epidemics, with 95% intervals": table},
+        [
+            f"For each R0 and share p of rewired edges, {settings['runs']:,} SIR epidemics were "
+            f"simulated exactly from one random case, shared among {settings['graphs']:,} graphs. "
+            "Rewiring keeps every degree, and so R0 (Kresge and Petruzelli 2021).",
+            "The size that counts as large was "
+            + ("given." if settings["large"] else "found from the gap in the final sizes.")
+            + " Where there is no clear gap, the figures depend on it. Intervals treat graphs as "
+            "the sample, or runs if there is one graph.",
+        ],
+        {"The network": str(graph)},
+    )

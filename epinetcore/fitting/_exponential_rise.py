@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epinetcore._arguments import Floats, real, real_array
+from epinetcore._stored import Saveable
 from epinetcore.fitting._series import NothingToFitError, checked_curve
 
 _LEAST_POINTS = 4
@@ -13,7 +14,7 @@ _MOST_FOLDINGS = 20  # of e, over the window; past it the curve fits one point a
 
 
 @dataclass(frozen=True)
-class ExponentialRise:
+class ExponentialRise(Saveable):
     """y = offset + a exp(b t), fitted up to time `until`."""
 
     a: float

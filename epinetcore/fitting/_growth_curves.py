@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epinetcore._arguments import Counts, Flags, Floats, real_array
+from epinetcore._stored import Saveable
 
 MIN_GENERATIONS = 4  # three parameters, and one degree of freedom left
 
@@ -33,7 +34,7 @@ class Polynomial(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class GrowthCurves:
+class GrowthCurves(Saveable):
     """One entry per epidemic, and NaN for one whose fitted curve is flat or falls."""
 
     a: Floats

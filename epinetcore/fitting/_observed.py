@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from epinetcore._arguments import Floats, real_array, shown
+from epinetcore._stored import Stored
 from epinetcore.fitting._series import NothingToFitError, checked_series
 
 
 @dataclass(frozen=True)
-class Observed:
+class Observed(Stored):
     counts: Floats
     index: Any
     """A pandas index with even steps."""

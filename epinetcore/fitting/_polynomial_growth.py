@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epinetcore._arguments import Floats, positive, time_array
+from epinetcore._stored import Saveable
 from epinetcore.fitting._series import NothingToFitError, checked_curve
 
 _LEAST_POINTS = 5
@@ -14,7 +15,7 @@ _DECISIVE_RATIO = 2
 
 
 @dataclass(frozen=True)
-class PolynomialGrowth:
+class PolynomialGrowth(Saveable):
     """n(t) = total × the gamma density with shape `depth` and scale `generation_time` (Eq. 11)."""
 
     depth: float
@@ -70,7 +71,7 @@ def fit_polynomial_growth(
 
 
 @dataclass(frozen=True)
-class GrowthChoice:
+class GrowthChoice(Saveable):
     """Straight lines through log incidence, against time and against log time."""
 
     verdict: Literal["exponential", "polynomial", "undetermined"]

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epinetcore._arguments import Floats, one_of, positive
+from epinetcore._stored import Saveable
 from epinetcore.fitting._series import NothingToFitError, checked_series
 
 
@@ -34,7 +35,7 @@ def reproduction_numbers(generation_sizes: ArrayLike, method: str = "instantaneo
 
 
 @dataclass(frozen=True)
-class EarlyR0:
+class EarlyR0(Saveable):
     """Two readings of one growth rate. Both assume uniform mixing."""
 
     rate: float

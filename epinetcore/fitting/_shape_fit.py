@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from epinetcore._arguments import Floats, one_of
+from epinetcore._stored import Saveable
 from epinetcore.fitting._profile import Profile, Quantity, checked_level
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 N_PATHS = 4000
 
 
-class ShapeFit(ABC):
+class ShapeFit(Saveable, ABC):
     @property
     @abstractmethod
     def _profile(self) -> Profile: ...
@@ -75,7 +75,7 @@ class ShapeFit(ABC):
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what is cached, which holds closures."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+        return {name: getattr(self, name) for name in self._field_names()}
 
     def _describe(self, name: str) -> str:
         low, high = self.interval(name)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epinetcore._arguments import Floats, one_of, whole
+from epinetcore._stored import Saveable
 from epinetcore.fitting._noise import LIKELIHOODS, CurveFit, Noise, fit_curve
 from epinetcore.fitting._observed import Observed, label, windowed
 from epinetcore.fitting._outbreak_fit import LEAST_COUNTS, fit_growth
@@ -55,7 +56,7 @@ def rolling_shape(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Slowdown:
+class Slowdown(Saveable):
     """Exponential growth at one rate, then at a lower one. Rates are per day if there are dates."""
 
     time: Any

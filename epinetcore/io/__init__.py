@@ -9,5 +9,6 @@ from epinetcore.io._cases import CaseDataWarning, read_cases
 from epinetcore.io._files import FileFormatError
 from epinetcore.io._graph_reading import read_graph
 from epinetcore.io._graph_writing import write_graph
+from epinetcore.io._saved import load
 
-__all__ = ["CaseDataWarning", "FileFormatError", "read_cases", "read_graph", "write_graph"]
+__all__ = ["CaseDataWarning", "FileFormatError", "load", "read_cases", "read_graph", "write_graph"]

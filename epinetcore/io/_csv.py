@@ -15,6 +15,7 @@ def write_table(frame: pd.DataFrame, path: Path) -> None:
     """As CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     texts = [name for name, kind in frame.dtypes.items() if kind.kind == "O"]
     inert = frame.assign(**{name: frame[name].map(_as_text, na_action="ignore") for name in texts})
+    inert = inert.rename(columns=_as_text)
     with replacing(path) as file:
         inert.to_csv(file, index=False, lineterminator="\n")
 

@@ -23,6 +23,8 @@ from epinetcore._arguments import shown
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+DRAFTS = ".*.part"
+
 _PIECE_BYTES = 1 << 20
 _MOST_BYTES_IN_MEMORY = 1 << 30
 _MOST_LAYERS = 3
@@ -116,7 +118,7 @@ def reading(path: Path, encoding: Any = None) -> Iterator[Source]:
             start = file.peek(16)
             if start.startswith(b"PK\x03\x04"):
                 archive = stack.enter_context(zipfile.ZipFile(file))
-                _check_ratio(sum(member.file_size for member in archive.infolist()), packed_size)
+                check_ratio(sum(member.file_size for member in archive.infolist()), packed_size)
                 if "xl/workbook.xml" in archive.namelist():
                     yield Source(name, workbook=file)
                     return
@@ -146,7 +148,7 @@ def _matching(by_pattern: dict[bytes, Any], start: bytes) -> Any:
     return next((value for pattern, value in by_pattern.items() if re.match(pattern, start)), None)
 
 
-def _check_ratio(unpacked: int, packed: int) -> None:
+def check_ratio(unpacked: int, packed: int) -> None:
     """A pipe has no size, and no limit."""
     if packed and unpacked > max(_core.freely_unpacked_bytes, _core.max_compression_ratio * packed):
         raise ValueError(
@@ -158,7 +160,7 @@ def _check_ratio(unpacked: int, packed: int) -> None:
 def _pieces(file: IO[bytes], packed_size: int) -> Iterator[bytes]:
     total = 0
     while piece := file.read(_PIECE_BYTES):
-        _check_ratio(total := total + len(piece), packed_size)
+        check_ratio(total := total + len(piece), packed_size)
         yield piece
 
 
@@ -244,17 +246,23 @@ def _blaming(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """Writes beside `path` and renames at the end, so a failure leaves the old file whole."""
+def replacing(path: Path, durable: bool = True) -> Iterator[IO[bytes]]:
+    """Writes beside `path` and renames at the end, so a failure leaves the old file whole.
+
+    If `durable`, so does a power cut.
+    """
     if path.exists() and not path.is_file():  # a device or a pipe, or a folder to be refused
         with path.open("wb") as file:
             yield file
         return
     target = path.resolve()
-    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+    draft = target.with_name(DRAFTS.replace("*", secrets.token_hex(6)))
     try:
         with draft.open("xb") as file:
             yield file
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
         raise type(error)(error.errno, error.strerror, str(path)) from None

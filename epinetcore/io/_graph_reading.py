@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from epinetcore import _core
@@ -10,7 +11,8 @@ from epinetcore._arguments import flag, one_of, shown
 from epinetcore._labels import Labels, is_integer, label_array
 from epinetcore.graph import COMBINE_RULES, Graph, Origin
 from epinetcore.io import _edge_list
-from epinetcore.io._files import PathLike, Source, as_path, reading
+from epinetcore.io._archive import is_archive
+from epinetcore.io._files import FileFormatError, PathLike, Source, as_path, reading
 from epinetcore.io._formats.challenge import read_dimacs, read_metis
 from epinetcore.io._formats.gml import read_gml
 from epinetcore.io._formats.listing import Listing
@@ -19,6 +21,7 @@ from epinetcore.io._formats.matrix import read_matrix
 from epinetcore.io._formats.pajek import read_pajek
 from epinetcore.io._node_lists import with_nodes
 from epinetcore.io._rows import Rows, read_rows, split_text
+from epinetcore.io._saved import load
 
 _READERS: dict[str, Callable[[str], Listing]] = {
     "graphml": read_markup,
@@ -114,12 +117,23 @@ def read_graph(
     )
     if mutual and directed:
         raise ValueError("mutual makes an undirected graph, so it cannot go with directed")
+    if is_archive(path):
+        untouched = _Choices([], None, None, None, "", "same", None, False, False)
+        return _saved_graph(path, choices == untouched and nodes is None)
     with reading(path, encoding) as source:
         graph = _read(source, format, choices, sheet)
     notes = (*graph.origin.notes, *source.notes, *_lookalike_names(graph))
     origin = replace(graph.origin, source=str(path), notes=notes)
     graph = Graph._wrap(graph._core, origin, graph._labels, graph.positions)
     return graph if nodes is None else with_nodes(graph, nodes, encoding)
+
+
+def _saved_graph(path: Path, without_options: bool) -> Graph:
+    if not isinstance(saved := load(path), Graph):
+        raise FileFormatError(f"{path}: this is a saved {type(saved).__name__}, not a graph")
+    if not without_options:
+        raise FileFormatError(f"{path}: a saved graph is read as it is, with no options")
+    return saved
 
 
 def _lookalike_names(graph: Graph) -> list[str]:

@@ -16,6 +16,7 @@ _OTHER_FORMATS = {
     ".mtx",
     ".xlsx",
     ".json",
+    ".npz",
     ".zip",
     ".bz2",
     ".xz",

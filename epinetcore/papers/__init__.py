@@ -5,8 +5,9 @@ import itertools
 from epinetcore.papers import just, kresge, spricer, vazquez
 from epinetcore.papers.workbench import Row, Workbench
 
-__all__ = ["TITLES", "Workbench", "as_markdown", "reproduce"]
+__all__ = ["COLUMNS", "TITLES", "Row", "Workbench", "as_markdown", "reproduce"]
 
+COLUMNS = ["Quantity", "Paper", "Ours", "Agrees", "Independent"]
 _MODULES = {"spricer": spricer, "kresge": kresge, "vazquez": vazquez, "just": just}
 TITLES: dict[str, str] = {name: module.TITLE for name, module in _MODULES.items()}
 
@@ -21,7 +22,7 @@ def as_markdown(rows: list[Row]) -> str:
     sections = []
     for paper, group in itertools.groupby(rows, lambda row: row.paper):
         cells = [
-            ["Quantity", "Paper", "Ours", "Agrees", "Independent"],
+            COLUMNS,
             *(r.cells() for r in group),
         ]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

@@ -69,7 +69,9 @@ class Row:
 
 
 class Canvas(Protocol):
-    def panels(self, name: str, size: tuple[float, float], draw: Callable[[Any], Any]) -> None: ...
+    def panels(
+        self, name: str, size: tuple[float, float], draw: Callable[[Any], Any], caption: str
+    ) -> None: ...
     def animation(self, name: str, make: Callable[[Any], Any]) -> None: ...
 
 
@@ -129,7 +131,9 @@ class Workbench:
                 panel(ax)
 
         width = {1: 6.4, 2: 5.4}.get(columns, 4.2)
-        self.canvas.panels(f"{self.paper}_{name}.png", (width * columns, 0.8 * width * rows), draw)
+        size = width * columns, 0.8 * width * rows
+        caption = f"{self.paper.title()}, {name.replace('_', ' ')}, redrawn."
+        self.canvas.panels(f"{self.paper}_{name}.png", size, draw, caption)
 
 
 def titled(title: str, panel: Callable[..., object], **options: Any) -> Callable[[Any], None]:

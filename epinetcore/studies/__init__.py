@@ -7,6 +7,7 @@ from epinetcore.studies._early_phase import match_reed_frost
 from epinetcore.studies._growth import GrowthStudy, growth_study
 from epinetcore.studies._mean_incidence import MeanIncidence, mean_incidence
 from epinetcore.studies._rise import RiseStudy, rise_study
+from epinetcore.studies._sweep import Sweep, sweep
 from epinetcore.studies._threshold import ThresholdStudy, threshold_study
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "GrowthStudy",
     "MeanIncidence",
     "RiseStudy",
+    "Sweep",
     "ThresholdStudy",
     "analyze",
     "cases_averted",
@@ -24,5 +26,6 @@ __all__ = [
     "match_reed_frost",
     "mean_incidence",
     "rise_study",
+    "sweep",
     "threshold_study",
 ]

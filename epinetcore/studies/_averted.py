@@ -65,7 +65,7 @@ class CasesAverted(Result):
         return outbreaks.paired(self.baseline, self.intervention, ax)
 
     def _interval(self, per: Any, level: float) -> tuple[float, float]:
-        found = ratio_of_sums(self.averted * 1.0, per * 1.0, checked_level(level))
+        found = ratio_of_sums(self.averted.astype(float), per.astype(float), checked_level(level))
         return float(found.lower), float(found.upper)
 
     def __repr__(self) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from epinetcore._arguments import seed_or_fresh, shown
+from epinetcore._stored import Saveable
 from epinetcore.graph import as_graph
 from epinetcore.models import Model, as_model
 from epinetcore.studies._early_phase import DEFAULT_MODEL
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class GrowthComparison:
+class GrowthComparison(Saveable):
     """Studies by name. You can also make one from studies that you already have."""
 
     studies: dict[str, GrowthStudy]
@@ -56,6 +57,7 @@ def compare_growth(
     *,
     seed: int | None = None,
     twin: bool = True,
+    executor: Any = None,
     threads: int | None = None,
 ) -> GrowthComparison:
     """A `growth_study` of each named graph, with one model for all or one for each name."""
@@ -66,6 +68,7 @@ def compare_growth(
         raise ValueError(f"model has no entry for the graph {shown(missing[0])}")
     checked = {name: (as_graph(graph), as_model(models[name])) for name, graph in graphs.items()}
     shared: dict[str, Any] = {"seed": seed_or_fresh(seed), "twin": twin, "threads": threads}
+    shared["executor"] = executor
     return GrowthComparison(
         {name: growth_study(*pair, runs, max_fraction, **shared) for name, pair in checked.items()}
     )

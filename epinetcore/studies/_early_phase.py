@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from epinetcore import _core
-from epinetcore._arguments import Counts, Flags, real, seed_or_fresh, shown
-from epinetcore._progress import progress_bar
-from epinetcore._scenario import plan_runs, prepare
+from epinetcore._arguments import Counts, Flags, real, seed_or_fresh, shown, whole
+from epinetcore._scenario import Scenario, prepare
 from epinetcore.graph import Graph, as_graph
+from epinetcore.io._files import PathLike
 from epinetcore.models import MaxBound, Model, ReedFrost, as_model
 from epinetcore.provenance import Provenance
+from epinetcore.studies._running import Arrays, Job, run_job
 
 DEFAULT_MODEL = MaxBound(3)
 
@@ -44,9 +45,7 @@ class EarlyPhase:
         return float(offspring.sum() / parents.sum())
 
 
-def run_early_phase(
-    graph: Graph, model: Model, seed: int | None, plan: _core.Runs, max_fraction: float
-) -> EarlyPhase:
+def early_scenario(graph: Graph, model: Model, seed: int, max_fraction: float) -> Scenario:
     fraction = real("max_fraction", max_fraction)
     if not 0 < fraction <= 1:
         raise ValueError(f"max_fraction must be above 0 and at most 1, got {shown(max_fraction)}")
@@ -55,12 +54,53 @@ def run_early_phase(
     if as_model(model)._engine.is_recurrent:
         raise ValueError(f"growth by generation needs a model without reinfection, got {model}")
     limit = max(1, math.ceil(round(fraction * graph.n_nodes, 6)))
-    scenario = prepare(graph, model, seed, max_cases=limit, skip_isolated=True)
-    with progress_bar(plan.count, "epidemics") as progress:
-        sizes, lengths = _core.generation_sizes(scenario.core, plan, progress)
-    starts = np.cumsum(lengths) - lengths
-    provenance = scenario.provenance(runs=plan.count, max_fraction=fraction)
-    return EarlyPhase(provenance, limit, sizes, starts, lengths, np.add.reduceat(sizes, starts))
+    return prepare(graph, model, seed, max_cases=limit, skip_isolated=True)
+
+
+class _EarlyJob(Job):
+    def __init__(
+        self, graphs: list[Graph], model: Model, runs: int, seed: int, fraction: float
+    ) -> None:
+        self._graphs, self._arguments = graphs, (model, seed, fraction)
+        self.limit: int = early_scenario(graphs[0], *self._arguments).settings["max_cases"]
+        _core.require_memory(256.0 * runs * len(graphs), f"a study of {runs:,} runs")
+        identity = {"kind": "growth", "graph": [graph.fingerprint for graph in graphs]}
+        super().__init__(
+            identity | {"model": model, "runs": runs, "max_cases": self.limit, "seed": seed},
+            np.full(len(graphs), runs),
+            np.full(len(graphs), float(self.limit)),
+        )
+
+    def compute_within(self, block: int, start: int, stop: int, threads: int) -> Arrays:
+        scenario = early_scenario(self._graphs[block], *self._arguments)
+        runs = _core.Runs(stop - start, start, threads)
+        sizes, lengths = _core.generation_sizes(scenario.core, runs, None)
+        return {"sizes": sizes, "lengths": lengths}
+
+
+def run_early_phases(
+    graphs: list[Graph],
+    model: Model,
+    runs: int,
+    max_fraction: float,
+    seed: int,
+    threads: int | None,
+    folder: PathLike | None = None,
+    executor: Any = None,
+) -> list[EarlyPhase]:
+    """On graphs with the same number of nodes."""
+    job = _EarlyJob(graphs, model, runs := whole("runs", runs, 1), seed, max_fraction)
+    found = run_job(job, folder, executor, threads)
+    all_lengths = found["lengths"].reshape(len(graphs), runs)
+    all_sizes = np.split(found["sizes"], all_lengths.sum(axis=1).cumsum()[:-1])
+    phases = []
+    for graph, sizes, lengths in zip(graphs, all_sizes, all_lengths, strict=True):
+        scenario = early_scenario(graph, model, seed, max_fraction)
+        provenance = scenario.provenance(runs=runs, max_fraction=float(max_fraction))
+        starts = np.cumsum(lengths) - lengths
+        totals = np.add.reduceat(sizes, starts)
+        phases.append(EarlyPhase(provenance, job.limit, sizes, starts, lengths, totals))
+    return phases
 
 
 def match_reed_frost(
@@ -79,17 +119,21 @@ def match_reed_frost(
     """
     from scipy.optimize import brentq
 
-    graph, plan, seed = as_graph(graph), plan_runs(runs, threads), seed_or_fresh(seed)
-    wanted = run_early_phase(graph, model, seed, plan, max_fraction)
+    graph, seed = as_graph(graph), seed_or_fresh(seed)
+
+    def early_phase(of: Model) -> EarlyPhase:
+        return run_early_phases([graph], of, runs, max_fraction, seed, threads)[0]
+
+    wanted = early_phase(model)
     target = wanted.reproduction_number()
     if wanted.reached.sum() < 10 or math.isnan(target):
         raise ValueError(
-            f"there is no early growth to match: {wanted.reached.sum()} of {plan.count} epidemics "
+            f"there is no early growth to match: {wanted.reached.sum()} of {runs} epidemics "
             f"of {model} reach {wanted.limit} cases, and it takes 10 that last three generations"
         )
 
     def excess(log_p: float) -> float:
-        trial = run_early_phase(graph, ReedFrost(math.exp(log_p)), seed, plan, max_fraction)
+        trial = early_phase(ReedFrost(math.exp(log_p)))
         growth = trial.reproduction_number()
         if math.isnan(growth):  # all die out, or all get there at once
             return target if trial.reached.any() else -target

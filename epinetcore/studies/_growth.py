@@ -9,21 +9,26 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epinetcore import _core
 from epinetcore._arguments import Counts, Floats, flag
-from epinetcore._scenario import plan_runs
 from epinetcore.fitting._growth_curves import (
     MIN_GENERATIONS,
     Polynomial,
     fit_packed,
     polynomial_form,
 )
-from epinetcore.graph import Graph, as_graph
+from epinetcore.graph import as_graph
 from epinetcore.graphs import configuration
+from epinetcore.io._files import PathLike
 from epinetcore.models import MaxBound, Model
 from epinetcore.provenance import Result
-from epinetcore.studies._early_phase import DEFAULT_MODEL, run_early_phase
+from epinetcore.studies._early_phase import (
+    DEFAULT_MODEL,
+    EarlyPhase,
+    early_scenario,
+    run_early_phases,
+)
 from epinetcore.studies._growth_verdict import Judgement, Verdict, judge
+from epinetcore.studies._running import study_seed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -145,6 +150,8 @@ def growth_study(
     *,
     seed: int | None = None,
     twin: bool = True,
+    folder: PathLike | None = None,
+    executor: Any = None,
     threads: int | None = None,
 ) -> GrowthStudy:
     """Is early growth on this graph exponential?
@@ -155,26 +162,24 @@ def growth_study(
     done on a configuration model with the graph's degrees.
 
     In models whose generations overlap in time, a case's generation is the length of the shortest
-    chain of transmitting contacts that leads to it.
+    chain of transmitting contacts that leads to it. `folder` and `executor` are as in `sweep`.
     """
-    graph = as_graph(graph)
-    plan = plan_runs(runs, threads)
+    graph, seed = as_graph(graph), study_seed(folder, seed)
+    early_scenario(graph, model, seed, max_fraction)  # mistakes show before the twin is built
     twin = flag("twin", twin)
     if twin:
         graph._core.require_undirected("the configuration twin")
     if twin and not isinstance(model, MaxBound):  # which takes no notice of weights
         graph._core.require_unweighted("the configuration twin")
-    study = _study(graph, model, seed, plan, max_fraction)
-    if not twin:
-        return study
-    shuffled = graph if graph._core.is_complete else configuration(graph.degrees, study.seed)
-    return replace(study, twin=_study(shuffled, model, study.seed, plan, max_fraction))
+    graphs = [graph]
+    if twin:
+        graphs.append(graph if graph._core.is_complete else configuration(graph.degrees, seed))
+    phases = run_early_phases(graphs, model, runs, max_fraction, seed, threads, folder, executor)
+    study, *twins = map(_fitted, phases)
+    return replace(study, twin=twins[0]) if twins else study
 
 
-def _study(
-    graph: Graph, model: Model, seed: int | None, plan: _core.Runs, max_fraction: float
-) -> GrowthStudy:
-    early = run_early_phase(graph, model, seed, plan, max_fraction)
+def _fitted(early: EarlyPhase) -> GrowthStudy:
     sizes, starts, lengths, reached = early.sizes, early.starts, early.lengths, early.reached
     long_enough = np.flatnonzero(reached & (lengths > MIN_GENERATIONS))
     fits = fit_packed(sizes, starts[long_enough], lengths[long_enough])
@@ -182,7 +187,7 @@ def _study(
     run = long_enough[grew]
     return GrowthStudy(
         early.provenance,
-        runs=plan.count,
+        runs=len(lengths),
         limit=early.limit,
         left_out={
             "died_out": int((~reached).sum()),
@@ -195,5 +200,5 @@ def _study(
         b=fits.b[grew],
         adjusted_r2=fits.adjusted_r2[grew],
         n_generations=lengths[run] - 1,
-        _sizes=sizes[np.repeat(np.isin(np.arange(plan.count), run), lengths)],
+        _sizes=sizes[np.repeat(np.isin(np.arange(len(lengths)), run), lengths)],
     )

@@ -69,7 +69,8 @@ def mean_incidence(
     if len(edges) < 2 or (np.diff(edges) <= 0).any():
         raise ValueError("times must be two or more rising times, the ends of the intervals")
     model = as_model(model)
-    replicates = Replicates(graph, runs, graphs, seed, threads)
+    replicates = Replicates(graph, runs, graphs, seed)
+    first = replicates.graph(0)
 
     def simulate(one: Replicate) -> Floats:
         shared: dict[str, Any] = {"seed": one.seed, "threads": one.threads, "t_max": edges[-1]}
@@ -77,12 +78,12 @@ def mean_incidence(
         rates = np.diff(cases) / np.diff(edges)
         return rates.mean(axis=0, keepdims=True) if replicates.count > 1 else rates
 
-    units = np.concatenate(replicates.map(simulate))
+    units = np.concatenate(replicates.map(simulate, first, threads))
     weights = replicates.run_counts if replicates.count > 1 else None
     spread = units.std(axis=0, ddof=1) if len(units) > 1 else np.full(units.shape[1], np.nan)
     return MeanIncidence(
-        replicates.provenance(model, times=edges),
-        replicates.first.n_nodes,
+        replicates.provenance(first, model, times=edges),
+        first.n_nodes,
         (edges[:-1] + edges[1:]) / 2,
         np.average(units, axis=0, weights=weights),
         spread / np.sqrt(len(units)),

@@ -1,6 +1,8 @@
 """Runs spread over replicate graphs: fresh ones from a spec, or the user's own."""
 
-from collections.abc import Callable, Iterator
+import threading
+import weakref
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -10,11 +12,31 @@ from epinetcore import _core
 from epinetcore._arguments import Counts, Floats, grid, seed_or_fresh, thread_count, whole
 from epinetcore._progress import progress_bar
 from epinetcore.graph import Graph, as_graph
-from epinetcore.graphs import from_spec, rewire
-from epinetcore.models import SIR, Model
+from epinetcore.graphs import from_spec
+from epinetcore.models import Model
 from epinetcore.provenance import Provenance
 
 T = TypeVar("T")
+
+
+class InUse:
+    """Keeps the last thing of each kind that each thread asked for, and shares it among them."""
+
+    def __init__(self) -> None:
+        self._alive: weakref.WeakValueDictionary[Hashable, Any] = weakref.WeakValueDictionary()
+        self._held: dict[tuple[int, str], Any] = {}
+        self._locks = [threading.Lock() for _ in range(251)]
+
+    def get(self, kind: str, key: Hashable, make: Callable[[], T]) -> T:
+        holder = threading.get_ident(), kind
+        with self._locks[hash(key) % len(self._locks)]:
+            found = self._held[holder] = self._alive.get((kind, key))
+            if found is None:
+                found = self._held[holder] = self._alive[kind, key] = make()
+            return found
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InUse, ()
 
 
 @dataclass(frozen=True)
@@ -24,27 +46,13 @@ class Replicate:
     seed: int
     threads: int
 
-    def sir_grid(self, r0: Floats, p: Floats, gamma: float) -> Iterator[tuple[Graph, SIR]]:
-        """Each cell's graph and model, with R0 changing fastest."""
-        models = [SIR.from_r0(value, self.graph, gamma) for value in r0]  # degrees never change
-        for share in p:
-            rewired = rewire(self.graph, share, self.seed)
-            yield from ((rewired, model) for model in models)
-
 
 class Replicates:
     def __init__(
-        self,
-        graph: Any,
-        runs: int,
-        graphs: int | None,
-        seed: int | None,
-        threads: int | None,
-        *,
-        rewired: bool = False,
+        self, graph: Any, runs: int, graphs: int | None, seed: int | None, *, rewired: bool = False
     ) -> None:
         """By default there are 100 graphs, unless they would all be the same."""
-        self._source = graph if isinstance(graph, str) else as_graph(graph)
+        self.source = graph if isinstance(graph, str) else as_graph(graph)
         self.runs = whole("runs", runs, 1)
         varies = rewired or isinstance(graph, str)
         default = min(self.runs, 100) if varies else 1
@@ -52,41 +60,42 @@ class Replicates:
         if self.count > 1 and not varies:
             raise ValueError(f"graphs={graphs} needs a spec to draw them from, not one fixed graph")
         self.seed = seed_or_fresh(seed)
-        self._threads = thread_count(threads)
-        self.first = self._graph(0)
 
     @property
     def run_counts(self) -> Counts:
         return self.runs // self.count + (np.arange(self.count) < self.runs % self.count)
 
-    def map(self, work: Callable[[Replicate], T]) -> list[T]:
+    def runs_on(self, index: int) -> int:
+        return self.runs // self.count + (index < self.runs % self.count)
+
+    def seed_of(self, index: int) -> int:
+        """For the graph, its rewiring and its epidemics."""
+        return _core.derive_seed(self.seed, index)
+
+    def graph(self, index: int) -> Graph:
+        if isinstance(self.source, Graph):
+            return self.source
+        return from_spec(self.source, self.seed_of(index))
+
+    def map(self, work: Callable[[Replicate], T], first: Graph, threads: int | None) -> list[T]:
         """Threads take whole graphs if there are enough of them, and runs otherwise."""
-        outer = self._threads if self.count >= 2 * self._threads else 1
-        counts = self.run_counts.tolist()
+        available = thread_count(threads)
+        outer = available if self.count >= 2 * available else 1
         results: list[Any] = [None] * self.count
 
         def task(index: int) -> None:
-            graph = self._graph(index) if index else self.first
-            inner = self._threads // outer
-            results[index] = work(Replicate(graph, counts[index], self._seed(index), inner))
+            graph = self.graph(index) if index else first
+            one = Replicate(graph, self.runs_on(index), self.seed_of(index), available // outer)
+            results[index] = work(one)
 
         with progress_bar(self.count, "graphs") as progress:
             _core.parallel_for(self.count, outer, task, progress)
         return results
 
-    def provenance(self, model: Model, **settings: Any) -> Provenance:
-        """The fingerprint is that of the first graph."""
-        spec = {"spec": self._source} if isinstance(self._source, str) else {}
+    def provenance(self, first: Graph, model: Model, **settings: Any) -> Provenance:
+        spec = {"spec": self.source} if isinstance(self.source, str) else {}
         settings = spec | {"runs": self.runs, "graphs": self.count} | settings
-        return Provenance(_core.version, self.seed, model, self.first.fingerprint, settings)
-
-    def _seed(self, index: int) -> int:
-        return _core.derive_seed(self.seed, index)
-
-    def _graph(self, index: int) -> Graph:
-        if isinstance(self._source, Graph):
-            return self._source
-        return from_spec(self._source, self._seed(index))
+        return Provenance(_core.version, self.seed, model, first.fingerprint, settings)
 
 
 def rewiring_grid(graph: Any, p: Any) -> Floats:

@@ -14,6 +14,7 @@ from epinetcore._arguments import Counts, Floats, grid, positive
 from epinetcore.fitting import fit_exponential_rise
 from epinetcore.fitting._series import NothingToFitError
 from epinetcore.graph import Graph
+from epinetcore.graphs import rewire
 from epinetcore.models import SIR
 from epinetcore.provenance import Result
 from epinetcore.simulation import simulate
@@ -78,11 +79,17 @@ def rise_study(
     """
     r0_grid, p_grid, dt = grid("r0", r0), rewiring_grid(graph, p), positive("dt", dt)
     cutoffs = cutoffs_by_r0(0 if large is None else large, r0_grid)
-    replicates = Replicates(graph, runs, graphs, seed, threads, rewired=bool(p_grid.any()))
-    models = [SIR.from_r0(value, replicates.first) for value in r0_grid]
+    replicates = Replicates(graph, runs, graphs, seed, rewired=bool(p_grid.any()))
+    first = replicates.graph(0)
+    models = [SIR.from_r0(value, first) for value in r0_grid]
 
     def fit_all(one: Replicate) -> Floats:
-        cells = zip(one.sir_grid(r0_grid, p_grid, gamma=1), itertools.cycle(cutoffs.values()))
+        on_this = [SIR.from_r0(value, one.graph) for value in r0_grid]  # rewiring keeps the degrees
+        cells = (
+            ((rewired, model), cutoff)
+            for rewired in (rewire(one.graph, share, one.seed) for share in p_grid)
+            for model, cutoff in zip(on_this, cutoffs.values(), strict=True)
+        )
         numbers = itertools.count()  # so that no two cells share their luck
         fits = [
             [_fit_one(*cell, cutoff, dt, one.seed, next(numbers)) for _ in range(one.runs)]
@@ -90,8 +97,10 @@ def rise_study(
         ]
         return np.reshape(fits, (len(p_grid), len(r0_grid), one.runs, 2)).swapaxes(0, 1)
 
-    fits = np.concatenate(replicates.map(fit_all), axis=2)
-    provenance = replicates.provenance(models[0], r0=r0_grid, p=p_grid, large=large, dt=dt)
+    fits = np.concatenate(replicates.map(fit_all, first, threads), axis=2)
+    provenance = replicates.provenance(
+        first, models[0], r0=r0_grid, p=p_grid, large=None if large is None else cutoffs, dt=dt
+    )
     return RiseStudy(provenance, r0_grid, p_grid, fits[..., 0], fits[..., 1].astype(np.int64))
 
 

@@ -44,7 +44,7 @@ def first_of_lasting(flags: Flags) -> int | None:
 
 
 def ratio_of_sums(totals: Floats, counts: Floats, level: float = 0.95) -> Estimate:
-    """Sum of totals over sum of counts, with an interval that treats their entries as the sample."""
+    """Sum of totals over sum of counts, with an interval that takes the entries as the sample."""
     from scipy.stats import t
 
     n = np.count_nonzero(counts)
@@ -71,3 +71,9 @@ def share_over_graphs(hits: Floats, trials: Floats) -> Estimate:
     reach = z * np.sqrt(share * (1 - share) / n + z**2 / (4 * n**2))
     lower, upper = (np.array([middle - reach, middle + reach]) / (1 + z**2 / n)).clip(0, 1)
     return Estimate(share, np.sqrt(share * (1 - share) / n), min(lower, share), max(upper, share))
+
+
+def sampling_units(run_counts: Counts) -> tuple[Counts, Floats]:
+    """Where each graph's runs start, and how many they are. On one graph, each run is a unit."""
+    counts = run_counts if len(run_counts) > 1 else np.ones(run_counts[0], np.int64)
+    return np.cumsum(counts) - counts, counts.astype(np.float64)

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore import _core
 from epinetcore._arguments import Counts, Flags, Floats, grid, one_of, shown, whole
+from epinetcore.io._files import PathLike
 from epinetcore.models import SIR
 from epinetcore.provenance import Result
-from epinetcore.simulation import final_sizes
 from epinetcore.studies import _size_statistics as statistics
-from epinetcore.studies._replicates import Replicate, Replicates, rewiring_grid
+from epinetcore.studies._grid_job import Cell, GridJob
+from epinetcore.studies._replicates import Replicates, rewiring_grid
+from epinetcore.studies._running import run_job, study_seed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -115,18 +116,14 @@ class ThresholdStudy(Result):
     @cached_property
     def _estimates(self) -> Floats:
         """By R0, p, quantity, and the parts of an Estimate."""
-        # On a single graph, the runs are the independent units.
-        counts = (
-            self._run_counts if len(self._run_counts) > 1 else np.ones(self._run_counts[0], int)
-        )
-        starts = np.cumsum(counts) - counts
+        starts, counts = statistics.sampling_units(self._run_counts)
         estimates = np.full((len(self.r0), len(self.p), 2, 4), np.nan)
         for i, j in np.ndindex(len(self.r0), len(self.p)):
             if (cutoff := self.cutoffs[float(self.r0[i])]) is not None:
                 sizes = self.final_sizes[i, j].astype(float)
                 n_large = np.add.reduceat((sizes > cutoff).astype(float), starts)
                 total = np.add.reduceat(sizes * (sizes > cutoff), starts)
-                estimates[i, j, 0] = statistics.share_over_graphs(n_large, counts.astype(float))
+                estimates[i, j, 0] = statistics.share_over_graphs(n_large, counts)
                 estimates[i, j, 1] = statistics.ratio_of_sums(total, n_large)
         return estimates
 
@@ -184,6 +181,8 @@ def threshold_study(
     graphs: int | None = None,
     large: int | Mapping[float, int] | None = None,
     seed: int | None = None,
+    folder: PathLike | None = None,
+    executor: Any = None,
     threads: int | None = None,
 ) -> ThresholdStudy:
     """How likely and how big is a large epidemic, as R0 and long-range contacts grow?
@@ -197,27 +196,26 @@ def threshold_study(
         large: The size above which an outbreak is large, or a dict of them by R0. By default it is
             found from the gap in the final sizes.
         seed: The random seed.
+        folder: As in `sweep`, to keep finished pieces and resume from them.
+        executor: As in `sweep`, to run on a cluster.
         threads: By default, all cores.
     """
     r0_grid, p_grid = grid("r0", r0), rewiring_grid(graph, p)
     cutoffs = None if large is None else cutoffs_by_r0(large, r0_grid)
-    replicates = Replicates(graph, runs, graphs, seed, threads, rewired=bool(p_grid.any()))
-    models = [SIR.from_r0(value, replicates.first) for value in r0_grid]
-    _core.require_memory(16.0 * len(r0_grid) * len(p_grid) * replicates.runs, "this study")
-
-    def simulate(one: Replicate) -> Counts:
-        cells = [
-            final_sizes(rewired, model, one.runs, seed=one.seed, threads=one.threads)
-            for rewired, model in one.sir_grid(r0_grid, p_grid, gamma=1)
-        ]
-        return np.reshape(cells, (len(p_grid), len(r0_grid), one.runs)).swapaxes(0, 1)
-
+    seed = study_seed(folder, seed)
+    replicates = Replicates(graph, runs, graphs, seed, rewired=bool(p_grid.any()))
+    grids = {"r0": r0_grid.tolist(), "p": p_grid.tolist()}
+    cells = [Cell(share, SIR, {"r0": value}) for share in grids["p"] for value in grids["r0"]]
+    identity = {"kind": "threshold", "graph": replicates.source} | grids
+    job = GridJob(identity, [replicates], cells, timed=False)
+    first = job.first_scenario()
+    sizes = job.arranged(run_job(job, folder, executor, threads)["final_sizes"])
     return ThresholdStudy(
-        replicates.provenance(models[0], r0=r0_grid, p=p_grid, large=cutoffs),
-        replicates.first.n_nodes,
+        replicates.provenance(first.graph, first.model, r0=r0_grid, p=p_grid, large=cutoffs),
+        first.graph.n_nodes,
         r0_grid,
         p_grid,
-        np.concatenate(replicates.map(simulate), axis=2),
+        np.ascontiguousarray(sizes.reshape(len(p_grid), len(r0_grid), -1).swapaxes(0, 1)),
         replicates.run_counts,
         cutoffs,
     )

@@ -35,7 +35,7 @@ class Arcs:
             ("infectiousness", infectiousness, sources),
         ]:
             if (per_node := graph._labels.factors(name, given)) is not None:
-                factors.append(per_node[ends])
+                factors.append(per_node[np.asarray(ends)])
                 if isinstance(model, MaxBound):
                     raise ValueError(f"{name} scales a hazard, and maximum bound has none")
         if factors and not isinstance(model, MaxBound):
@@ -53,7 +53,8 @@ class Arcs:
 
     def sum_before(self, values: Floats) -> Floats:
         """Per arc, over the arcs that lead to its source, but for its own reverse."""
-        return self.sum_into(values)[self.sources] - np.append(values, 0)[self._reverses]
+        reverses = np.append(values, 0)[self._reverses]
+        return np.asarray(self.sum_into(values)[self.sources] - reverses)
 
     @cached_property
     def _reverses(self) -> Counts:

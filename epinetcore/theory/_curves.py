@@ -20,7 +20,7 @@ def share_infected(n_initial: float, k: Degrees) -> float:
         raise ValueError(
             f"n_initial is a number of nodes from 1 to {k.n_nodes:,}, got {shown(n_initial)}"
         )
-    return n_initial / k.n_nodes
+    return float(n_initial / k.n_nodes)
 
 
 def integrate(slopes: Callable[[Floats], Any], start: Floats, t: Floats, scale: float) -> Floats:

@@ -1,8 +1,8 @@
 """The edge-based compartmental model (Miller, Slim and Volz 2012).
 
-theta is the chance that a random edge has not yet transmitted to a given node. With rates it follows
-differential equations. With other laws, or in steps, it follows Karrer and Newman's (2010) integral
-equation, which is the same model.
+It follows the chance that a random edge has transmitted to a given node. With rates that
+obeys differential equations. With other laws, or in steps, it obeys Karrer and Newman's (2010)
+integral equation, which is the same model.
 """
 
 from __future__ import annotations
@@ -75,7 +75,7 @@ def _with_laws(k: Degrees, model: Model, t: Floats, start: float) -> tuple[Float
         raise ValueError(
             f"times must end by {_MOST_STEPS * dt:.3g} for this model, got {t.max():g}"
         )
-    grid = dt * np.arange(n + 1)
+    grid = dt * np.arange(n + 1, dtype=np.float64)
     latency = atoms_of(stages.latent, grid).on_grid(dt, n)
     kernel = fftconvolve(latency, transmissions(model, grid).on_grid(dt, n))[:n].clip(min=0)
     kernel = kernel[: np.flatnonzero(kernel > 1e-14 * kernel.max()).max(initial=0) + 1]

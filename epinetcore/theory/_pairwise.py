@@ -59,4 +59,5 @@ def _spontaneous_moves(model: Model) -> Floats:
     moves[S if isinstance(model, SIS) else R, I] = stages.infectious.rate
     if stages.immune is not None and not isinstance(model, SIS):
         moves[S, R] = stages.immune.rate
-    return moves - np.diag(moves.sum(axis=0))
+    np.fill_diagonal(moves, -moves.sum(axis=0))
+    return moves

@@ -57,4 +57,4 @@ def quantile_ends(*waits: _core.Delay | None) -> Floats:
     """Ends that cut each of these laws finely."""
     hazards = np.geomspace(1e-12, 40, 20_000)
     ends = np.unique([wait.time_at(hazards) for wait in waits if wait is not None])
-    return ends[np.isfinite(ends)]
+    return np.asarray(ends[np.isfinite(ends)])

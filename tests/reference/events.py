@@ -40,7 +40,7 @@ def contacts_with(time_at):
 
 
 def gillespie_with_change(hazards, changed, at_cases, gamma, waning, t_max, rng):
-    """SIR, or SIS if `waning`, in which the hazards change at a number of cases. Returns the cases."""
+    """SIR, or SIS if `waning`, whose hazards change at a case count. Returns the cases."""
     states, n_cases, now = ["I"] + ["S"] * (len(hazards) - 1), 1, 0.0
     while "I" in states:
         rates = changed if n_cases >= at_cases else hazards

@@ -128,9 +128,7 @@ const Family& family_named(const std::string& name) {
 }
 
 void require_fitting(const Settings& settings, const Family& family) {
-    std::vector<std::string> allowed = family.required;
-    allowed.insert(allowed.end(), family.optional.begin(), family.optional.end());
-    allowed.emplace_back("rewire");
+    const std::vector<std::string> allowed = spec_keys(family.name);
     for (const auto& [key, value] : settings.all()) {
         require(std::ranges::count(allowed, key) > 0, family.name, " takes ", join(allowed),
                 ", got '", key, "'");
@@ -149,6 +147,14 @@ bool looks_like_spec(std::string_view text) {
     return std::ranges::count(families(), name, &Family::name) > 0 ||
            (colon != std::string_view::npos && text.find('=', colon) != std::string_view::npos &&
             text.find_first_of("/\\") == std::string_view::npos);
+}
+
+std::vector<std::string> spec_keys(std::string_view spec) {
+    const Family& family = family_named(canonical_name(spec.substr(0, spec.find(':'))));
+    std::vector<std::string> keys = family.required;
+    keys.insert(keys.end(), family.optional.begin(), family.optional.end());
+    keys.emplace_back("rewire");
+    return keys;
 }
 
 BuiltGraph from_spec(std::string_view spec, std::uint64_t seed) {

@@ -1,0 +1,52 @@
+"""The TOML file that describes a sweep."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from epinetcore import _core
+from epinetcore._arguments import one_of
+from epinetcore.io._files import reading
+
+FORMAT = 1
+_KEYS = ["format", "graph", "read", "model", "runs", "graphs", "seed", "initial_infected", "immune"]
+_RANGE = r"[-\d.e]+:[-\d.e]+:[-\d.e]+"
+
+
+def read_study(path: Path) -> dict[str, Any]:
+    """The arguments of `sweep`, with the graph as text and its file's options under "read"."""
+    with reading(path) as source:
+        study = tomllib.loads(source.text())
+        version = study.pop("format", FORMAT)
+        if version != FORMAT:
+            raise ValueError(f"format {version} needs a newer epinetcore; this one reads {FORMAT}")
+        for key in study:
+            one_of("outside [grid], a key", key, [*_KEYS, "grid"])
+        for key, kind, what in [
+            ("graph", str, 'a spec or a file, such as graph = "torus:side=100,dim=2"'),
+            ("model", str, 'a name, such as model = "sir"'),
+            ("grid", dict, "a table, such as [grid] and then r0 = [1.5, 2]"),
+        ]:
+            if not isinstance(study.get(key), kind):
+                raise ValueError(f"{key} must be {what}")
+        grid = dict(_flattened(study["grid"]))
+        if misplaced := [key for key in grid if key in _KEYS]:
+            raise ValueError(f"{misplaced[0]} must come before the line [grid]")
+        return study | {"grid": {name: _expanded(name, value) for name, value in grid.items()}}
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _expanded(name: str, value: Any) -> Any:
+    if not (isinstance(value, str) and re.search(_RANGE, value) and "=" not in value):
+        return value
+    numbers = _core.parse_numbers(name, value)
+    return [int(n) for n in numbers] if all(n.is_integer() for n in numbers) else numbers

@@ -1,0 +1,112 @@
+"""Every cell of a grid on every replicate graph. Sweeps and threshold studies are both this."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epinetcore import _core
+from epinetcore._scenario import Scenario, prepare
+from epinetcore.graph import Graph
+from epinetcore.graphs import from_spec, rewire
+from epinetcore.interventions import Change
+from epinetcore.models import Model, build_model
+from epinetcore.studies._replicates import InUse, Replicates
+from epinetcore.studies._running import Arrays, Job
+from epinetcore.studies._running.job import joined
+
+_COST_OF_A_CALL = 1000
+
+
+@dataclass(frozen=True)
+class Cell:
+    rewire: float
+    model: type[Model]
+    parameters: dict[str, Any]
+    settings: dict[str, Any] = field(default_factory=dict)
+    """Keywords of `simulate`."""
+    interventions: list[Any] = field(default_factory=list)
+    """A dict stands for a `Change` whose graph is a spec, to be built with each replicate."""
+
+
+class GridJob(Job):
+    """A block goes cell by cell. List the cells of one rewiring together, to make it once."""
+
+    def __init__(
+        self, identity: dict[str, Any], families: list[Replicates], cells: list[Cell], timed: bool
+    ) -> None:
+        """Sets up every cell on the first graph of each family, so that mistakes show at once."""
+        self._families, self._cells, self._timed = families, cells, timed
+        self._in_use = InUse()
+        first = families[0]
+        _core.require_memory(64.0 * len(families) * len(cells) * first.runs, "this study")
+
+        costs: list[float] = []
+        for family in reversed(range(len(families))):  # so that the first graph is still at hand
+            block = family * first.count
+            if any(cell.rewire for cell in cells):
+                self._graph(block)._core.require_unweighted("rewiring")
+                self._graph(block)._core.require_undirected("rewiring")
+            scenarios = (self._scenario(block, index, rewired=False) for index in range(len(cells)))
+            cost = sum(map(_cost_of_a_run, scenarios)) / len(cells)
+            costs.insert(0, cost + _COST_OF_A_CALL * first.count / first.runs)
+
+        source = first.source
+        identity = identity | {"runs": first.runs, "graphs": first.count, "seed": first.seed}
+        if isinstance(source, Graph):
+            identity["graph"] = source.fingerprint, source._labels
+        sizes = np.tile(first.run_counts * len(cells), len(families))
+        super().__init__(identity, sizes, np.repeat(costs, first.count))
+
+    def first_scenario(self) -> Scenario:
+        return self._scenario(0, 0, rewired=False)
+
+    def compute_within(self, block: int, start: int, stop: int, threads: int) -> Arrays:
+        runs = self._families[0].runs_on(block % self._families[0].count)
+        parts = []
+        for index in range(start // runs, (stop - 1) // runs + 1):
+            first, end = max(start - index * runs, 0), min(stop - index * runs, runs)
+            arguments = self._scenario(block, index).core, _core.Runs(end - first, first, threads)
+            if self._timed:
+                found = _core.ensemble(*arguments, [], False, None)
+                parts.append({name: found[name] for name in ("final_sizes", "durations")})
+            else:
+                parts.append({"final_sizes": _core.final_sizes(*arguments, None)})
+        return joined(parts)
+
+    def arranged(self, flat: NDArray[Any]) -> NDArray[Any]:
+        """By family, cell and run."""
+        shape = len(self._families), len(self._cells), -1
+        ends = np.cumsum(self._families[0].run_counts * len(self._cells))
+        by_graph = np.split(flat.reshape(len(self._families), -1), ends[:-1], axis=1)
+        return np.concatenate([part.reshape(shape) for part in by_graph], axis=2)
+
+    def _graph(self, block: int) -> Graph:
+        family, replicate = divmod(block, self._families[0].count)
+        return self._in_use.get("graph", block, partial(self._families[family].graph, replicate))
+
+    def _scenario(self, block: int, index: int, rewired: bool = True) -> Scenario:
+        cell, graph, keep = self._cells[index], self._graph(block), self._in_use.get
+        seed = self._families[0].seed_of(block % self._families[0].count)
+        # Rewiring keeps the degrees, and so the model.
+        model = keep(
+            "model", (block, index), partial(build_model, cell.model, cell.parameters, graph)
+        )
+        if rewired and cell.rewire:
+            graph = keep("rewired", (block, cell.rewire), partial(rewire, graph, cell.rewire, seed))
+        interventions = list(cell.interventions)
+        for place, one in enumerate(interventions):
+            if isinstance(one, dict):
+                spec = one["graph"]
+                other: Any = keep(f"change {place}", (seed, spec), partial(from_spec, spec, seed))
+                interventions[place] = Change(**one | {"graph": other})
+        return prepare(graph, model, seed, interventions=interventions, **cell.settings)
+
+
+def _cost_of_a_run(scenario: Scenario) -> float:
+    cases = float(scenario.graph.n_nodes)
+    if (engine := scenario.model._engine).is_recurrent:
+        cases *= 1 + min(scenario.settings["t_max"] * engine.stages.infectious.rate, 1e12)
+    return float(min(cases, scenario.settings.get("max_cases", np.inf)))

@@ -1,0 +1,188 @@
+"""What the names in a sweep's grid stand for, and the graphs and cells that it spans."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from epinetcore import _core
+from epinetcore._arguments import one_of, real, shown
+from epinetcore._laws import law_text
+from epinetcore.interventions import Change, Isolation, Vaccination, as_interventions
+from epinetcore.models import LAWS_BY_RATE, MODELS, Model, parameters_of, rivals_of
+from epinetcore.studies._grid_job import Cell
+
+_MOST_CELLS = 100_000
+_RUN_SETTINGS = ["n_initial", "t_max", "max_cases"]
+_SHARED_SETTINGS = ["initial_infected", "immune", "susceptibility", "infectiousness"]
+_INTERVENTIONS: dict[str, Any] = {
+    "vaccination": Vaccination,
+    "isolation": Isolation,
+    "change": Change,
+}
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    owner: str
+    """One of graph, rewire, model and run; or vaccination, isolation, change1, change2, ..."""
+    key: str
+    values: list[Any]
+
+
+class SweepGrid:
+    def __init__(self, graph: Any, model: Any, grid: Any, settings: dict[str, Any]) -> None:
+        if not isinstance(grid, Mapping) or not all(isinstance(name, str) for name in grid):
+            raise TypeError(f"grid must be a dict of values by parameter name, got {shown(grid)}")
+        self._graph = graph
+        self.model, self.parameters = _model_parts(model)
+        self.interventions = as_interventions(settings.get("interventions"))
+        self.settings = _checked_settings(settings)
+        self.axes = [self._axis(name, values) for name, values in grid.items()]
+        for first, second in itertools.combinations(self.axes, 2):
+            if (first.owner, first.key) == (second.owner, second.key):
+                raise ValueError(f"the grid sets {first.key} twice: {first.name} and {second.name}")
+        if (size := math.prod(len(axis.values) for axis in self.axes)) > _MOST_CELLS:
+            raise ValueError(f"a grid can have at most {_MOST_CELLS:,} cells, got {size:,}")
+        # In the order of the work, where what is costly to change changes least often.
+        self.order = sorted(self.axes, key=lambda a: (a.owner != "graph", a.owner != "rewire"))
+
+    def graphs(self) -> list[Any]:
+        axes = [axis for axis in self.order if axis.owner == "graph"]
+        if not axes:
+            return [self._graph]
+        family, given = _spec_parts(self._graph)
+        specs = []
+        for point in _points(axes):
+            chosen = given | {_spec_key(key): value for key, value in point["graph"].items()}
+            specs.append(f"{family}:{','.join(f'{k}={v}' for k, v in chosen.items())}")
+        return specs
+
+    def cells(self) -> list[Cell]:
+        return [
+            self._cell(point) for point in _points([a for a in self.order if a.owner != "graph"])
+        ]
+
+    def _cell(self, point: dict[str, dict[str, Any]]) -> Cell:
+        chosen = point.pop("model", {})
+        kept = {k: v for k, v in self.parameters.items() if rivals_of(k).isdisjoint(chosen)}
+        share = real("rewire", point.pop("rewire", {}).get("rewire", 0))
+        if not 0 <= share <= 1:
+            raise ValueError(f"rewire must be between 0 and 1, got {share}")
+        settings = self.settings | point.pop("run", {})
+
+        described: dict[str, dict[str, Any]] = {}
+        numbers = itertools.count(1)
+        for one in self.interventions:
+            owner = (
+                f"change{next(numbers)}" if isinstance(one, Change) else type(one).__name__.lower()
+            )
+            described[owner] = vars(one)
+        owners = sorted(described | point, key=lambda owner: (len(owner), owner))
+        measures = [_intervention(o, described.get(o, {}) | point.get(o, {})) for o in owners]
+        return Cell(share, self.model, kept | chosen, settings, measures)
+
+    def _axis(self, name: str, given: Any) -> Axis:
+        owner, _, key = name.rpartition(".")
+        owner = {"": self._owner_of(key) if not owner else "", "change": "change1"}.get(
+            owner, owner
+        )
+        owner = "rewire" if (owner, key) == ("graph", "rewire") else owner
+        kind = _INTERVENTIONS.get(re.sub(r"(?<=^change)[1-9]\d*$", "", owner))
+        if kind is not None:
+            one_of(
+                f"what follows {owner}.", key, [f.name for f in fields(kind) if f.name != "nodes"]
+            )
+        elif owner == "model":
+            one_of(f"a parameter of {self.model.__name__}", key, parameters_of(self.model))
+        elif owner not in ("graph", "rewire", "run") or (owner == "run" and "." in name):
+            raise ValueError(
+                f"before its dot, {name} must have graph, model, vaccination, isolation or change"
+            )
+        elif owner == "graph":
+            self._require_graph_key(name, key)
+        is_law = key in LAWS_BY_RATE.values() or (owner, key) == ("isolation", "delay")
+        return Axis(name, owner, key, _values(name, given, is_law))
+
+    def _require_graph_key(self, name: str, key: str) -> None:
+        is_spec = isinstance(self._graph, str)
+        keys = _core.spec_keys(self._graph) if is_spec else []
+        if _spec_key(key) not in keys:
+            raise ValueError(
+                f"{name} is no parameter of {self.model.__name__}, which takes "
+                f"{', '.join(parameters_of(self.model))}; and the graph "
+                + (f"takes {', '.join(keys)}" if is_spec else "is no spec")
+            )
+
+    def _owner_of(self, key: str) -> str:
+        if key not in parameters_of(self.model):
+            return "run" if key in _RUN_SETTINGS else "graph"
+        if isinstance(self._graph, str) and key in _core.spec_keys(self._graph):
+            raise ValueError(f"{key} could be graph.{key} or model.{key}; say which")
+        return "model"
+
+
+def _model_parts(model: Any) -> tuple[type[Model], dict[str, Any]]:
+    if isinstance(model, Model):
+        return type(model), model._to_fields()
+    if isinstance(model, type) and model in MODELS.values():
+        return model, {}
+    return MODELS[one_of("model", model.lower() if isinstance(model, str) else model, MODELS)], {}
+
+
+def _checked_settings(settings: dict[str, Any]) -> dict[str, Any]:
+    for name in settings:
+        if name not in (allowed := [*_RUN_SETTINGS, *_SHARED_SETTINGS, "interventions"]):
+            raise TypeError(
+                f"sweep has no keyword {name}; of simulate's it takes {', '.join(allowed)}"
+            )
+    return {
+        name: list(value) if isinstance(value, Iterator) else value
+        for name, value in settings.items()
+        if name != "interventions" and value is not None
+    }
+
+
+def _values(name: str, given: Any, is_law: bool) -> list[Any]:
+    is_several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
+    values = [
+        v.item() if isinstance(v, np.generic) else v for v in (given if is_several else [given])
+    ]
+    if is_law:
+        values = [v if isinstance(v, int | float) else law_text(name, v) for v in values]
+    if not values or not all(isinstance(value, str | int | float) for value in values):
+        raise ValueError(f"{name} must be a number or text, or a list of them, got {shown(given)}")
+    if len(set(values)) < len(values):
+        raise ValueError(f"{name} lists a value twice, in {shown(given)}")
+    return values
+
+
+def _points(axes: list[Axis]) -> Iterator[dict[str, dict[str, Any]]]:
+    for values in itertools.product(*(axis.values for axis in axes)):
+        point: dict[str, dict[str, Any]] = {}
+        for axis, value in zip(axes, values, strict=True):
+            point.setdefault(axis.owner, {})[axis.key] = value
+        yield point
+
+
+def _intervention(owner: str, given: dict[str, Any]) -> Any:
+    if isinstance(given.get("graph"), str):
+        return given
+    if owner == "isolation" and len(given) < 2:
+        raise ValueError("isolation needs both isolation.share and isolation.delay")
+    return _INTERVENTIONS[owner.rstrip("0123456789")](**given)
+
+
+def _spec_key(name: str) -> str:
+    return name.replace(" ", "").replace("_", "-").lower()
+
+
+def _spec_parts(spec: str) -> tuple[str, dict[str, Any]]:
+    family, _, rest = spec.partition(":")
+    settings = (part.partition("=") for part in re.split(r",(?![^(]*\))", rest) if part.strip())
+    return family, {_spec_key(key): value for key, _, value in settings}

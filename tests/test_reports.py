@@ -1,0 +1,92 @@
+import base64
+import shlex
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+from reference.specimens import specimens
+
+import epinetcore as enc
+from epinetcore.cli import main
+
+HOSTILE = '<script>alert(1)<b> & $x^$ "it\'s".txt'
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.text = [], [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data if self.tags[-1:] != ["style"] else ""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "finding"),
+    [
+        (["growth", HOSTILE, "--runs", "300", "--max-fraction", "0.1"], "slower than exponential"),
+        (["threshold", HOSTILE, "--r0", "0.3,2.5", "--runs", "300"], "At R0 = 0.3, no clear gap"),
+        (["fit", f"{HOSTILE}.csv", "--forecast", "2"], "consistent with exponential growth"),
+        (["sweep", f"{HOSTILE}.toml"], "The mean epidemic ranges from"),
+        (["reproduce", "just", "--quick"], "are reproduced"),
+    ],
+    ids=lambda value: value[0] if isinstance(value, list) else "",
+)
+def test_a_report_stands_alone_and_its_command_repeats_it(
+    arguments, finding, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    enc.write_graph(enc.graphs.torus(50), HOSTILE)
+    counts = np.random.default_rng(1).poisson(4 * np.exp(0.25 * np.arange(14)))
+    pd.DataFrame({"date": pd.date_range("2020-03-01", periods=14), "new cases": counts}).to_csv(
+        f"{HOSTILE}.csv", index=False
+    )
+    (tmp_path / f"{HOSTILE}.toml").write_text(
+        "# </pre><script>\ngraph='torus:side=9,dim=2'\nmodel='sir'\nruns=9\n[grid]\nr0=[1,2]"
+    )
+    main([*arguments, "--out", "first"])
+
+    page = Page((tmp_path / "first/report.html").read_text())
+    assert not {"script", "b", "link"} & set(page.tags)
+    assert (HOSTILE in page.text) == (arguments[0] != "reproduce")
+    assert page.links
+    for link in page.links:
+        assert base64.b64decode(link.removeprefix("data:image/png;base64,")).startswith(b"\x89PNG")
+    order = [
+        page.text.index(part) for part in (finding, "Figures", "Tables", "Method", "To repeat it")
+    ]
+    assert order == sorted(order)
+
+    name, *command = shlex.split(page.text.split("To repeat it")[1].splitlines()[0])
+    assert name == "epinetcore"
+    if arguments[0] != "reproduce":  # which is slow, and has a fixed seed
+        main([*command[:-1], "second"])
+        first, second = (
+            (tmp_path / out / "summary.json").read_text() for out in ("first", "second")
+        )
+        assert first == second
+
+
+def test_every_result_shows_in_a_notebook_with_labels_as_text():
+    for result in specimens().values():
+        page = Page(result._repr_html_())
+        assert page.text.startswith(str(result))
+        assert ("table" in page.tags) == hasattr(result, "to_frame")
+    study = enc.growth_study(enc.graphs.torus(20), runs=5, twin=False)
+    html = enc.GrowthComparison({HOSTILE: study})._repr_html_()
+    assert Page(html).text.count(HOSTILE) == 2
+    assert "$x^$" not in html
+
+
+def test_names_stay_text_in_plots():
+    study = enc.growth_study(enc.graphs.torus(50), runs=30, max_fraction=0.1, seed=1, twin=False)
+    for kind in ("box", "curves", "cloud"):
+        ax = enc.GrowthComparison({HOSTILE: study, "_private": study}).plot(kind=kind)
+        ax.figure.draw_without_rendering()  # "$x^$" would fail as a formula
+    assert any("_private" in text.get_text() for text in ax.get_legend().get_texts())
