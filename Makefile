@@ -8,13 +8,13 @@ BUILD_INPUTS := $(filter cpp/epinet/% cpp/bindings/% cpp/app/%,$(CPP_FILES)) $(w
 	CMakeLists.txt $(wildcard cpp/*/CMakeLists.txt)
 DEMO_GRAPH := lattice-like:n=200000,degree=poisson(10)
 
-.PHONY: install demo test test-cpp fuzz bench lint format clean
+.PHONY: install demo test test-cpp test-wheel test-package fuzz bench lint format clean
 
 install: $(VENV)/.built
 
 $(VENV)/.created: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet scikit-build-core pybind11 cython cmake ninja
+	$(BIN)/pip install --quiet scikit-build-core pybind11 cython cmake ninja build
 	touch $@
 
 $(VENV)/.built: $(VENV)/.created $(BUILD_INPUTS)
@@ -47,6 +47,13 @@ test-cpp: $(VENV)/.created
 		-DCMAKE_CXX_FLAGS=-fsanitize=address,undefined
 	$(BIN)/cmake --build build/example
 	build/example/outbreak_probability | grep -E '^5[0-9]{2} of 1000 '
+
+test-wheel: install
+	.ci/package wheel
+
+# Compiles three more times, and runs the tests once more.
+test-package: install
+	.ci/package wheel source git no-openmp
 
 # Needs Clang 16 or later with libFuzzer (Debian: clang-16 libclang-rt-16-dev).
 FUZZ_CXX ?= clang++-16

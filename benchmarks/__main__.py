@@ -3,7 +3,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import coverage, graph_work, large_jobs, models, scaling, simulation
+from benchmarks import coverage, graph_work, large_jobs, models, scaling, simulation, studies
 
 SUITES = {
     "simulation": simulation.against_peers,
@@ -14,13 +14,24 @@ SUITES = {
     "fitting": graph_work.fitting,
     "coverage": coverage.coverage,
     "threads": scaling.threads,
+    "sweeps": studies.overhead,
+    "cluster": studies.cluster,
     "small-outbreaks": scaling.small_outbreaks,
     "lattice-like": scaling.lattice_like,
     "cliffs": scaling.cliffs,
     "memory": large_jobs.memory,
     "largest": large_jobs.largest,
 }
-PACKAGES = ["epinetcore", "numpy", "scipy", "EoN", "cynetdiff", "igraph", "networkit"]
+PACKAGES = [
+    "epinetcore",
+    "numpy",
+    "scipy",
+    "EoN",
+    "cynetdiff",
+    "igraph",
+    "networkit",
+    "distributed",
+]
 
 
 def processor() -> str:

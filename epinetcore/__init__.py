@@ -6,7 +6,7 @@ from epinetcore import _compiled  # noqa: F401  # first, to explain a missing bu
 from epinetcore import _core, fitting, graphs, theory
 from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.fitting import estimate_rt, fit_generations, fit_growth
-from epinetcore.graph import Graph
+from epinetcore.graph import Graph, Origin
 from epinetcore.interventions import Change, Isolation, Vaccination
 from epinetcore.io import (
     CaseDataWarning,
@@ -16,7 +16,8 @@ from epinetcore.io import (
     read_graph,
     write_graph,
 )
-from epinetcore.models import SEIR, SI, SIR, SIRS, SIS, DiscreteSIR, MaxBound, ReedFrost
+from epinetcore.models import SEIR, SI, SIR, SIRS, SIS, DiscreteSIR, MaxBound, Model, ReedFrost
+from epinetcore.provenance import Provenance
 from epinetcore.results import Ensemble, Outbreak
 from epinetcore.simulation import ensemble, final_sizes, simulate
 from epinetcore.studies import (
@@ -38,6 +39,7 @@ from epinetcore.studies import (
     sweep,
     threshold_study,
 )
+from epinetcore.tree import TransmissionTree
 
 __version__: str = _core.version
 
@@ -61,11 +63,15 @@ __all__ = [
     "Isolation",
     "MaxBound",
     "MeanIncidence",
+    "Model",
+    "Origin",
     "Outbreak",
+    "Provenance",
     "ReedFrost",
     "RiseStudy",
     "Sweep",
     "ThresholdStudy",
+    "TransmissionTree",
     "Vaccination",
     "analyze",
     "cases_averted",

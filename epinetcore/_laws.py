@@ -40,7 +40,9 @@ def parse_law(name: str, text: str) -> _core.Delay:
     return _core.Delay.parse(text.encode(errors="replace").decode(), name)
 
 
-def abridged(text: str) -> str:
+def abridged(value: Any) -> str:
+    """A parameter for a summary or a legend."""
+    text = f"{value:.10g}" if isinstance(value, float) else str(value)
     return text if len(text) <= 70 else f"{text.partition('(')[0]}({text.count(',') + 1:,} points)"
 
 

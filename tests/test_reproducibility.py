@@ -129,16 +129,28 @@ def test_results_pickle():
         assert copy.to_frame().equals(result.to_frame())
 
 
+def swept(seed):
+    grid = {"r0": [1, 2], "infectious_period": "lognormal(mean=1,sd=1)", "rewire": [0, 0.5]}
+    return enc.sweep(HUBS, "sir", grid, 120, graphs=4, seed=seed, threads=2).durations.tobytes()
+
+
 def test_python_threads_do_not_disturb_each_other():
+    models = MODELS + WITH_REINFECTION
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(digest, MODELS)) == [digest(model) for model in MODELS]
+        assert list(pool.map(digest, models)) == [digest(model) for model in models]
+        assert list(pool.map(swept, range(4))) == [swept(seed) for seed in range(4)]
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_a_forked_child_can_use_threads():
-    expected = digest(MODELS[1], threads=2)
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert pool.apply_async(digest, (MODELS[1], 2)).get(timeout=60) == expected
+def test_a_child_forked_while_the_engine_runs_can_use_threads():
+    expected = digest(MODELS[1], threads=2), swept(1)
+    with ThreadPoolExecutor(1) as background:
+        busy = background.submit(enc.ensemble, HUBS, enc.SI(1), 3000, threads=2)
+        time.sleep(0.05)
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            found = pool.apply_async(digest, (MODELS[1], 2)), pool.apply_async(swept, (1,))
+            assert tuple(result.get(timeout=60) for result in found) == expected
+    assert busy.result().runs == 3000
 
 
 @pytest.mark.parametrize(

@@ -308,9 +308,11 @@ def test_a_mistake_shows_before_any_work(change, message, tmp_path):
 def test_a_study_file_can_name_a_network_file(saved, tmp_path, capsys):
     saved("a b 2\nb c 1\n", "net.txt")
     text = (
-        "\ufeffformat = 1\r\ngraph = 'net.txt'\nmodel = 'SEIR'\nruns = 5\ninitial_infected = ['a']\n"
+        "\ufeffformat = 1\r\ngraph = 'net.txt'\nmodel = 'SEIR'\nruns = 5\n"
+        "initial_infected = ['a']\n"
         "[read]\nweight = true\ndirected = true\n"
-        "[grid]\ntau = '1:2:1'\nlatent_period = 'gamma(mean=2,sd=1)'\nisolation = {share = 0.5, delay = 1}"
+        "[grid]\ntau = '1:2:1'\nlatent_period = 'gamma(mean=2,sd=1)'\n"
+        "isolation = {share = 0.5, delay = 1}"
     )
     main(["sweep", str(saved(text, "s.toml")), "--json"])
     seed = json.loads(capsys.readouterr().out)["seed"]

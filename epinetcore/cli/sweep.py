@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from epinetcore import studies
+from epinetcore._laws import abridged
 from epinetcore.cli._options import is_spec, threads_option
 from epinetcore.cli._output import Output, json_option, records
 from epinetcore.cli._report import Report
@@ -72,7 +73,7 @@ def sweep(
 
 def _report(result: studies.Sweep, cells: Any, path: Path) -> Report:
     def place(row: Any) -> str:
-        values = ", ".join(f"{name} = {cells[name][row]}" for name in result._varied)
+        values = ", ".join(f"{name} = {abridged(cells[name][row])}" for name in result._varied)
         return f"{cells.mean_final_size[row]:,.1f} cases" + f" ({values})" * bool(values)
 
     least, most = cells.mean_final_size.idxmin(), cells.mean_final_size.idxmax()

@@ -84,21 +84,18 @@ def _finding(study: ThresholdStudy, row: int) -> str:
     if (cutoff := study.cutoffs[r0]) is None:
         return f"At R0 = {r0:g}, no clear gap separates large epidemics from small outbreaks."
 
-    def outlook(column: int) -> str:
+    sentences = [f"At R0 = {r0:g}, a large epidemic is one of over {cutoff:,} cases."]
+    for column in sorted({0, len(study.p) - 1}):
         chance, size = study.probability[row, column], study.mean_size[row, column]
-        where = f" with {study.p[column] * 100:g}% of the contacts rewired" * bool(study.p.any())
-        return f"{chance:.0%} of the time{where}" + f", with {size:,.0f} cases on average" * bool(
-            chance
+        rewired = f"With {study.p[column] * 100:g}% of the contacts rewired, one"
+        sentences.append(
+            f"{rewired if study.p.any() else 'One'} case has a {chance:.0%} chance of starting one"
+            + f", of {size:,.0f} cases on average" * bool(chance)
+            + "."
         )
-
-    both = "; and ".join(map(outlook, sorted({0, len(study.p) - 1})))
-    opens = study.gap_opens[r0]
-    gap = (
-        f" The two kinds are clearly apart from {opens * 100:g}% on."
-        if opens and opens > study.p[0]
-        else ""
-    )
-    return f"At R0 = {r0:g}, one case starts an epidemic of over {cutoff:,} cases {both}.{gap}"
+    if (opens := study.gap_opens[r0]) and opens > study.p[0]:
+        sentences.append(f"Large and small are clearly apart once {opens * 100:g}% are rewired.")
+    return " ".join(sentences)
 
 
 def _report(study: ThresholdStudy, graph: Any) -> Report:
@@ -131,5 +128,5 @@ def _report(study: ThresholdStudy, graph: Any) -> Report:
             + " Where there is no clear gap, the figures depend on it. Intervals treat graphs as "
             "the sample, or runs if there is one graph.",
         ],
-        {"The network": str(graph)},
+        {} if isinstance(graph, str) else {"The network": str(graph)},
     )

@@ -16,7 +16,7 @@ _MOST_LINES = 20
 
 
 def _label(value: Any) -> str:
-    return _style.literal(f"{value:g}" if isinstance(value, float) else abridged(str(value)))
+    return _style.literal(abridged(value))
 
 
 def means(

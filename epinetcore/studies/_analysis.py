@@ -54,7 +54,7 @@ class Analysis(Result):
         names = ["t", "incidence", "prevalence", "effective_r"]
         return pd.DataFrame({name: getattr(self, name) for name in names})
 
-    def plot(self, ax: Axes | None = None, kind: str = "epidemic", log: bool = False) -> Axes:
+    def plot(self, ax: Axes | None = None, kind: str = "epidemic", *, log: bool = False) -> Axes:
         """Draws the "network", the "epidemic", the "distances" or the "effective_r"."""
         from epinetcore.plots import networks, outbreaks
 
@@ -68,7 +68,7 @@ class Analysis(Result):
             case _:
                 return outbreaks.effective_r(self.t, self.effective_r, ax)
 
-    def plot_all(self, figure: Figure | None = None, log: bool = False) -> Figure:
+    def plot_all(self, figure: Figure | None = None, *, log: bool = False) -> Figure:
         """All four views in one figure."""
         if figure is None:
             import matplotlib.pyplot as plt
@@ -76,7 +76,7 @@ class Analysis(Result):
             figure = plt.figure(figsize=(10, 8), layout="constrained")
         kinds = ["network", "epidemic", "distances", "effective_r"]
         for ax, kind in zip(figure.subplots(2, 2).flat, kinds, strict=True):
-            self.plot(ax, kind, log)
+            self.plot(ax, kind, log=log)
         return figure
 
     def __repr__(self) -> str:

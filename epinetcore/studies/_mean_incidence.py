@@ -35,7 +35,7 @@ class MeanIncidence(Result):
 
         return pd.DataFrame({"t": self.t, "incidence": self.incidence, "error": self.error})
 
-    def plot(self, ax: Axes | None = None, log: bool = False) -> Axes:
+    def plot(self, ax: Axes | None = None, *, log: bool = False) -> Axes:
         """With a band of two standard errors."""
         from epinetcore.plots import outbreaks
 

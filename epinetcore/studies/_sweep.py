@@ -101,9 +101,7 @@ class Sweep(Result):
 
     def __repr__(self) -> str:
         table, graphs = self.summary(), len(self._run_counts)
-        shown = table[self._varied].map(
-            lambda v: abridged(v) if isinstance(v, str) else f"{v:.10g}"
-        )
+        shown = table[self._varied].map(abridged)
         shown["mean final size"] = table.mean_final_size.map("{:,.1f}".format)
         shown["s.e."] = table.mean_final_size_error.map("{:,.1f}".format)
         shown["mean duration"] = table.mean_duration.map("{:.4g}".format)

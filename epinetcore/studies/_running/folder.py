@@ -6,7 +6,6 @@ import hashlib
 import itertools
 import json
 import os
-import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -26,8 +25,7 @@ _PLAN, _LOCK, _PIECES = "study.json", ".lock", "pieces"
 
 # A POSIX lock dies with its process, is not inherited by workers and works over NFS, but it does
 # not keep out the process's own threads.
-_held: set[Path] = set()
-_holding = threading.Lock()
+_held: dict[Path, object] = {}
 os.register_at_fork(after_in_child=_held.clear)
 
 
@@ -164,11 +162,9 @@ def _plan_of(path: Path, study: dict[str, Any], job: Job) -> dict[str, Any] | No
 def _locked(path: Path) -> Iterator[None]:
     in_use = ValueError(f"{path} is in use by a study that is still running")
     with ExitStack() as stack:
-        with _holding:
-            if (key := path.resolve()) in _held:
-                raise in_use
-            _held.add(key)
-        stack.callback(_held.discard, key)
+        if _held.setdefault(key := path.resolve(), stack) is not stack:
+            raise in_use
+        stack.callback(_held.pop, key, None)
         lock = stack.enter_context((path / _LOCK).open("ab"))
         try:
             fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
