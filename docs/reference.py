@@ -13,8 +13,8 @@ HEADING = """# Reference
 
 This is the whole public interface; whatever is not here may change. `help()` on any name gives its
 arguments in full. A class shown with arguments keeps them as attributes. The others come from
-functions, but for `GrowthComparison(studies)`. Graphs and results have `save(path)`, and a result of
-simulation also has `provenance`, `seed` and `model`.
+functions, but for `GrowthComparison(studies)`. Graphs and results have `save(path)`, and a result
+of simulation also has `provenance`, `seed` and `model`.
 """
 SHARED = {"save", "provenance", "seed", "model"}
 

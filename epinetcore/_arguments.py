@@ -27,8 +27,14 @@ def shown(value: Any) -> str:
     return " ".join(reprlib.repr(plain).split())
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * int(count != 1)}"
+
+
 def real(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if type(value) is float:
+        return value
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, got {shown(value)}")
     try:
         return float(value)
@@ -45,6 +51,8 @@ def positive(name: str, value: Any) -> float:
 
 def whole(name: str, value: Any, least: int = 0, most: int = MAX_COUNT) -> int:
     """Also takes floats such as 1e6."""
+    if type(value) is int and least <= value <= most:
+        return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a whole number, got {shown(value)}")
     if not isinstance(value, numbers.Integral) and not float(value).is_integer():

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from epinetcore._arguments import Counts, Floats, real_array, shown
 from epinetcore._labels import Labels, label_array
 
+DIRECTIONS_UNUSED = "directions not used; the graph is undirected"
+
 
 def is_networkx(value: Any) -> bool:
     networkx = sys.modules.get("networkx")
@@ -108,7 +110,7 @@ def sparse_ends(matrix: Any, directed: bool) -> tuple[Counts, Floats, list[str]]
     entries.eliminate_zeros()
     is_symmetric = (entries != entries.T).nnz == 0
     kept = entries.row <= entries.col if is_symmetric and not directed else slice(None)
-    notes = [] if is_symmetric or directed else ["directions not used; the graph is undirected"]
+    notes = [] if is_symmetric or directed else [DIRECTIONS_UNUSED]
     return (
         np.column_stack([entries.row, entries.col])[kept].reshape(-1),
         entries.data[kept] * 1.0,

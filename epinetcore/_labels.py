@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epinetcore import _core
-from epinetcore._arguments import Counts, Floats, frozen, real_array, shown
+from epinetcore._arguments import Counts, Floats, frozen, real, real_array, shown
 from epinetcore._stored import Stored
 
 
@@ -84,7 +84,8 @@ class Labels(Stored):
             places = self.places(name, self._as_labels(name, [label for label, _ in pairs]))
             if len(np.unique(places)) < len(places):
                 raise ValueError(f"{name} names a node twice")
-            factors = np.ones(self.size)
+            make_default = getattr(given, "default_factory", None)
+            factors = np.full(self.size, real(name, make_default()) if make_default else 1.0)
             factors[places] = real_array(name, [value for _, value in pairs])
         elif len(factors := real_array(name, given)) != self.size:
             raise ValueError(
@@ -109,6 +110,10 @@ class Labels(Stored):
     def _as_labels(self, name: str, selection: Any) -> NDArray[Any]:
         if isinstance(selection, np.ndarray) and selection.ndim == 0:
             selection = selection.item()
+        if isinstance(selection, dict) or hasattr(selection, "columns"):
+            raise TypeError(
+                f"{name} takes labels, not a {type(selection).__name__}; pass a list of them"
+            )
         is_single = isinstance(selection, str | bytes) or not isinstance(selection, Iterable)
         if is_single or (isinstance(selection, Hashable) and self._is_object_label(selection)):
             selection = [selection]
@@ -118,6 +123,12 @@ class Labels(Stored):
                 raise TypeError(f"{name} takes labels, not booleans; for a mask use g.labels[mask]")
             if not isinstance(label, Hashable):
                 raise TypeError(f"{name} must be a label or a list of labels, got {shown(label)}")
+        if (
+            wanted.dtype != object
+            and len(wanted) == self.size > 2
+            and np.isin(wanted, [0, 1]).all()
+        ):
+            raise TypeError(f"{name} takes labels, not 0 and 1; for a mask use g.labels[mask == 1]")
         return wanted
 
     def _is_object_label(self, candidate: Hashable) -> bool:

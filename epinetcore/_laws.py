@@ -22,8 +22,11 @@ def law_text(name: str, law: Any) -> str:
         text = f"fixed({real(name, law)!r})"
     elif hasattr(law, "ppf"):
         text = _from_scipy(name, law)
-    elif isinstance(law, Mapping):
-        text = _points("table", real_array(name, list(law)), real_array(name, list(law.values())))
+    elif isinstance(law, Mapping) or _is_tally(name, law):
+        times, weights = [time for time, _ in law.items()], [weight for _, weight in law.items()]
+        if "mean" in times:
+            raise TypeError(f"{name} needs a family for a mean, as in 'gamma(mean=5,sd=2)'")
+        text = _points("table", real_array(name, times), real_array(name, weights))
     elif isinstance(law, Iterable) and not isinstance(law, bytes):
         text = _from_observations(name, real_array(name, law))
     else:
@@ -46,16 +49,40 @@ def abridged(value: Any) -> str:
     return text if len(text) <= 70 else f"{text.partition('(')[0]}({text.count(',') + 1:,} points)"
 
 
+def law_label(law: Any, text: str, place: int) -> str:
+    """Short, and different from the labels of the other laws in a list."""
+    if abridged(text) == text:
+        return text
+    if not hasattr(law, "dist"):
+        return f"{abridged(text)} #{place + 1}"
+    arguments = [*map(str, law.args), *(f"{key}={value}" for key, value in law.kwds.items())]
+    return f"{law.dist.name}({','.join(arguments)})"
+
+
 def _points(family: str, times: Floats, values: Floats) -> str:
     pairs = zip(times.tolist(), values.tolist(), strict=True)
     return f"{family}({','.join(f'{time!r}={value!r}' for time, value in pairs)})"
 
 
-def _from_observations(name: str, times: Floats) -> str:
-    if len(times) > 1 and abs(times.sum() - 1) < 1e-3:
+def _is_tally(name: str, law: Any) -> bool:
+    """Whether it is a Series of counts by time, rather than a column of observed times."""
+    if not hasattr(law, "value_counts") or not hasattr(law, "index") or law.ndim != 1:
+        return False
+    if law.name in ("count", "proportion"):
+        return True
+    if law.index.tolist() != list(range(len(law))):
         raise ValueError(
-            f"{name} adds up to 1 like probabilities, but a sequence is read as observed times; "
-            "give a dict of probabilities by time, such as dict(enumerate(probabilities))"
+            f"{name} is a Series that could be either: pass .to_dict() for probabilities or counts "
+            "by time, or .to_numpy() for observed times"
+        )
+    return False
+
+
+def _from_observations(name: str, times: Floats) -> str:
+    if len(times) > 1 and 0.75 < times.sum() < 1.1:
+        raise ValueError(
+            f"{name} adds up to about 1 like probabilities, but a sequence is read as observed "
+            "times; give a dict of probabilities or counts by time"
         )
     distinct, counts = np.unique(times, return_counts=True)
     return _points("table", distinct, counts.astype(np.float64))

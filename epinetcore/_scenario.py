@@ -1,5 +1,7 @@
 """From the keywords that every way of running shares to the engine's scenario."""
 
+import math
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +13,7 @@ from epinetcore.models import Model, as_model
 from epinetcore.provenance import Provenance
 
 
-@dataclass(frozen=True)
+@dataclass
 class Scenario:
     graph: Graph
     model: Model
@@ -40,32 +42,48 @@ def prepare(
     skip_isolated: bool = False,
 ) -> Scenario:
     graph, model, seed = as_graph(graph), as_model(model), seed_or_fresh(seed)
-    labels = graph._labels
-    index_cases, immune_nodes = labels.starting_nodes(initial_infected, immune)
     if initial_infected is not None and n_initial is not None:
         raise ValueError("give initial_infected or n_initial, not both")
+    labels, conditions = graph._labels, _core.Conditions(seed, skip_isolated)
+    settings: dict[str, Any] = {}
+    if n_initial is not None:
+        conditions.n_initial = settings["n_initial"] = _index_case_count(n_initial)
+    if t_max is not None:
+        conditions.t_max = settings["t_max"] = real("t_max", t_max)
+    if max_cases is not None:
+        conditions.max_cases = settings["max_cases"] = whole("max_cases", max_cases, 1)
+    for name, given in ("susceptibility", susceptibility), ("infectiousness", infectiousness):
+        if given is not None:
+            settings[name] = labels.factors(name, given)
+            setattr(conditions, name, settings[name])
+    if initial_infected is not None or immune is not None:
+        starting = labels.starting_nodes(initial_infected, immune)
+        conditions.index_cases, conditions.immune = starting
+        for name, nodes in zip(["initial_infected", "immune"], starting, strict=True):
+            settings |= {name: labels.at(nodes)} if len(nodes) else {}
+    if interventions is not None and (records := impose(interventions, graph, conditions)):
+        settings["interventions"] = records
 
-    passed_on: dict[str, Any] = {
-        "n_initial": None if n_initial is None else _index_case_count(n_initial),
-        "t_max": None if t_max is None else real("t_max", t_max),
-        "max_cases": None if max_cases is None else whole("max_cases", max_cases, 1),
-        "susceptibility": labels.factors("susceptibility", susceptibility),
-        "infectiousness": labels.factors("infectiousness", infectiousness),
-    }
-    conditions = _core.Conditions()
-    conditions.seed, conditions.skip_isolated = seed, skip_isolated
-    conditions.index_cases, conditions.immune = index_cases, immune_nodes
-    for name, value in passed_on.items():
-        if value is not None:
-            setattr(conditions, name, value)
-    settings = passed_on | {
-        "initial_infected": labels.at(index_cases) if len(index_cases) else None,
-        "immune": labels.at(immune_nodes) if len(immune_nodes) else None,
-        "interventions": impose(interventions, graph, conditions) or None,
-    }
-    settings = {name: value for name, value in settings.items() if value is not None}
     core = _core.Scenario(graph._core, model._engine, conditions)
+    _warn_if_factors_cannot_act(model, settings)
     return Scenario(graph, model, seed, settings, core)
+
+
+def _warn_if_factors_cannot_act(model: Model, settings: dict[str, Any]) -> None:
+    has_factors = "susceptibility" in settings or "infectiousness" in settings
+    for one in settings.get("interventions", ()):
+        has_factors = has_factors or one.get("leaky") or one.get("factor", 1) not in (0, 1)
+    if not has_factors:
+        return
+    stages = model._engine.stages
+    long_period = stages.infectious.time_at([3]).clip(max=1e100)  # one case in twenty has more
+    if stages.transmission.hazard_by(long_period)[0] == math.inf:
+        warnings.warn(
+            f"in {model} an edge is certain to transmit if the case lasts, and no factor on its "
+            "hazard above 0 can prevent that; leaky vaccines, susceptibility, infectiousness and "
+            "a change's factor then only delay it",
+            stacklevel=4,
+        )
 
 
 def _index_case_count(n_initial: Any) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from epinetcore import _conversions, _core
-from epinetcore._arguments import Counts, Floats, flag, frozen, one_of, real_array, shown, whole
+from epinetcore._arguments import (
+    Counts,
+    Floats,
+    counted,
+    flag,
+    frozen,
+    one_of,
+    real_array,
+    shown,
+    whole,
+)
 from epinetcore._core import Graph as CoreGraph
 from epinetcore._labels import Labels, is_integer, label_array
 from epinetcore._stored import Saveable, Stored
@@ -144,15 +155,17 @@ class Graph(Saveable):
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, *, weight: str | None = None, combine: str = "same"
+        cls, graph: Any, *, weight: bool | str | None = None, combine: str = "same"
     ) -> Graph:
         """Keeps the nodes, their order, their `pos` attribute and any directions.
 
-        `weight` names the edge attribute to use as weights. An edge without it has weight 1.
+        `weight` names the edge attribute to use as weights, and True means "weight". An edge
+        without it has weight 1.
         """
         if not _conversions.is_networkx(graph):
             raise TypeError(f"graph must be a networkx graph, got {shown(graph)}")
         notes = []
+        weight = "weight" if weight is True else weight or None
         weights = None if weight is None else _conversions.networkx_weights(graph, weight)
         if weight is None and any(w != 1 for *_, w in graph.edges(data="weight", default=1)):
             notes.append("weights not used; the graph is unweighted")
@@ -167,18 +180,19 @@ class Graph(Saveable):
         matrix: Any,
         *,
         labels: Any = None,
-        weighted: bool = False,
+        weight: bool = False,
         directed: bool = False,
         combine: str = "same",
     ) -> Graph:
         """From a square adjacency matrix, sparse or a numpy array. Non-zero entries are edges.
 
-        With `directed`, each leads from its row to its column.
+        With `weight`, their values are the weights. With `directed`, each leads from its row to its
+        column.
         """
         if not (_conversions.is_sparse(matrix) or isinstance(matrix, np.ndarray)):
             raise TypeError(f"matrix must be a sparse matrix or a numpy array, got {shown(matrix)}")
         ends, values, notes = _conversions.sparse_ends(matrix, directed)
-        if not flag("weighted", weighted) and (values != 1).any():
+        if not flag("weight", weight) and (values != 1).any():
             notes.append("matrix values not used; the graph is unweighted")
         n_nodes = whole("the number of rows", matrix.shape[0], most=_core.max_nodes)
         names = None if labels is None else label_array(list(labels))
@@ -190,7 +204,7 @@ class Graph(Saveable):
             ends,
             origin,
             None,
-            values if weighted else None,
+            values if weight else None,
             combine,
             directed=directed,
         )
@@ -355,12 +369,13 @@ class Graph(Saveable):
         return Graph._from_fields, (self._to_fields(),)
 
     def __repr__(self) -> str:
-        return f"<Graph: {self.n_nodes:,} nodes, {self.n_edges:,} edges>"
+        return f"<Graph: {counted(self.n_nodes, 'node')}, {counted(self.n_edges, 'edge')}>"
 
     def __str__(self) -> str:
         isolated = f" ({self._n_isolated:,} isolated)" if self._n_isolated else ""
         kind = "weighted " * self._core.is_weighted + "directed " * self.directed
-        size = f"Graph of {self.n_nodes:,} nodes{isolated} and {self.n_edges:,} {kind}edges"
+        edges = counted(self.n_edges, f"{kind}edge")
+        size = f"Graph of {counted(self.n_nodes, 'node')}{isolated} and {edges}"
         return "\n  ".join([size, *str(self.origin).splitlines()])
 
 
@@ -371,7 +386,14 @@ def as_graph(value: Any) -> Graph:
     if _conversions.is_networkx(value):
         return Graph.from_networkx(value)
     if _conversions.is_sparse(value):
-        return Graph.from_scipy(value)
+        graph = Graph.from_scipy(value)
+        if _conversions.DIRECTIONS_UNUSED in graph.origin.notes:
+            warnings.warn(
+                "the matrix is not symmetric, and is taken as undirected; to choose, pass "
+                "Graph.from_scipy(matrix, directed=...)",
+                stacklevel=2,
+            )
+        return graph
     hint = "; read a file with read_graph, or a spec with graphs.from_spec"
     raise TypeError(
         "the graph must be a Graph, a networkx graph or a scipy sparse matrix, "

@@ -10,7 +10,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import KW_ONLY, MISSING, dataclass, fields
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NoReturn, Self
 
 from epinetcore import _core
@@ -34,6 +34,9 @@ class Model(Stored, ABC):
     def __post_init__(self) -> None:
         for field in fields(self):
             name, value = field.name, getattr(self, field.name)
+            if name in LAWS_BY_RATE and (isinstance(value, str) or hasattr(value, "ppf")):
+                hint = f"a law goes to {LAWS_BY_RATE[name]}="
+                raise TypeError(f"{name} must be a number, got {shown(value)}; {hint}")
             if value is not None or field.default is MISSING:
                 check = law_text if name in LAWS_BY_RATE.values() else real
                 object.__setattr__(self, name, (whole if name == "c" else check)(name, value))
@@ -242,11 +245,13 @@ MODELS: dict[str, type[Model]] = {
 }
 
 
+@cache
 def parameters_of(kind: type[Model]) -> list[str]:
     """What `build_model` takes."""
     return kind._field_names() + ["r0"] * hasattr(kind, "from_r0")
 
 
+@cache
 def rivals_of(name: str) -> set[str]:
     """The parameters that set the same thing as this one, itself included."""
     groups = ({rate, law, "r0" if rate == "tau" else rate} for rate, law in LAWS_BY_RATE.items())

@@ -189,7 +189,7 @@ class Outbreak(Result):
         """One row per case in order of infection, with nodes and infectors by label."""
         import pandas as pd
 
-        cases = self._history
+        cases, parents = self._history, self.tree.parents
         infectors = pd.Series(self._labels.at(cases.infectors.clip(min=0)))
         infectors = infectors.astype("Int64" if infectors.dtype == np.int64 else object)
         columns = {
@@ -200,6 +200,9 @@ class Outbreak(Result):
             "waning_time": cases.waned,
             "infector": infectors.mask(cases.infectors < 0),
             "generation": cases.generations.astype(np.int64),
+            "generation_interval": np.where(
+                parents < 0, np.nan, cases.infected - cases.infected[parents]
+            ),
             "offspring": self.tree.offspring,
         }
         return pd.DataFrame({name: column for name, column in columns.items() if len(column)})
@@ -240,7 +243,10 @@ class Outbreak(Result):
         size = f"final size {self.final_size:,} ({self.final_size / self.n_nodes:.1%})"
         if len(cases.waned):
             size = f"{self.final_size:,} infections of {len(np.unique(cases.nodes)):,} nodes"
-        changes = ", ".join(f"{time:.4g}" for time in self.change_times)
+        planned = self.provenance.settings.get("interventions", ())
+        n_changes = sum(one["kind"] == "Change" for one in planned)
+        acted = [f"at t = {time:.4g}" for time in self.change_times]
+        changes = ", ".join(acted + ["never"] * (n_changes - len(acted)))
         return (
             f"Outbreak of {self.model} on {self.n_nodes:,} nodes "
             f"(seed {self.seed}, run {self.provenance.settings['run']})\n"
@@ -248,7 +254,7 @@ class Outbreak(Result):
             f"  last event at t = {self.duration:.4g}"
             + f", with {n_open:,} still {'infected' if len(cases.onsets) else 'infectious'}"
             * bool(n_open)
-            + f"\n  changes at t = {changes}" * bool(changes)
+            + f"\n  changes acted {changes}" * bool(changes)
         )
 
 

@@ -48,7 +48,8 @@ def simulate(
         interventions: A `Vaccination`, an `Isolation` or a `Change`, or a list of them.
         threads: Unused, since one outbreak takes one thread.
     """
-    thread_count(threads)
+    if threads is not None:
+        thread_count(threads)
     run = whole("run", run)
     scenario = prepare(
         graph,

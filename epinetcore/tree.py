@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class History(Stored):
     """One entry per case, in order of infection, so a small outbreak on a large graph is small."""
 
@@ -84,6 +84,10 @@ class TransmissionTree(Saveable):
         infected = self._history.infected
         open_from = infected[self._history.unfinished].min(initial=np.inf)
         chosen = infected < open_from if until is None else infected <= real("until", until)
+        if open_from == 0:
+            raise ValueError(
+                "the run was stopped before its index cases recovered; let it run longer"
+            )
         if (infected[chosen] >= open_from).any():
             raise ValueError(
                 f"until must be below {open_from:g}: the run was stopped before a case infected "

@@ -150,3 +150,35 @@ def test_a_mistake_is_one_line_and_a_failure(run, saved, capsys, line, message):
     assert stopped.value.code != 0
     assert (out, err.count("\n")) == ("", 1)
     assert message in err
+
+
+@pytest.mark.parametrize(
+    ("content", "problem"),
+    [
+        ("Bo,0\nCy,1.5\n", None),
+        ("Risk by person\n\nage;Susceptibility;Name;\n31;0;Bo;\n8;1,5;Cy;\nSource: survey\n", None),
+        (",id,f,remark\n0,Bo,0,ill\n1,Cy,1.5,\n", None),
+        ("id,f\nBo,0\nCy,50%\n", "line 3: expected a number, got '50%'"),
+        ("Cy,NA\nBo,0\n", "line 1: 'Cy' needs a factor"),
+        ("Bo,0\nCyy,1\n", "line 2: 'Cyy' is not a node"),
+        ("Bo,0\nBo,1\n", "line 2: 'Bo' came before"),
+        ("id,age,f\nBo,31,0\n", "or one called susceptibility"),
+    ],
+)
+def test_factors_per_node_from_a_file(run, saved, capsys, content, problem):
+    saved("Al Bo\nAl Cy\n")
+    saved(content, "f.csv")
+    line = (
+        "simulate graph.txt --model si --tau 1 --initial-infected Al --susceptibility f.csv --out o"
+    )
+    if problem is None:
+        run(line)
+        assert enc.load("o/result.npz").provenance.settings["susceptibility"].tolist() == [
+            1,
+            0,
+            1.5,
+        ]
+    else:
+        with pytest.raises(SystemExit):
+            run(line)
+        assert problem in capsys.readouterr().err

@@ -35,7 +35,7 @@ def test_a_directed_graph_is_that_of_networkx(tmp_path_factory, arcs):
         enc.read_graph(path),
         pickle.loads(pickle.dumps(graph)),
         enc.Graph.from_networkx(graph.to_networkx(), weight="weight") if arcs else graph,
-        enc.Graph.from_scipy(graph.to_scipy(), weighted=True, directed=True),
+        enc.Graph.from_scipy(graph.to_scipy(), weight=True, directed=True),
     ]:
         assert (copy.directed, copy.fingerprint) == (True, graph.fingerprint)
 

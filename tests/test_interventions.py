@@ -174,6 +174,19 @@ def test_in_discrete_time_a_change_applies_from_the_next_step():
     assert_mean(one.infection_times[1:, None] <= [1, 2, 4, 5], 1 - 0.9 ** np.array([1, 2, 2, 5]))
 
 
+@pytest.mark.parametrize("model", [enc.ReedFrost(1), enc.SI(transmission_time=[2, 3])], ids=str)
+def test_a_factor_that_cannot_prevent_transmission_gets_a_warning(model):
+    with pytest.warns(UserWarning, match="certain to transmit"):
+        enc.simulate(KITE, model, interventions=enc.Vaccination(1, efficacy=0.9, leaky=True))
+
+
+def test_a_change_that_never_acts_is_mentioned():
+    schedule = [enc.Change(time=1, factor=2), enc.Change(cases=99, factor=0)]
+    assert "changes acted at t = 1, never" in str(
+        enc.simulate(KITE, enc.SI(1), interventions=schedule)
+    )
+
+
 def test_a_second_graph_is_matched_by_label():
     before, after = nx.Graph([("a", "b")]), nx.DiGraph([("c", "a"), ("b", "d")])
     before.add_nodes_from("dc")

@@ -1,6 +1,7 @@
 """The laws of waiting times, against scipy's."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -73,9 +74,11 @@ def test_a_law_by_mean_and_sd_has_them(family):
         ([3, 1, 3, 3, 0], [0.2, 0.2, 0, 0.6]),
         ("table(2=1, 0=3)", [0.75, 0, 0.25]),
         (stats.rv_discrete(values=([1, 2], [0.4, 0.6]))(loc=1), [0, 0, 0.4, 0.6]),
+        (pd.Series([3, 1, 3, 3]).value_counts(), [0, 0.25, 0, 0.75]),
+        (pd.Series([3, 1, 3, 3]), [0, 0.25, 0, 0.75]),
         (stats.poisson(3), stats.poisson(3).pmf(range(30))),
     ],
-    ids=["dict", "observations", "text", "rv_discrete", "poisson"],
+    ids=["dict", "observations", "text", "rv_discrete", "value_counts", "column", "poisson"],
 )
 def test_tables(law, pmf):
     times = periods(law)
@@ -113,6 +116,10 @@ def test_a_model_with_a_law_is_a_small_value():
         ({1: -0.5, 2: 1.5}, "a probability or count must be"),
         ([], "a time whose probability is above 0"),
         ([0.2, 0.5, 0.3], "like probabilities"),
+        (stats.poisson(5).pmf(range(11)), "like probabilities"),
+        (pd.Series({4: 30, 5: 50}), "could be either"),
+        ({"mean": 5, "sd": 2}, "needs a family"),
+        (np.timedelta64(5, "D"), "must be a number"),
         (stats.norm(5, 1), "no times below 0"),
         (stats.gamma(-1), "valid parameters"),
         (stats.gamma, "must be frozen"),

@@ -1,11 +1,13 @@
 """Latency, reinfection, weights and directions, against the master equation and plain Python."""
 
+import collections
 import math
 import random
 import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from reference import events
 from reference.master_equation import MasterEquation
@@ -253,6 +255,32 @@ def test_simultaneous_infectors_are_equally_likely(model):
     assert_pmf(one.infectors[3:], [1, 1, 1])
 
 
+@pytest.mark.parametrize("law", ["gamma(shape=0.05,scale=1)", "lognormal(mu=0,sigma=8)"])
+def test_waits_of_every_size_still_give_shortest_paths(law):
+    """These make the engine narrow its windows. With reinfection, events are simply in order."""
+    graph = enc.graphs.torus(40)
+    shared = {"seed": 1, "initial_infected": 0, "t_max": 1e9}
+    ours, ordered = (
+        [
+            enc.simulate(graph, kind(transmission_time=law, gamma=0), run=run, **shared)
+            for run in range(150)
+        ]
+        for kind in (enc.SIR, enc.SIS)
+    )
+    assert_same_mean(
+        *([np.log(one.infection_times[[41, 820]]) for one in runs] for runs in (ours, ordered))
+    )
+    for one in ours[:20]:
+        assert (one.tree.generation_intervals > 0).all()
+        early = enc.simulate(
+            graph,
+            one.model,
+            **shared
+            | {"run": one.provenance.settings["run"], "t_max": np.median(one.infection_times)},
+        )
+        assert early.line_list().node.tolist() == one.line_list().node.tolist()[: early.final_size]
+
+
 def test_a_history_with_reinfection_is_consistent():
     graph = enc.graphs.erdos_renyi(200, 5, seed=1)
     one = enc.simulate(graph, enc.SIRS(2, 1, 0.5), seed=1, n_initial=5, immune=[7], t_max=30)
@@ -275,6 +303,13 @@ def test_a_history_with_reinfection_is_consistent():
             one.I[moment],
             one.R[moment],
         ]
+
+
+def test_factors_by_label_keep_a_default_of_their_own():
+    only_one = collections.defaultdict(float, {1: 1})
+    assert (
+        enc.simulate(KITE, enc.SI(1), initial_infected=0, susceptibility=only_one).final_size == 2
+    )
 
 
 def test_extreme_rates_cost_no_more_events():
@@ -311,6 +346,19 @@ def test_an_ensembles_memory_does_not_grow_with_time():
         (lambda: enc.SEIR(1, -1, 1), ValueError, "sigma must be a finite rate"),
         (lambda: enc.SIR(1), TypeError, "SIR needs gamma or infectious_period"),
         (lambda: enc.SIR(1, 1, infectious_period=2), TypeError, "not both"),
+        (lambda: enc.SIR(1, "gamma(mean=5,sd=2)"), TypeError, "a law goes to infectious_period="),
+        (
+            lambda: enc.simulate(KITE, enc.SI(1), initial_infected={0: "I", 1: "S"}),
+            TypeError,
+            "not a dict",
+        ),
+        (
+            lambda: enc.simulate(KITE, enc.SI(1), immune=pd.DataFrame({0: [3]})),
+            TypeError,
+            "not a DataFrame",
+        ),
+        (lambda: enc.simulate(KITE, enc.SI(1), immune=[0, 0, 0, 1, 1]), TypeError, "for a mask"),
+        (lambda: enc.simulate(DIRECTED.to_scipy(), enc.SI(1)), UserWarning, "not symmetric"),
         (lambda: enc.SIS.from_r0(2, KITE), ValueError, "not defined with reinfection"),
         (lambda: enc.growth_study(KITE, enc.SIS(1, 1)), ValueError, "without reinfection"),
         (

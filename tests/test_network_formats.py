@@ -166,7 +166,7 @@ def test_weights_survive_every_round_trip(tmp_path):
     copies = [
         enc.read_graph(tmp_path / "g.csv"),
         pickle.loads(pickle.dumps(graph)),
-        enc.Graph.from_scipy(graph.to_scipy(), weighted=True),
+        enc.Graph.from_scipy(graph.to_scipy(), weight=True),
         enc.Graph.from_networkx(graph.to_networkx(), weight="weight"),
     ]
     assert {copy.fingerprint for copy in copies} == {graph.fingerprint}

@@ -56,6 +56,22 @@ def test_the_curve_is_within_one_percent_of_n_of_the_ensemble_mean(equations, mo
         assert np.abs(curve[name] - getattr(many, name).mean(axis=0)).max() < 1000
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        enc.SIR(transmission_time=2, infectious_period=3),
+        enc.SEIR(0.1, latent_period=0.3, infectious_period={3: 1, 5: 2}),
+    ],
+    ids=str,
+)
+def test_the_curve_has_made_its_jump_at_the_time_when_a_fixed_delay_ends(model):
+    times = [0, 0.3, 1.99, 2, 3, 3.3, 4, 5.3, 7, 12]
+    many = enc.ensemble(LARGE, model, 8, seed=1, n_initial=2000, times=times)
+    curve = theory.edge_based(LARGE, model, [*times, 1000], n_initial=2000)[:-1]
+    for name in curve.columns[1:]:
+        assert np.abs(curve[name] - getattr(many, name).mean(axis=0)).max() < 600
+
+
 @pytest.mark.parametrize("latency", [{}, {"sigma": 2}])
 def test_three_ways_to_one_curve_agree(latency):
     kind = enc.SEIR if latency else enc.SIR

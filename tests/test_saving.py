@@ -61,9 +61,15 @@ def test_every_kind_of_result_comes_back_whole(made, tmp_path):
 
 def test_every_public_result_type_can_be_saved():
     public = [getattr(module, name) for module in (enc, enc.fitting) for name in module.__all__]
-    inputs = (enc.models.Model, enc.interventions.Intervention, Exception)
+    others = (
+        enc.models.Model,
+        enc.interventions.Intervention,
+        Exception,
+        enc.Origin,
+        enc.Provenance,
+    )
     for kind in filter(inspect.isclass, public):
-        assert issubclass(kind, Saveable) or issubclass(kind, inputs), kind
+        assert issubclass(kind, Saveable) or issubclass(kind, others), kind
 
 
 def assert_holds(found, expected):

@@ -96,6 +96,24 @@ def test_the_grid_replaces_parts_of_a_model_and_of_interventions():
     assert len(result.plot().containers) == 2
 
 
+def test_converted_laws_have_short_names_of_their_own():
+    laws = [stats.uniform(1, 2), stats.uniform(1, scale=5), range(99), range(1, 100)]
+    result = enc.sweep(SPEC, "sir", {"tau": 1, "infectious_period": laws}, 2)
+    assert result.summary().infectious_period.tolist() == [
+        "uniform(1,2)",
+        "uniform(1,scale=5)",
+        "table(99 points) #3",
+        "table(99 points) #4",
+    ]
+
+
+def test_a_study_that_fails_before_its_first_piece_leaves_its_folder_free(tmp_path):
+    study = {"graph": "erdos-renyi:n=300,mean-degree=8", "model": "sir", "runs": 20, "seed": 1}
+    with pytest.raises(ValueError, match="r0 must be"):
+        enc.sweep(**study, grid={"r0": 7.9}, folder=tmp_path)
+    assert enc.sweep(**study, grid={"r0": 3}, folder=tmp_path).grid == {"r0": [3]}
+
+
 def test_intervals_allow_for_graphs_that_differ():
     """Two nodes are joined or not, so the mean is 1.5 and all of a graph's runs agree."""
     cells = [
@@ -312,7 +330,7 @@ def test_a_study_file_can_name_a_network_file(saved, tmp_path, capsys):
         "initial_infected = ['a']\n"
         "[read]\nweight = true\ndirected = true\n"
         "[grid]\ntau = '1:2:1'\nlatent_period = 'gamma(mean=2,sd=1)'\n"
-        "isolation = {share = 0.5, delay = 1}"
+        "isolation = {share = 0.5, delay = {1 = 0.5}}"
     )
     main(["sweep", str(saved(text, "s.toml")), "--json"])
     seed = json.loads(capsys.readouterr().out)["seed"]
@@ -339,6 +357,8 @@ def test_a_study_file_can_name_a_network_file(saved, tmp_path, capsys):
         ("graph = torus", "s.toml: Invalid value (at line 1"),
         (f"run = 5{STUDY}", "a key must be one of"),
         (f"{STUDY}seed = 1", "seed must come before the line [grid]"),
+        (f"{STUDY}[read]\nweighted = true", "under [read], a key must be one of"),
+        ('graph = "C:\\Users"', "single quotes"),
         (f"format = 2{STUDY}", "needs a newer epinetcore"),
         (STUDY.replace("1500", "'many'"), "s.toml: runs must be a whole number"),
         (STUDY.replace('model = "sir"', ""), "model must be a name"),

@@ -10,8 +10,7 @@ from scipy import stats
 
 import epinetcore as enc
 from epinetcore import theory
-from epinetcore._scenario import plan_runs
-from epinetcore.studies._early_phase import run_early_phase
+from epinetcore.studies._early_phase import run_early_phases
 
 GRAPH = enc.graphs.from_spec("configuration:n=200000,degree=negative-binomial(5,3)", seed=1)
 MODELS = [enc.SIR(0.5, 1.2), enc.ReedFrost(0.3), enc.DiscreteSIR(0.15, 0.4), enc.MaxBound(2)]
@@ -19,7 +18,7 @@ MODELS = [enc.SIR(0.5, 1.2), enc.ReedFrost(0.3), enc.DiscreteSIR(0.15, 0.4), enc
 
 @pytest.mark.parametrize("model", MODELS)
 def test_offspring_means(model):
-    early = run_early_phase(GRAPH, model, 1, plan_runs(100_000, None), max_fraction=2e-4)
+    (early,) = run_early_phases([GRAPH], model, 100_000, 2e-4, seed=1, threads=None)
     sizes = np.append(early.sizes, [0, 0])
     first, second = (sizes[early.starts + i] * (early.lengths > i) for i in (1, 2))
     assert_mean(first * (GRAPH.degrees > 0).mean(), theory.index_r0(GRAPH, model))

@@ -95,8 +95,8 @@ void refuse_other_containers(std::string_view start) {
              {"\xFF\xFE", "UTF-16"},
              {"\xFE\xFF", "UTF-16"}}) {
         if (start.starts_with(magic)) {
-            throw ParseError(0, concat("this is ", what, "; pipe it in as plain text, or convert ",
-                                       "it with 'epinetcore graph FILE --write edges.txt'"));
+            throw ParseError(0, concat("this is ", what, "; pipe it in as plain UTF-8, or convert ",
+                                       "a network with 'epinetcore graph FILE --write edges.txt'"));
         }
     }
 }
@@ -157,6 +157,7 @@ std::vector<double> parse_node_factors(std::string_view text, const ParsedGraph&
     WeightColumn values;
     std::vector<Node> nodes;
     char separator = blanks;
+    std::size_t label_column = 0;
     text.remove_prefix(text.starts_with("\xEF\xBB\xBF") ? 3 : 0);
     for (std::uint64_t line = 1; !text.empty(); ++line) {
         const std::string_view row = text.substr(0, text.find_first_of("\r\n"));
@@ -168,17 +169,21 @@ std::vector<double> parse_node_factors(std::string_view text, const ParsedGraph&
         for (const char candidate : nodes.empty() ? std::string_view(",;\t") : "") {
             separator = is_separated_by(row, candidate) ? candidate : separator;
         }
-        const bool is_pair = splitter.split(row, separator) && splitter.fields().size() == 2;
-        const Node v = is_pair ? find_node(loaded, splitter.fields()[0]) : no_node;
-        if (is_pair && nodes.empty() && v == no_node && !starts_with_number(splitter.fields()[1])) {
-            continue;  // a header
+        const auto& fields = splitter.fields();
+        const bool is_pair = splitter.split(row, separator) && fields.size() >= 2 &&
+                             std::ranges::none_of(std::span(fields).subspan(2), starts_with_number);
+        const Node v = is_pair ? find_node(loaded, fields[label_column]) : no_node;
+        if (is_pair && nodes.empty() && v == no_node && !starts_with_number(fields[1])) {
+            const std::string second = to_lower(fields[1]);  // of a header
+            label_column = second == "id" || second == "node" || second == "label" ? 1 : 0;
+            continue;
         }
         if (v == no_node || !listed.insert(v)) {
-            throw ParseError(
-                line, concat("expected a node not yet listed and its factor, got ", excerpt(row)));
+            throw ParseError(line, concat("expected a node not yet listed and its factor, in the ",
+                                          "encoding of the graph, got ", excerpt(row)));
         }
         nodes.push_back(v);
-        values.add(line, splitter.fields()[1]);
+        values.add(line, fields[1 - label_column]);
     }
     require(!nodes.empty(), "the file lists no nodes");
     const Buffer<double> numbers = values.finish(separator);

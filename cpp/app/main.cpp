@@ -72,10 +72,16 @@ void run(Options options) {
     const ParsedGraph loaded = load_graph(options.graph, options.reading, seed);
     const Conditions conditions = conditions_on(loaded, options, seed);
     const Scenario scenario(loaded.graph, options.model.build(loaded.graph), conditions);
-    bool seed_is_known = options.seed || options.json;
+    bool has_begun = false;
     write_report(options, scenario, loaded.labels, [&](std::string_view text) {
-        if (!std::exchange(seed_is_known, true)) {
-            std::cerr << "epinet-sim: seed " << conditions.seed << '\n';
+        // Only once there is output, so that a mistake stays one line.
+        if (!std::exchange(has_begun, true)) {
+            for (const std::string& note : loaded.notes) {
+                std::cerr << (note.find("not used") != npos ? "epinet-sim: " + note + '\n' : "");
+            }
+            if (!options.seed && !options.json) {
+                std::cerr << "epinet-sim: seed " << seed << '\n';
+            }
         }
         write_to_stdout(text);
     });

@@ -2,6 +2,7 @@
 
 #include <set>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "epinet/engines/reproduction.hpp"
@@ -67,7 +68,7 @@ void ModelChoice::settle() {
         }
         if (n_used == given.size() && missing.empty() && (name.empty() || name == form.name)) {
             name = form.name;
-            parameters = completed;
+            parameters = std::move(completed);
             return;
         }
     }

@@ -53,7 +53,7 @@ Interventions:
   --isolate SHARE          This share of cases stops transmitting,
   --isolation-delay LAW    this long after turning infectious.
   --change WHEN,WHAT       WHEN is time=T, cases=N, or after=T since the last change. WHAT is
-                           factor=X on the hazard, graph=GRAPH, or both. Repeatable.
+                           factor=X on the hazard, graph=GRAPH, or both in that order. Repeatable.
 
 Running:
   --runs N                 The number of runs. [1]

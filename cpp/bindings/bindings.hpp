@@ -54,6 +54,9 @@ py::array_t<Field> to_numpy(Buffer<Record> buffer) {
     if constexpr (sizeof(Record) > sizeof(Field)) {
         shape.push_back(sizeof(Record) / sizeof(Field));
     }
+    if (buffer.empty()) {
+        return py::array_t<Field>(shape);
+    }
     const auto* data = reinterpret_cast<const Field*>(buffer.data());
     const py::capsule owner(new Buffer<Record>(std::move(buffer)),
                             [](void* owned) { delete static_cast<Buffer<Record>*>(owned); });

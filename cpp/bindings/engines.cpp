@@ -37,11 +37,11 @@ auto array_setter(std::vector<T> Conditions::* member) {
 
 void register_scenario(py::module_& module) {
     py::class_<Conditions>(module, "Conditions")
-        .def(py::init())
-        .def_readwrite("seed", &Conditions::seed)
+        .def(py::init([](std::uint64_t seed, bool skip_isolated) {
+            return Conditions{.seed = seed, .skip_isolated = skip_isolated};
+        }))
         .def_property("index_cases", nullptr, array_setter(&Conditions::index_cases))
         .def_readwrite("n_initial", &Conditions::n_initial)
-        .def_readwrite("skip_isolated", &Conditions::skip_isolated)
         .def_property("immune", nullptr, array_setter(&Conditions::immune))
         .def_readwrite("t_max", &Conditions::t_max)
         .def_readwrite("max_cases", &Conditions::max_cases)

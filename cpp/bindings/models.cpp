@@ -19,6 +19,10 @@ void register_models(py::module_& module) {
         .def_static("parse", Delay::parse)
         .def_property_readonly("rate", &Delay::rate)
         .def_property_readonly("is_memoryless", &Delay::is_memoryless)
+        .def_property_readonly("atoms",
+                               [](const Delay& delay) {
+                                   return std::vector(delay.atoms().begin(), delay.atoms().end());
+                               })
         .def("hazard_by",
              [](const Delay& delay, const Array<double>& times) {
                  return for_each_value(times, [&](double time) { return delay.hazard_by(time); });

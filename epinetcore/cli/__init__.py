@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -44,8 +45,12 @@ def epinetcore() -> None:
     """
 
 
-def _fail(message: str, status: int = 1) -> NoReturn:
+def _tell(message: str) -> None:
     click.echo(f"epinetcore: {' '.join(message.split())}", err=True)
+
+
+def _fail(message: str, status: int = 1) -> NoReturn:
+    _tell(message)
     sys.exit(status)
 
 
@@ -53,7 +58,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Runs a command. A user's mistake becomes one line on stderr and a non-zero status."""
     given = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        epinetcore.main(given, "epinetcore", standalone_mode=False, obj=given)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
+            epinetcore.main(given, "epinetcore", standalone_mode=False, obj=given)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
     except click.ClickException as error:

@@ -66,6 +66,6 @@ intervention_options = gathered_options(
         metavar="WHEN,WHAT",
         multiple=True,
         help="WHEN is time=T, cases=N, or after=T since the last change. WHAT is factor=X on the "
-        "hazard, graph=GRAPH, or both. Repeatable.",
+        "hazard, graph=GRAPH, or both in that order. Repeatable.",
     ),
 )

@@ -17,7 +17,7 @@ from epinetcore.cli._options import (
     threads_option,
 )
 from epinetcore.cli._output import Output, describe_graph, output_options
-from epinetcore.io._sequences import read_node_factors
+from epinetcore.io._node_factors import read_node_factors
 from epinetcore.results import Ensemble, Outbreak
 from epinetcore.studies import CasesAverted, cases_averted
 
@@ -74,7 +74,7 @@ def simulate(
         name: settings[name] for name in ("susceptibility", "infectiousness") if settings[name]
     }
     for name, path in files.items():
-        settings[name] = read_node_factors(Path(path), graph.labels.dtype != object)
+        settings[name] = read_node_factors(Path(path), graph, name, source.encoding)
     settings["interventions"] = measures.build(source, graph, settings["seed"])
 
     result: Outbreak | Ensemble | CasesAverted

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from epinetcore import studies
+from epinetcore._arguments import counted
 from epinetcore._laws import abridged
 from epinetcore.cli._options import is_spec, threads_option
 from epinetcore.cli._output import Output, json_option, records
@@ -47,10 +48,10 @@ def sweep(
     study: dict[str, Any] = read_study(path) | ({} if seed is None else {"seed": seed})
     folder = folder or path.with_name(f"{path.stem}-results")
     output = Output(folder, as_json)
-    reading, source = study.pop("read", {}), study["graph"]
+    reading, source = study.pop("read"), study["graph"]
     try:
         if not is_spec(source):
-            if isinstance(reading, dict) and isinstance(reading.get("nodes"), str):
+            if isinstance(reading.get("nodes"), str):
                 reading["nodes"] = path.parent / reading["nodes"]
             study["graph"] = read_graph(path.parent / Path(source).expanduser(), **reading)
         elif reading:
@@ -68,10 +69,11 @@ def sweep(
         caption = f"The mean {kind.replace('_', ' ')} of each cell, with 95% intervals."
         output.figure(f"{kind}.png", partial(result.plot, kind=kind), caption)
     summary = {"seed": result.seed, **result.provenance.settings, "cells": records(cells)}
-    output.finish(str(result), summary, partial(_report, result, cells, path))
+    network = str(study["graph"])
+    output.finish(f"{network}\n\n{result}", summary, partial(_report, result, cells, path, network))
 
 
-def _report(result: studies.Sweep, cells: Any, path: Path) -> Report:
+def _report(result: studies.Sweep, cells: Any, path: Path, network: str) -> Report:
     def place(row: Any) -> str:
         values = ", ".join(f"{name} = {abridged(cells[name][row])}" for name in result._varied)
         return f"{cells.mean_final_size[row]:,.1f} cases" + f" ({values})" * bool(values)
@@ -80,17 +82,18 @@ def _report(result: studies.Sweep, cells: Any, path: Path) -> Report:
     settings = result.provenance.settings
     columns = [*result._varied, *(c for c in cells if c.startswith("mean_") and "error" not in c)]
     return Report(
-        f"A sweep of {type(result.model).__name__} over {len(cells):,} cells",
+        f"A sweep of {type(result.model).__name__} over {counted(len(cells), 'cell')}",
         str(path),
         [f"The mean epidemic ranges from {place(least)} to {place(most)}."],
         {"Means, with 95% intervals": cells[columns].rename(columns=_heading)},
         [
-            f"Each cell has {settings['runs']:,} exact simulations, shared among "
-            f"{settings['graphs']:,} graphs. Means include the outbreaks that die out at once. "
-            "Intervals treat graphs as the sample, or runs if there is one graph. All cells share "
-            "their luck, so differences between them are more precise than the intervals suggest."
+            f"Each cell has {settings['runs']:,} exact simulations, on "
+            f"{counted(settings['graphs'], 'graph')}. Means include the outbreaks that die out at "
+            "once. Intervals treat graphs as the sample, or runs if there is one graph. All cells "
+            "use common random numbers, so differences between them are more precise than the "
+            "intervals suggest."
         ],
-        {"The study file": path.read_text(errors="replace")} if path.is_file() else {},
+        {"The network": network, "The study file": path.read_text("utf-8-sig", "replace")},
     )
 
 

@@ -4,6 +4,7 @@ from typing import Any
 import click
 import numpy as np
 
+from epinetcore._arguments import counted
 from epinetcore.cli._options import GraphSource, Numbers, graph_options, threads_option
 from epinetcore.cli._output import Output, describe_graph, output_options, records
 from epinetcore.cli._report import Report
@@ -121,7 +122,7 @@ def _report(study: ThresholdStudy, graph: Any) -> Report:
         {"Large epidemics, with 95% intervals": table},
         [
             f"For each R0 and share p of rewired edges, {settings['runs']:,} SIR epidemics were "
-            f"simulated exactly from one random case, shared among {settings['graphs']:,} graphs. "
+            f"simulated from one random case, on {counted(settings['graphs'], 'graph')}. "
             "Rewiring keeps every degree, and so R0 (Kresge and Petruzelli 2021).",
             "The size that counts as large was "
             + ("given." if settings["large"] else "found from the gap in the final sizes.")

@@ -8,6 +8,7 @@ from typing import Any
 
 from epinetcore import _core
 from epinetcore._arguments import flag, one_of, shown
+from epinetcore._conversions import DIRECTIONS_UNUSED
 from epinetcore._labels import Labels, is_integer, label_array
 from epinetcore.graph import COMBINE_RULES, Graph, Origin
 from epinetcore.io import _edge_list
@@ -238,7 +239,7 @@ def _from_listing(listing: Listing, choices: _Choices) -> Graph:
     ):
         notes.append("weights not used; the graph is unweighted")
     if listing.is_directed and not (choices.mutual or choices.directed):
-        notes.append("directions not used; the graph is undirected")
+        notes.append(DIRECTIONS_UNUSED)
     mutual = choices.mutual and (listing.is_directed or listing.lists_both_ways)
     if choices.mutual and not mutual:
         notes.append("mutual has no effect, since the file is undirected")

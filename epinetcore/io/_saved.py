@@ -53,6 +53,11 @@ def load(path: PathLike) -> Any:
         FileFormatError: If the file is damaged, of another kind, or from a newer version.
     """
     path = as_path(path)
+    if (path / "study.json").is_file():
+        raise FileFormatError(
+            f"{path}: this is a study's folder; the call that made it gives the result again, and "
+            "the command saves that as result.npz"
+        )
     with path.open("rb") as file:
         if not is_archive(path) and not zipfile.is_zipfile(file):
             raise _foreign(path)

@@ -3,12 +3,14 @@
 import re
 import tomllib
 from collections.abc import Iterator
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
 from epinetcore import _core
 from epinetcore._arguments import one_of
 from epinetcore.io._files import reading
+from epinetcore.io._graph_reading import read_graph
 
 FORMAT = 1
 _KEYS = ["format", "graph", "read", "model", "runs", "graphs", "seed", "initial_infected", "immune"]
@@ -18,28 +20,44 @@ _RANGE = r"[-\d.e]+:[-\d.e]+:[-\d.e]+"
 def read_study(path: Path) -> dict[str, Any]:
     """The arguments of `sweep`, with the graph as text and its file's options under "read"."""
     with reading(path) as source:
-        study = tomllib.loads(source.text())
+        study = _parsed(source.text())
         version = study.pop("format", FORMAT)
         if version != FORMAT:
             raise ValueError(f"format {version} needs a newer epinetcore; this one reads {FORMAT}")
         for key in study:
-            one_of("outside [grid], a key", key, [*_KEYS, "grid"])
+            one_of(
+                "outside [grid], a key", key, [*_KEYS, "n_initial", "t_max", "max_cases", "grid"]
+            )
+        study.setdefault("read", {})
         for key, kind, what in [
             ("graph", str, 'a spec or a file, such as graph = "torus:side=100,dim=2"'),
             ("model", str, 'a name, such as model = "sir"'),
+            ("read", dict, "a table, such as [read] and then weight = true"),
             ("grid", dict, "a table, such as [grid] and then r0 = [1.5, 2]"),
         ]:
             if not isinstance(study.get(key), kind):
                 raise ValueError(f"{key} must be {what}")
+        for option in study["read"]:
+            one_of("under [read], a key", option, list(signature(read_graph).parameters)[1:])
         grid = dict(_flattened(study["grid"]))
         if misplaced := [key for key in grid if key in _KEYS]:
             raise ValueError(f"{misplaced[0]} must come before the line [grid]")
         return study | {"grid": {name: _expanded(name, value) for name, value in grid.items()}}
 
 
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        hint = "; write a path with / or in 'single quotes'" * ("\\" in text)
+        raise ValueError(f"{error}{hint}") from None
+
+
 def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and key.endswith(("_period", "_time", "delay")):
+            yield prefix + key, f"table({','.join(f'{t}={p}' for t, p in _flattened(value))})"
+        elif isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value

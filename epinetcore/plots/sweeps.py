@@ -40,6 +40,9 @@ def means(
         )
     if is_numeric and summary[x].min() > 0 and summary[x].max() >= 100 * summary[x].min():
         ax.set_xscale("log")
+    if not is_numeric:
+        for tick in ax.get_xticklabels():
+            tick.set(rotation=20, ha="right")
     ax.set_ylim(bottom=0)
     if others:
         rest = f"\n(first {_MOST_LINES} of {len(lines)})" * (len(lines) > _MOST_LINES)

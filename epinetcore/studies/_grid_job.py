@@ -40,6 +40,10 @@ class GridJob(Job):
         """Sets up every cell on the first graph of each family, so that mistakes show at once."""
         self._families, self._cells, self._timed = families, cells, timed
         self._in_use = InUse()
+        numbers: dict[Any, int] = {}
+        self._model_numbers = [
+            numbers.setdefault(tuple(cell.parameters.items()), len(numbers)) for cell in cells
+        ]
         first = families[0]
         _core.require_memory(64.0 * len(families) * len(cells) * first.runs, "this study")
 
@@ -91,9 +95,8 @@ class GridJob(Job):
         cell, graph, keep = self._cells[index], self._graph(block), self._in_use.get
         seed = self._families[0].seed_of(block % self._families[0].count)
         # Rewiring keeps the degrees, and so the model.
-        model = keep(
-            "model", (block, index), partial(build_model, cell.model, cell.parameters, graph)
-        )
+        make = partial(build_model, cell.model, cell.parameters, graph)
+        model = keep(f"model {self._model_numbers[index]}", block, make)
         if rewired and cell.rewire:
             graph = keep("rewired", (block, cell.rewire), partial(rewire, graph, cell.rewire, seed))
         interventions = list(cell.interventions)
@@ -102,7 +105,7 @@ class GridJob(Job):
                 spec = one["graph"]
                 other: Any = keep(f"change {place}", (seed, spec), partial(from_spec, spec, seed))
                 interventions[place] = Change(**one | {"graph": other})
-        return prepare(graph, model, seed, interventions=interventions, **cell.settings)
+        return prepare(graph, model, seed, interventions=interventions or None, **cell.settings)
 
 
 def _cost_of_a_run(scenario: Scenario) -> float:

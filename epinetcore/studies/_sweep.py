@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epinetcore import _core
-from epinetcore._arguments import Counts, Floats, one_of
+from epinetcore._arguments import Counts, Floats, counted, one_of
 from epinetcore._laws import abridged
 from epinetcore.graph import as_graph
 from epinetcore.io._files import PathLike
@@ -106,8 +106,8 @@ class Sweep(Result):
         shown["s.e."] = table.mean_final_size_error.map("{:,.1f}".format)
         shown["mean duration"] = table.mean_duration.map("{:.4g}".format)
         return (
-            f"Sweep of {type(self.model).__name__} over {len(table):,} cells, with "
-            f"{self._run_counts.sum():,} runs each on {graphs:,} graph{'s' * (graphs > 1)} "
+            f"Sweep of {type(self.model).__name__} over {counted(len(table), 'cell')}, with "
+            f"{self._run_counts.sum():,} runs each on {counted(graphs, 'graph')} "
             f"(seed {self.seed})\n{shown.to_string(index=False, max_rows=40)}"
         )
 
@@ -168,4 +168,5 @@ def sweep(
     provenance = families[0].provenance(first.graph, first.model, **first.settings, grid=values)
     if isinstance(graph, str):
         provenance = replace(provenance, settings=provenance.settings | {"spec": graph})
-    return Sweep(provenance, values, sizes, durations, families[0].run_counts)
+    labels = {axis.name: axis.labels for axis in plan.axes}
+    return Sweep(provenance, labels, sizes, durations, families[0].run_counts)

@@ -11,7 +11,7 @@ import numpy as np
 
 from epinetcore import _core
 from epinetcore._arguments import one_of, real, shown
-from epinetcore._laws import law_text
+from epinetcore._laws import law_label, law_text
 from epinetcore.interventions import Change, Isolation, Vaccination, as_interventions
 from epinetcore.models import LAWS_BY_RATE, MODELS, Model, parameters_of, rivals_of
 from epinetcore.studies._grid_job import Cell
@@ -33,12 +33,16 @@ class Axis:
     """One of graph, rewire, model and run; or vaccination, isolation, change1, change2, ..."""
     key: str
     values: list[Any]
+    labels: list[Any]
+    """The values as a table shows them."""
 
 
 class SweepGrid:
     def __init__(self, graph: Any, model: Any, grid: Any, settings: dict[str, Any]) -> None:
         if not isinstance(grid, Mapping) or not all(isinstance(name, str) for name in grid):
             raise TypeError(f"grid must be a dict of values by parameter name, got {shown(grid)}")
+        if isinstance(graph, str) and not _core.looks_like_spec(graph):
+            raise ValueError(f"graph must be a spec or a graph, got {shown(graph)}; see read_graph")
         self._graph = graph
         self.model, self.parameters = _model_parts(model)
         self.interventions = as_interventions(settings.get("interventions"))
@@ -107,7 +111,7 @@ class SweepGrid:
         elif owner == "graph":
             self._require_graph_key(name, key)
         is_law = key in LAWS_BY_RATE.values() or (owner, key) == ("isolation", "delay")
-        return Axis(name, owner, key, _values(name, given, is_law))
+        return Axis(name, owner, key, *_values_and_labels(name, given, is_law))
 
     def _require_graph_key(self, name: str, key: str) -> None:
         is_spec = isinstance(self._graph, str)
@@ -117,6 +121,8 @@ class SweepGrid:
                 f"{name} is no parameter of {self.model.__name__}, which takes "
                 f"{', '.join(parameters_of(self.model))}; and the graph "
                 + (f"takes {', '.join(keys)}" if is_spec else "is no spec")
+                + f"; a grid may also set {', '.join(_RUN_SETTINGS)}, and parts of interventions "
+                "such as vaccination.coverage"
             )
 
     def _owner_of(self, key: str) -> str:
@@ -148,18 +154,21 @@ def _checked_settings(settings: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _values(name: str, given: Any, is_law: bool) -> list[Any]:
+def _values_and_labels(name: str, given: Any, is_law: bool) -> tuple[list[Any], list[Any]]:
     is_several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
     values = [
         v.item() if isinstance(v, np.generic) else v for v in (given if is_several else [given])
     ]
-    if is_law:
-        values = [v if isinstance(v, int | float) else law_text(name, v) for v in values]
+    labels = list(values)
+    for place, law in enumerate(values):
+        if is_law and not isinstance(law, int | float):
+            values[place] = law_text(name, law)
+            labels[place] = law_label(law, values[place], place)
     if not values or not all(isinstance(value, str | int | float) for value in values):
         raise ValueError(f"{name} must be a number or text, or a list of them, got {shown(given)}")
     if len(set(values)) < len(values):
         raise ValueError(f"{name} lists a value twice, in {shown(given)}")
-    return values
+    return values, labels
 
 
 def _points(axes: list[Axis]) -> Iterator[dict[str, dict[str, Any]]]:

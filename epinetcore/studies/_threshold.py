@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Counts, Flags, Floats, grid, one_of, shown, whole
+from epinetcore._arguments import Counts, Flags, Floats, counted, grid, one_of, shown, whole
 from epinetcore.io._files import PathLike
 from epinetcore.models import SIR
 from epinetcore.provenance import Result
@@ -130,8 +130,8 @@ class ThresholdStudy(Result):
     def __repr__(self) -> str:
         graphs = len(self._run_counts)
         lines = [
-            f"Threshold study: {self._run_counts.sum():,} SIR epidemics per cell, on {graphs:,} "
-            f"graph{'s' * (graphs > 1)} of {self.n_nodes:,} nodes (seed {self.seed})"
+            f"Threshold study: {self._run_counts.sum():,} SIR epidemics per cell, on "
+            f"{counted(graphs, 'graph')} of {self.n_nodes:,} nodes (seed {self.seed})"
         ]
         for i, r0 in enumerate(self.r0.tolist()):
             lines += ["", *self._describe(i, r0)]

@@ -7,6 +7,8 @@ integral equation, which is the same model.
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -69,8 +71,8 @@ def _with_laws(k: Degrees, model: Model, t: Floats, start: float) -> tuple[Float
     from scipy.signal import fftconvolve
 
     stages, in_steps = model._engine.stages, model._engine.is_discrete
-    dt = 1.0 if in_steps else _time_step(k, model, t.max())
-    n = int(t.max() / dt) + 2
+    dt, per_beat = (1.0, 1) if in_steps else _time_step(k, model, t.max())
+    n = int(t.max() / dt) + 4
     if n > _MOST_STEPS:
         raise ValueError(
             f"times must end by {_MOST_STEPS * dt:.3g} for this model, got {t.max():g}"
@@ -90,15 +92,26 @@ def _with_laws(k: Degrees, model: Model, t: Floats, start: float) -> tuple[Float
         for _ in range(1 if kernel[0] < 1e-14 else 3):
             passed = min(earlier + kernel[0] * cases[0, i], 1)
             cases[:, i] = start + (1 - start) * k.reached_by(passed)
+        if i > len(kernel) and cases[0, i] - cases[0, i - len(kernel)] < 1e-9 * start:
+            cases[:, i:] = cases[:, i, None]
+            break
 
     onsets = cases[1] if stages.latent is None else fftconvolve(cases[1], latency)[:n]
     recovered = fftconvolve(onsets, atoms_of(stages.infectious, grid).on_grid(dt, n))[:n]
     curves = np.array([cases[1], onsets, recovered])
     curves[:, 0] = start, start if stages.latent is None else 0, 0
-    return tuple(np.interp(np.floor(t) if in_steps else t, grid[:n], curve) for curve in curves)
+    if in_steps:
+        return tuple(curves[:, t.astype(np.int64)])
+    before = (t / dt).astype(np.int64)
+    if per_beat > 1:  # on a beat the grid holds the middle of a jump, so keep to the steps between
+        beat = per_beat * (t / dt / per_beat + 1e-9).astype(np.int64)
+        before = before.clip(beat + 1, beat + per_beat - 2)
+    values = curves[:, before] + (t / dt - before) * (curves[:, before + 1] - curves[:, before])
+    return tuple(np.where(t == 0, curves[:, :1], values))
 
 
-def _time_step(k: Degrees, model: Model, end: float) -> float:
+def _time_step(k: Degrees, model: Model, end: float) -> tuple[float, int]:
+    """Also how many steps make a beat, of which all fixed and tabulated times are multiples."""
     stages = model._engine.stages
     first_of_many = stages.transmission.time_at([1 / max(k.mean_excess, 1)])[0]
     period = stages.infectious.time_at([1])[0]
@@ -106,4 +119,12 @@ def _time_step(k: Degrees, model: Model, end: float) -> float:
     generation = min(first_of_many, period) + latency / 10
     if generation == 0:
         raise ValueError("the edge-based model needs transmission to take some time")
-    return float(min(generation, end or 1) / _STEPS_PER_GENERATION)
+    dt = float(min(generation, end or 1) / _STEPS_PER_GENERATION)
+
+    waits = stages.transmission, stages.infectious, stages.latent
+    atoms = [Fraction(a).limit_denominator(10**6) for wait in waits if wait for a in wait.atoms]
+    beat = math.gcd(*(a.numerator for a in atoms)) / math.lcm(*(a.denominator for a in atoms))
+    if beat < dt / 2:
+        return dt, 1
+    per_beat = max(4, math.ceil(beat / dt))
+    return beat / per_beat, per_beat

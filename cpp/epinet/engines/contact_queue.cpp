@@ -2,12 +2,21 @@
 
 #include <algorithm>
 #include <array>
-#include <functional>
+#include <tuple>
 #include <utility>
 
 #include "epinet/runtime/require.hpp"
 
 namespace epinet {
+namespace {
+
+constexpr auto comes_later = [](const Contact& a, const Contact& b) {
+    return a.time != b.time
+               ? a.time > b.time
+               : std::tie(a.target, a.lot, a.source) > std::tie(b.target, b.lot, b.source);
+};
+
+}  // namespace
 
 void ContactQueue::clear() {
     n_opened_ = 0;
@@ -22,7 +31,7 @@ void ContactQueue::push(const Contact& contact) {
         beyond_.push_back(contact);
     } else if (place < static_cast<double>(n_opened_)) {
         opened_.push_back(contact);
-        std::push_heap(opened_.begin(), opened_.end(), std::greater{});
+        std::ranges::push_heap(opened_, comes_later);
     } else {
         if (unused_ == 0) {
             require(pool_.size() < no_node, "too many contacts are waiting at once");
@@ -39,7 +48,7 @@ bool ContactQueue::pop(double until, Contact& contact) {
     if ((opened_.empty() && !open_next_bucket()) || opened_.front().time > until) {
         return false;
     }
-    std::pop_heap(opened_.begin(), opened_.end(), std::greater{});
+    std::ranges::pop_heap(opened_, comes_later);
     contact = opened_.back();
     opened_.pop_back();
     return true;
@@ -62,7 +71,7 @@ bool ContactQueue::open_next_bucket() {
             prefetch(&pool_[buckets_[n_opened_ + 4]]);
         }
     }
-    std::make_heap(opened_.begin(), opened_.end(), std::greater{});
+    std::ranges::make_heap(opened_, comes_later);
     return true;
 }
 

@@ -4,7 +4,6 @@
 #pragma once
 
 #include <cstdint>
-#include <tuple>
 #include <vector>
 
 #include "epinet/graph/rows.hpp"
@@ -18,12 +17,6 @@ struct Contact {
     Node source;
     std::uint32_t lot;  // decides among simultaneous infectors
     std::uint32_t next = 0;
-
-    friend bool operator>(const Contact& a, const Contact& b) {
-        return a.time != b.time
-                   ? a.time > b.time
-                   : std::tie(a.target, a.lot, a.source) > std::tie(b.target, b.lot, b.source);
-    }
 };
 
 class ContactQueue {

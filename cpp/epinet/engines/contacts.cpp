@@ -367,14 +367,9 @@ void ContactSampler::schedule_courses(double* recovered, Infections& contacts) {
     }
 }
 
-void ContactSampler::find_timed_contacts(std::span<const Node> cases, const double* infected,
-                                         const NodeSet& ignored) {
-    dispatch(isa_, [&](auto isa) { find_contacts<true>(isa, cases, infected, ignored); });
-}
-
 std::size_t ContactSampler::draw_targets(std::span<const Node> cases, const NodeSet& ignored) {
     if (state_.thins()) {
-        find_timed_contacts(cases, nullptr, ignored);
+        draw_timed(cases, nullptr, ignored, nullptr, nullptr);
     } else {
         dispatch(isa_, [&](auto isa) { find_contacts<false>(isa, cases, nullptr, ignored); });
     }
@@ -383,12 +378,15 @@ std::size_t ContactSampler::draw_targets(std::span<const Node> cases, const Node
 
 std::size_t ContactSampler::draw_timed(std::span<const Node> cases, const double* infected,
                                        const NodeSet& ignored, double* recovered,
-                                       Infections& contacts) {
-    find_timed_contacts(cases, infected, ignored);
-    if (is_plain_) {
-        dispatch(isa_, [&](auto /*isa*/) { schedule(infected, recovered, contacts); });
-    } else {
-        schedule_courses(recovered, contacts);
+                                       Infections* contacts) {
+    dispatch(isa_, [&](auto isa) {
+        find_contacts<true>(isa, cases, infected, ignored);
+        if (is_plain_) {
+            schedule(infected, recovered, *contacts);
+        }
+    });
+    if (!is_plain_ && contacts != nullptr) {
+        schedule_courses(recovered, *contacts);
     }
     return n_cases_;
 }

@@ -28,6 +28,11 @@ struct Infections {
         nodes.resize(size);
         sources.resize(size);
     }
+    void append(const Infections& other, std::size_t i) {
+        times.push_back(other.times[i]);
+        nodes.push_back(other.nodes[i]);
+        sources.push_back(other.sources[i]);
+    }
 };
 
 // Their columns by pointer, which the compiler can keep in registers.
@@ -62,8 +67,9 @@ public:
     [[nodiscard]] std::span<const Node> targets() const { return {targets_.data(), n_contacts_}; }
 
     // Given when the cases were infected, writes when they recover and appends to `contacts`.
+    // Only draw_targets passes null, when thinning needs the waits but nobody needs the times.
     std::size_t draw_timed(std::span<const Node> cases, const double* infected,
-                           const NodeSet& ignored, double* recovered, Infections& contacts);
+                           const NodeSet& ignored, double* recovered, Infections* contacts);
 
 private:
     static constexpr std::size_t batch_size = 128;
@@ -88,8 +94,6 @@ private:
     void stream_hub_contacts(const NodeSet& ignored);
     void weigh_contacts();
     void add_contact(Node source, const Node* arc, Node target, double exponential);
-    void find_timed_contacts(std::span<const Node> cases, const double* infected,
-                             const NodeSet& ignored);
     void schedule(const double* infected, double* recovered, Infections& contacts);
     void schedule_courses(double* recovered, Infections& contacts);
     Cursor append_targets(Infections& contacts);

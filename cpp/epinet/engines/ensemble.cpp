@@ -91,18 +91,18 @@ private:
     std::list<Buffer<Tally>> by_thread_;
 };
 
-void summarise(FirstPassageEngine& engine, std::uint64_t run, bool totals_only, RunSummary& summary,
+void summarise(FirstPassageEngine& engine, std::uint64_t run, bool per_node, RunSummary& summary,
                const auto& visit) {
     engine.run(run);
-    if (totals_only) {
-        summary.add_totals(engine.cases().times, engine.recovery_times(), engine.stop_time(),
-                           engine.state().scenario().conditions().isa);
+    if (!per_node && !engine.state().scenario().model().has_latency()) {
+        summary.add_all(engine.cases().times, engine.recovery_times(), engine.stop_time(),
+                        engine.state().scenario().conditions().isa);
     } else {
         engine.visit_cases(visit);
     }
 }
 
-void summarise(RecurrentEngine& engine, std::uint64_t run, bool /*totals_only*/,
+void summarise(RecurrentEngine& engine, std::uint64_t run, bool /*per_node*/,
                RunSummary& /*summary*/, const auto& visit) {
     engine.run(run, visit);
 }
@@ -115,7 +115,7 @@ void summarise_timed(const Scenario& scenario, Runs runs, std::span<const double
         return [&, engine = std::make_shared<Engine>(scenario),
                 tallies = arrivals.for_one_thread()](std::uint64_t k) {
             RunSummary summary(times);
-            summarise(*engine, runs.first + k, times.empty() && !per_node, summary,
+            summarise(*engine, runs.first + k, per_node, summary,
                       [&](const Case& one, bool is_first_of_node) {
                           summary.add(one);
                           if (per_node && is_first_of_node) {

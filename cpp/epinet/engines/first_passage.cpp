@@ -1,6 +1,8 @@
 #include "epinet/engines/first_passage.hpp"
 
 #include <algorithm>
+#include <iterator>
+#include <utility>
 #include <vector>
 
 #include "epinet/engines/counters.hpp"
@@ -65,14 +67,19 @@ void FirstPassageEngine::start(std::uint64_t run) {
 
 void FirstPassageEngine::set_widths() {
     const Model& model = scenario_.model();
-    const double factor = state_.typical_factor();
-    const double hazard = factor > 0 ? factor * model.transmission_hazard() : 0;
-    const double branching = std::max(state_.graph().mean_excess_degree(), 1.0);
-    const auto& latent = model.stages().latent;
-    const double latency = latent ? 1 / latent->rate() : 0;
-    width_ = std::min(latency / branching + 1 / (hazard * branching + model.recovery_hazard()),
-                      longest_wait);
-    usual_width_ = std::min(latency + 1 / (hazard + model.recovery_hazard()), longest_wait);
+    const auto time_scale = [](const Delay& wait, double hazard) {
+        const double quantile = wait.is_memoryless() ? 0 : wait.time_at(hazard);
+        return quantile > 0 ? quantile : hazard / wait.rate();
+    };
+    const auto width_for = [&](double n_edges) {
+        const double factor = std::max(n_edges * state_.typical_factor(), 1 / longest_wait);
+        const double contact = time_scale(model.stages().transmission, 1 / factor);
+        const auto& latent = model.stages().latent;
+        const double latency = latent ? time_scale(*latent, 1 / n_edges) : 0;
+        return std::min(latency + 1 / (1 / contact + model.recovery_hazard()), longest_wait);
+    };
+    width_ = width_for(std::max(state_.graph().mean_excess_degree(), 1.0));
+    usual_width_ = width_for(1);
 }
 
 void FirstPassageEngine::advance(double until, std::uint64_t n_cases) {
@@ -82,10 +89,10 @@ void FirstPassageEngine::advance(double until, std::uint64_t n_cases) {
         const auto work = static_cast<double>(exhaust_window());
         close_window();
         idle = work == 0;
-        width_ *= std::clamp(work_per_waiting_contact * waiting / (work + 1), 0.5, 2.0);
         // Only a long tail of waits, which leaves many contacts and little work, may go wider.
-        const bool is_sparse = later_.size() > few_contacts && 16 * work < waiting;
-        width_ = std::min(width_, is_sparse ? longest_wait : usual_width_);
+        const double widest = 16 * work < waiting ? longest_wait : std::max(usual_width_, width_);
+        const double change = std::clamp(work_per_waiting_contact * waiting / (work + 1), 0.5, 2.0);
+        width_ = std::min(width_ * change, later_.size() > few_contacts ? widest : usual_width_);
     }
 }
 
@@ -98,8 +105,7 @@ void FirstPassageEngine::start_again_at(double moment) {
             continue;
         }
         if (recoveries_[i] > moment) {
-            infectious.times.push_back(cases_.times[i]);
-            infectious.nodes.push_back(cases_.nodes[i]);
+            infectious.append(cases_, i);
         }
         cases_.times[n_kept] = cases_.times[i];
         cases_.nodes[n_kept] = cases_.nodes[i];
@@ -117,7 +123,7 @@ void FirstPassageEngine::start_again_at(double moment) {
     for (std::size_t first = 0; first < infectious.size();) {
         first +=
             sampler_.draw_timed(std::span(infectious.nodes).subspan(first),
-                                &infectious.times[first], final_, known_already.data(), later_);
+                                &infectious.times[first], final_, known_already.data(), &later_);
     }
 }
 
@@ -131,13 +137,46 @@ void FirstPassageEngine::open_window(bool skip_ahead, double until) {
 
 std::size_t FirstPassageEngine::exhaust_window() {
     std::size_t work = 0;
+    std::size_t n_given_up = 0;
+    n_struck_ = 0;
     while (due_.size() > 0) {
+        const std::size_t n_standing = cases_.size() - n_final_ - n_given_up - n_struck_;
+        if (n_struck_ > n_standing + few_contacts) [[unlikely]] {
+            n_given_up += narrow_window() + std::exchange(n_struck_, 0);
+        }
         const std::size_t n_expanded = cases_.size();
         work += due_.size();
         admit_due_contacts();
         work += expand_cases(n_expanded);
     }
     return work;
+}
+
+// To the earlier half of its cases. The others wait again as contacts. Returns how many those are.
+std::size_t FirstPassageEngine::narrow_window() {
+    std::vector<double> standing;
+    std::copy_if(cases_.times.begin() + n_final_, cases_.times.end(), std::back_inserter(standing),
+                 [](double time) { return time < never; });
+    const auto middle = standing.begin() + std::ssize(standing) / 2;
+    std::ranges::nth_element(standing, middle);
+    horizon_ = *middle;
+    width_ = std::max(horizon_ - std::ranges::min(standing), just_after(horizon_) - horizon_);
+
+    const std::size_t n_later = later_.size();
+    for (std::size_t i = n_final_; i < cases_.size(); ++i) {
+        if (cases_.times[i] > horizon_ && cases_.times[i] < never) {
+            later_.append(cases_, i);
+            entry_numbers_[cases_.nodes[i]] = 0;
+            cases_.times[i] = never;
+        }
+    }
+    const std::size_t n_returned = later_.size() - n_later;
+    for (std::size_t i = 0; i < due_.size(); ++i) {
+        later_.append(due_, i);
+    }
+    due_.resize(0);
+    take_due_contacts<false>(n_later);
+    return n_returned;
 }
 
 // From position `first` of the later contacts on.
@@ -198,6 +237,7 @@ void FirstPassageEngine::admit_due_contacts() {
                 continue;
             }
             open.times[known] = never;
+            ++n_struck_;
         }
         entry_numbers[node] = first_entry + n_open;
         open.times[n_open] = time;
@@ -221,7 +261,7 @@ std::size_t FirstPassageEngine::expand_cases(std::size_t first) {
     while (first < cases_.size()) {
         const std::size_t n_later = later_.size();
         first += sampler_.draw_timed(std::span(cases_.nodes).subspan(first), &cases_.times[first],
-                                     final_, &recoveries_[first], later_);
+                                     final_, &recoveries_[first], &later_);
         n_contacts += later_.size() - n_later;
         take_due_contacts<false>(n_later);
     }

@@ -4,7 +4,8 @@
 // The search is delta-stepping (Meyer and Sanders 2003). All contacts due within a window of time
 // are handled together; a case that turns out to be infected earlier than first thought is struck
 // out and entered again. When a window has no contacts left, its times are final. The width of the
-// windows follows the outbreak and affects only the speed: the times are exact.
+// windows follows the outbreak and affects only the speed: the times are exact. A window that
+// strikes out more cases than it keeps is narrowed on the spot.
 //
 // At a change of rate or graph, what was found beyond that moment is taken back, and the cases
 // still infectious draw their contacts again.
@@ -55,6 +56,7 @@ private:
     void start_again_at(double moment);
     void open_window(bool skip_ahead, double until);
     std::size_t exhaust_window();
+    std::size_t narrow_window();
     template <bool drop_needless>
     void take_due_contacts(std::size_t first);
     void admit_due_contacts();
@@ -75,8 +77,9 @@ private:
 
     Infections cases_;
     Buffer<double> recoveries_;
-    std::size_t n_final_ = 0;  // the cases before this position belong to closed windows
-    NodeSet final_;            // those cases, and the immune
+    std::size_t n_final_ = 0;   // the cases before this position belong to closed windows
+    std::size_t n_struck_ = 0;  // of the others, since the window was opened or narrowed
+    NodeSet final_;             // the cases of closed windows, and the immune
 
     // Entries of cases are numbered on through windows and runs, so old numbers need no clearing.
     Buffer<std::uint32_t> entry_numbers_;  // per node

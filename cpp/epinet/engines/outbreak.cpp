@@ -49,6 +49,7 @@ Buffer<Record> run_once(const Scenario& scenario, std::uint64_t run, Outbreak& o
     } else {
         FirstPassageEngine engine(scenario);
         engine.run(run);
+        cases.reserve(engine.cases().size());
         engine.visit_cases(keep);
         note_conditions(engine, outbreak);
     }
@@ -63,6 +64,11 @@ Outbreak history(const Scenario& scenario, std::uint64_t run) {
         return std::tie(a.infected, a.node) < std::tie(b.infected, b.node);
     });
 
+    for (auto* column : {&outbreak.nodes, &outbreak.infectors, &outbreak.generations}) {
+        column->reserve(cases.size());
+    }
+    outbreak.infection_times.reserve(cases.size());
+    outbreak.recovery_times.reserve(cases.size());
     auto generation_of = Buffer<Node>::zeros(scenario.graph().n_nodes());
     for (const Record& one : cases) {
         checkpoint_at(outbreak.nodes.size());

@@ -34,9 +34,9 @@ void require_an_end(const Model& model, double t_max) {
 
 }  // namespace
 
-Scenario::Scenario(Graph graph, const Model& model, Conditions conditions)
+Scenario::Scenario(Graph graph, Model model, Conditions conditions)
     : graph_(std::move(graph)),
-      model_(model),
+      model_(std::move(model)),
       conditions_(std::move(conditions)),
       key_(key_for(conditions_.seed, Purpose::epidemics)),
       immune_(graph_.n_nodes()) {
@@ -114,7 +114,7 @@ void Scenario::prepare_interventions() {
 // A complete graph takes no memory, but a run still draws each transmitting contact on it.
 void Scenario::require_affordable(const Graph& graph, double factor) const {
     constexpr double max_contacts = 2e9;
-    factor *= max_susceptibility_;
+    factor *= std::max(max_susceptibility_, mean_node_factor_);
     if (!graph.is_complete() || factor == 0) {
         return;
     }

@@ -42,7 +42,7 @@ struct Conditions {
 
 class Scenario {
 public:
-    Scenario(Graph graph, const Model& model, Conditions conditions);
+    Scenario(Graph graph, Model model, Conditions conditions);
 
     [[nodiscard]] const Graph& graph() const { return graph_; }
     [[nodiscard]] const Model& model() const { return model_; }

@@ -36,8 +36,10 @@ GammaLaw::Point GammaLaw::at(double log_time) const {
     const double log_density = shape_ * log_time - x - log_gamma_;  // per unit of log time
     if (x < series_end_) {
         double sum = 1;
-        for (double term = 1, a = shape_; term > 1e-16 * sum; sum += term) {
-            term *= x / ++a;
+        double term = 1;
+        for (int n = 1; term > 1e-16 * sum; ++n) {
+            term *= x / (shape_ + n);
+            sum += term;
         }
         sum /= shape_;
         if (log_density < -100) {

@@ -1,11 +1,13 @@
 // A growable array of plain values, for where std::vector costs too much: it does not initialise,
-// grows in place (so the peak is the size, not three times it), and ends in slack that vector
-// code may read and write.
+// grows in place (so the peak is the size, not three times it), starts on a cache line, and ends in
+// slack that vector code may read and write.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <cstdlib>
+#include <cstring>
 #include <new>
 #include <type_traits>
 #include <utility>
@@ -31,12 +33,12 @@ public:
         Buffer(std::move(other)).swap(*this);
         return *this;
     }
-    ~Buffer() { std::free(static_cast<void*>(data_)); }
+    ~Buffer() { std::free(block_); }
 
     // Large blocks come zeroed from the system, so pages that are never touched cost nothing.
     static Buffer zeros(std::size_t size) {
         Buffer buffer;
-        buffer.adopt(std::calloc(size + slack, sizeof(T)), size);
+        buffer.adopt(std::calloc(bytes_for(size), 1), size);
         buffer.size_ = size;
         return buffer;
     }
@@ -69,7 +71,13 @@ public:
     const T& operator[](std::size_t i) const { return data_[i]; }
 
 private:
+    static constexpr std::size_t line_bytes = 64;
+    static std::size_t bytes_for(std::size_t capacity) {
+        return (capacity + slack) * sizeof(T) + line_bytes;
+    }
+
     void swap(Buffer& other) noexcept {
+        std::swap(block_, other.block_);
         std::swap(data_, other.data_);
         std::swap(size_, other.size_);
         std::swap(capacity_, other.capacity_);
@@ -77,18 +85,25 @@ private:
 
     [[gnu::noinline]] void reallocate(std::size_t capacity) {
         require_memory(static_cast<double>(capacity) * sizeof(T), "this job");
-        adopt(std::realloc(static_cast<void*>(data_), (capacity + slack) * sizeof(T)), capacity);
+        const std::ptrdiff_t old_lead = reinterpret_cast<char*>(data_) - block_;
+        adopt(std::realloc(block_, bytes_for(capacity)), capacity);
+        if (const char* moved = block_ + old_lead; moved != reinterpret_cast<char*>(data_)) {
+            std::memmove(static_cast<void*>(data_), moved, size_ * sizeof(T));
+        }
     }
 
     void adopt(void* block, std::size_t capacity) {
         if (block == nullptr) {
             throw std::bad_alloc();
         }
-        data_ = static_cast<T*>(block);
+        block_ = static_cast<char*>(block);
+        data_ =
+            reinterpret_cast<T*>(block_ + -reinterpret_cast<std::uintptr_t>(block) % line_bytes);
         capacity_ = capacity;
-        prefer_huge_pages(block, (capacity + slack) * sizeof(T));
+        prefer_huge_pages(block, bytes_for(capacity));
     }
 
+    char* block_ = nullptr;
     T* data_ = nullptr;
     std::size_t size_ = 0;
     std::size_t capacity_ = 0;

@@ -83,7 +83,8 @@ std::vector<double> parse_numbers(std::string_view name, std::string_view text) 
         const double stop = parse_real(name, part.substr(first + 1, last - first - 1));
         const double steps = (stop - start) / step;
         require(first < last && steps >= 0 && steps <= max_steps, name,
-                " must be START:STOP:STEP with at most ", max_steps, " steps, got '", part, "'");
+                " must be START:STOP:STEP, where at most ", max_steps,
+                " steps lead from START to STOP, got '", part, "'");
         for (int i = 0; i <= steps + 1e-9; ++i) {
             // Through fifteen digits, so that 0.1 + 0.2 is 0.3.
             numbers.push_back(parse_real(name, concat(start + i * step)));

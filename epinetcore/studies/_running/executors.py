@@ -32,6 +32,8 @@ def require_executor(executor: Any) -> None:
         raise TypeError(
             f"executor must be a Dask Client or a futures.Executor, got {shown(executor)}"
         )
+    if _is_dask(executor) and executor.status not in ("running", "connecting"):
+        raise ValueError(f"executor is a Dask client that is {executor.status}")
 
 
 def results_from(

@@ -94,7 +94,13 @@ def opened(folder: PathLike, job: Job) -> Iterator[StudyFolder]:
         (path / _PIECES).mkdir(exist_ok=True)
         for draft in (path / _PIECES).glob(DRAFTS):
             draft.unlink()
-        yield StudyFolder(path, plan)
+        try:
+            yield StudyFolder(path, plan)
+        except ValueError:
+            if not any((path / _PIECES).iterdir()):  # so that the corrected study can have it
+                (path / _PLAN).unlink()
+                (path / _PIECES).rmdir()
+            raise
 
 
 def _digest(content: bytes) -> str:
