@@ -1,7 +1,9 @@
 import base64
+import csv
 import shlex
 from html.parser import HTMLParser
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,6 +84,17 @@ def test_every_result_shows_in_a_notebook_with_labels_as_text():
     html = enc.GrowthComparison({HOSTILE: study})._repr_html_()
     assert Page(html).text.count(HOSTILE) == 2
     assert "$x^$" not in html
+
+
+def test_labels_in_a_written_csv_are_inert_and_come_back(tmp_path):
+    network = nx.path_graph(["=1+1", "'=2", " @x", "-y", "'", "plain"])
+    network.add_nodes_from(["+z", "a,=1+1,b"])
+    enc.write_graph(network, tmp_path / "g.csv")
+    cells = [
+        cell for row in csv.reader((tmp_path / "g.csv").read_text().splitlines()) for cell in row
+    ]
+    assert not [cell for cell in cells if cell.strip().startswith(tuple("=+-@"))]
+    assert nx.utils.graphs_equal(enc.read_graph(tmp_path / "g.csv").to_networkx(), network)
 
 
 def test_names_stay_text_in_plots():

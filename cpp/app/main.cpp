@@ -11,6 +11,7 @@
 
 #include "epinet/runtime/require.hpp"
 #include "input.hpp"
+#include "node_factors.hpp"
 #include "options.hpp"
 #include "reports.hpp"
 

@@ -40,7 +40,7 @@ void append_json(std::string& out, std::string_view text) {
 void append_csv(std::string& out, std::string_view text) {
     const bool quoted = text.find_first_of(",\"") != npos;
     out += quoted ? "\"" : "";
-    out += trim(text).find_first_of("=+-@") == 0 ? "'" : "";
+    out += looks_like_formula(text) ? "'" : "";
     for (const char c : text) {
         out.append(c == '"' ? 2 : 1, c);
     }

@@ -65,9 +65,9 @@ class Output:
         if self.directory is not None:
             write_table(make(), self.path(name))
 
-    def result(self, result: Saveable, name: str = "result.npz") -> None:
+    def result(self, result: Saveable) -> None:
         if self.directory is not None:
-            result.save(self.path(name))
+            result.save(self.path("result.npz"))
 
     def figure(self, name: str, draw: Callable[[Axes], object], caption: str = "") -> None:
         self.panels(name, (6.4, 4.4), lambda figure: draw(figure.subplots()), caption)

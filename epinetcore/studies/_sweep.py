@@ -154,7 +154,7 @@ def sweep(
 
     values = {axis.name: axis.values for axis in plan.axes}
     identity = {"kind": "sweep", "graph": graph, "model": [plan.model.__name__, plan.parameters]}
-    job = GridJob(identity | {"grid": values}, families, cells, timed=True)
+    job = GridJob(identity | {"grid": [*map(list, values.items())]}, families, cells, timed=True)
     first = job.first_scenario()
     job.identity["settings"] = first.settings
     found = run_job(job, folder, executor, threads)

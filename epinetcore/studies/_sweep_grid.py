@@ -93,21 +93,19 @@ class SweepGrid:
 
     def _axis(self, name: str, given: Any) -> Axis:
         owner, _, key = name.rpartition(".")
-        owner = {"": self._owner_of(key) if not owner else "", "change": "change1"}.get(
-            owner, owner
-        )
-        owner = "rewire" if (owner, key) == ("graph", "rewire") else owner
         kind = _INTERVENTIONS.get(re.sub(r"(?<=^change)[1-9]\d*$", "", owner))
-        if kind is not None:
-            one_of(
-                f"what follows {owner}.", key, [f.name for f in fields(kind) if f.name != "nodes"]
-            )
-        elif owner == "model":
-            one_of(f"a parameter of {self.model.__name__}", key, parameters_of(self.model))
-        elif owner not in ("graph", "rewire", "run") or (owner == "run" and "." in name):
+        if owner and not (kind or owner in ("graph", "model")):
             raise ValueError(
                 f"before its dot, {name} must have graph, model, vaccination, isolation or change"
             )
+        owner = "change1" if owner == "change" else owner or self._owner_of(key)
+        if kind is not None:
+            parts = [field.name for field in fields(kind) if field.name != "nodes"]
+            one_of(f"what follows {owner}.", key, parts)
+        elif owner == "model":
+            one_of(f"a parameter of {self.model.__name__}", key, parameters_of(self.model))
+        elif owner == "graph" and key == "rewire":
+            owner = "rewire"
         elif owner == "graph":
             self._require_graph_key(name, key)
         is_law = key in LAWS_BY_RATE.values() or (owner, key) == ("isolation", "delay")

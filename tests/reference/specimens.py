@@ -19,6 +19,8 @@ STUDY = {
     "grid": {"r0": [1, 2]},
     "runs": 200,
     "graphs": 4,
+    "immune": [5],
+    "interventions": [enc.Vaccination(0.1), enc.Change(time=1, factor=2)],
 }
 
 

@@ -163,14 +163,19 @@ void EdgeListParser::take_comment(std::string_view comment) {
         }
         plain_rows_ = !layout_.weight_column && !own->weighted;
     } else if (declared_edges_ && comment.starts_with(isolated_node_prefix)) {
-        if (!splitter_.split(comment.substr(isolated_node_prefix.size()), '\t') ||
-            splitter_.fields().size() != 1) {
+        std::string_view id = comment.substr(isolated_node_prefix.size());
+        id.remove_prefix(id.starts_with(',') ? 1 : 0);
+        if (!splitter_.split(id, '\t') || splitter_.fields().size() != 1) {
             throw ParseError(n_lines_, concat("expected one node id, got ", excerpt(comment)));
         }
-        collector_.add_node(splitter_.fields()[0]);
+        collector_.add_node(unguarded(splitter_.fields()[0]));
     } else if (opens_file) {
         last_comment_ = comment;
     }
+}
+
+std::string_view EdgeListParser::unguarded(std::string_view id) const {
+    return id.substr(declared_edges_ && layout_.separator == ',' && id.starts_with('\'') ? 1 : 0);
 }
 
 void EdgeListParser::settle_layout() {
@@ -207,7 +212,7 @@ void EdgeListParser::take_row(std::uint64_t number, std::string_view row) {
                                                     : "",
                                     ", got ", excerpt(row)));
         }
-        return fields[column];
+        return unguarded(fields[column]);
     };
     const std::string_view source = id_in(layout_.source_column);
     const std::string_view target = id_in(layout_.target_column);

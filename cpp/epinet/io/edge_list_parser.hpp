@@ -43,6 +43,7 @@ private:
     void take_line(std::string_view line);
     void take_content(std::uint64_t number, std::string_view line);
     void take_comment(std::string_view comment);
+    [[nodiscard]] std::string_view unguarded(std::string_view id) const;
     void settle_layout();
     void take_row(std::uint64_t number, std::string_view row);
     [[nodiscard]] bool counts_contacts() const;

@@ -30,9 +30,11 @@ void append_text(std::string& out, std::string_view label) {
     out += '"';
 }
 
-void append_label(std::string& out, const Labels& labels, Node v) {
+void append_label(std::string& out, const Labels& labels, Node v, char separator) {
     if (!labels.texts.empty()) {
-        append_text(out, labels.texts[v]);
+        const std::string& label = labels.texts[v];
+        const bool is_guarded = separator == ',' && (looks_like_formula(label) || label[0] == '\'');
+        append_text(out, is_guarded ? '\'' + label : label);
         return;
     }
     append_number(out, labels.integers.empty() ? v : labels.integers[v]);
@@ -85,16 +87,19 @@ void write_edge_list(const Graph& graph, const Labels& labels, char separator,
     for (Node v = 0; v < graph.n_nodes(); ++v) {
         if (graph.degree(v) == 0 && in_degrees[v] == 0) {
             out += isolated_node_prefix;
-            append_label(out, labels, v);
+            if (separator == ',' && !labels.texts.empty() && labels.texts[v].find(',') != npos) {
+                out += ',';  // a spreadsheet honours quotes only at the start of a cell
+            }
+            append_label(out, labels, v, separator);
             end_line();
         }
     }
     for (Node u = 0; u < graph.n_nodes(); ++u) {
         for (const Node& v : graph.neighbours(u)) {
             if (graph.names_edge(u, v)) {
-                append_label(out, labels, u);
+                append_label(out, labels, u, separator);
                 out += separator;
-                append_label(out, labels, v);
+                append_label(out, labels, v, separator);
                 if (graph.is_weighted()) {
                     out += separator;
                     append_number(out, graph.weight(&v));

@@ -7,6 +7,8 @@
 //
 // The first line goes on with ", directed" if each edge leads from the first column to the second,
 // and with ", with weights" if those are a third column.
+// With commas, a label that a spreadsheet would run, or that starts with an apostrophe, gets a
+// leading apostrophe.
 // From the comments, the parser also gets the isolated nodes back and notices a cut-off file.
 #pragma once
 

@@ -58,6 +58,10 @@ bool is_comment(std::string_view trimmed_line);
 // Blank, or a spreadsheet's row of empty cells.
 bool is_empty_row(std::string_view line);
 
+inline bool looks_like_formula(std::string_view text) {
+    return trim(text).find_first_of("=+-@") == 0;
+}
+
 // After any quote or sign.
 bool starts_with_number(std::string_view text);
 

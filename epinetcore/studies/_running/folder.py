@@ -112,8 +112,10 @@ def _described(identity: dict[str, Any]) -> dict[str, Any]:
     described = {}
     for name, value in identity.items():
         encoder = Encoder()
-        text = json.dumps(encoder.encode(value, name))
-        content = b"".join([text.encode(), *(a.tobytes() for a in encoder.arrays.values())])
+        text = json.dumps(encoder.encode(value, name), sort_keys=True)
+        content = b"".join(
+            [text.encode(), *(encoder.arrays[n].tobytes() for n in sorted(encoder.arrays))]
+        )
         is_readable = not encoder.arrays and len(text) < 5000
         described[name] = json.loads(text) if is_readable else _digest(content)
     return described
@@ -144,10 +146,7 @@ def _plan_of(path: Path, study: dict[str, Any], job: Job) -> dict[str, Any] | No
                 "empty folder"
             )
         return None
-    names = study if study["kind"] != plan["study"].get("kind") else study | plan["study"]
-    differing = [
-        name for name in names if json.dumps(study.get(name)) != json.dumps(plan["study"].get(name))
-    ]
+    differing = [n for n in study | plan["study"] if study.get(n) != plan["study"].get(n)]
     if differing:
         what = "kind" if "kind" in differing else " and ".join(differing)
         raise ValueError(
@@ -156,9 +155,8 @@ def _plan_of(path: Path, study: dict[str, Any], job: Job) -> dict[str, Any] | No
     cuts = plan["cuts"]
     if (
         {*map(type, cuts)} != {int}
-        or cuts != sorted({0, *cuts, job.size})
-        or cuts[-1] > job.size
-        or cuts[0] < 0
+        or cuts != sorted({*cuts})
+        or (cuts[0], cuts[-1]) != (0, job.size)
     ):
         raise FileFormatError(f"{path / _PLAN}: its list of pieces is damaged")
     return plan
