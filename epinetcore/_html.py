@@ -44,4 +44,5 @@ def table(frame: pd.DataFrame, most_rows: int) -> str:
 
 def notebook_view(summary: str, to_frame: Callable[[], pd.DataFrame] | None) -> str:
     rows = "" if to_frame is None else table(to_frame(), _NOTEBOOK_ROWS)
-    return f"<div><pre>{text(summary)}</pre>{rows}</div>"
+    # JupyterLab would set it in a proportional font, which breaks the columns.
+    return f'<div><pre style="font-family:monospace">{text(summary)}</pre>{rows}</div>'

@@ -86,6 +86,11 @@ def test_every_result_shows_in_a_notebook_with_labels_as_text():
     assert "$x^$" not in html
 
 
+def test_a_fit_in_a_notebook_keeps_its_dates():
+    counts = pd.Series([2, 3, 5, 9, 14, 25, 41, 66], pd.date_range("2020-03-01", periods=8))
+    assert "<td>2020-03-02</td>" in enc.fit_growth(counts)._repr_html_()
+
+
 def test_labels_in_a_written_csv_are_inert_and_come_back(tmp_path):
     network = nx.path_graph(["=1+1", "'=2", " @x", "-y", "'", "plain"])
     network.add_nodes_from(["+z", "a,=1+1,b"])

@@ -49,6 +49,8 @@ class Observed(Stored):
             )
         days_per_step = {"day": 1, "week": 7}.get(index.name, int(is_dated))
         step = float(steps[0] * days_per_step) or 1.0
+        if index.name is None:
+            index = index.rename("date" if is_dated else "step")
         return cls(values, index, step, "day" if days_per_step else "step")
 
     def __len__(self) -> int:

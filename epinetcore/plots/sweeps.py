@@ -41,6 +41,7 @@ def means(
     if is_numeric and summary[x].min() > 0 and summary[x].max() >= 100 * summary[x].min():
         ax.set_xscale("log")
     if not is_numeric:
+        ax.set_xlim(-0.5, len(ax.get_xticks()) - 0.5)
         for tick in ax.get_xticklabels():
             tick.set(rotation=20, ha="right")
     ax.set_ylim(bottom=0)
