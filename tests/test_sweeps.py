@@ -145,6 +145,11 @@ def test_pieces_cover_every_run_once(blocks):
     assert runs.tolist() == [[b, run] for b, (size, _) in enumerate(blocks) for run in range(size)]
 
 
+def test_a_study_that_mostly_builds_graphs_has_pieces_for_many_threads(tmp_path):
+    enc.sweep(SPEC, "sir", {"r0": 2, "rewire": 0.1}, 600, graphs=600, seed=1, folder=tmp_path)
+    assert len(list((tmp_path / "pieces").iterdir())) >= 10
+
+
 @pytest.mark.parametrize(
     "study",
     [

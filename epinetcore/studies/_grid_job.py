@@ -18,6 +18,7 @@ from epinetcore.studies._running import Arrays, Job
 from epinetcore.studies._running.job import joined
 
 _COST_OF_A_CALL = 1000
+_COST_OF_AN_EDGE = 1.5  # to build it or to rewire it
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class GridJob(Job):
         _core.require_memory(64.0 * len(families) * len(cells) * first.runs, "this study")
 
         costs: list[float] = []
+        n_built = isinstance(first.source, str) + len({cell.rewire for cell in cells} - {0})
         for family in reversed(range(len(families))):  # so that the first graph is still at hand
             block = family * first.count
             if any(cell.rewire for cell in cells):
@@ -55,7 +57,9 @@ class GridJob(Job):
                 self._graph(block)._core.require_undirected("rewiring")
             scenarios = (self._scenario(block, index, rewired=False) for index in range(len(cells)))
             cost = sum(map(_cost_of_a_run, scenarios)) / len(cells)
-            costs.insert(0, cost + _COST_OF_A_CALL * first.count / first.runs)
+            building = _COST_OF_AN_EDGE * n_built * _stored_edges(self._graph(block))
+            setting_up = _COST_OF_A_CALL + building / len(cells)
+            costs.insert(0, cost + setting_up * first.count / first.runs)
 
         source = first.source
         identity = identity | {"runs": first.runs, "graphs": first.count, "seed": first.seed}
@@ -106,6 +110,10 @@ class GridJob(Job):
                 other: Any = keep(f"change {place}", (seed, spec), partial(from_spec, spec, seed))
                 interventions[place] = Change(**one | {"graph": other})
         return prepare(graph, model, seed, interventions=interventions or None, **cell.settings)
+
+
+def _stored_edges(graph: Graph) -> int:
+    return 0 if graph._core.is_complete else graph.n_edges
 
 
 def _cost_of_a_run(scenario: Scenario) -> float:

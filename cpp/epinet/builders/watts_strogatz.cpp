@@ -86,6 +86,14 @@ private:
     Pacer pacer_;
 };
 
+Graph rewired_ring(Node n, Node degree, double p, std::uint64_t seed) {
+    Ring ring(n, degree / 2);
+    if (degree < n - 1) {
+        ring.move_far_ends(p, Stream(seed, Purpose::edges));
+    }
+    return ring.graph();
+}
+
 Buffer<Point> circle_positions(std::uint64_t n) {
     Buffer<Point> positions(n);
     for (std::size_t v = 0; v <= n / 2; ++v) {
@@ -106,11 +114,8 @@ BuiltGraph watts_strogatz(std::uint64_t n, std::uint64_t degree, double p, std::
     require_probability("p", p);
     require_buildable(static_cast<double>(n),
                       static_cast<double>(n) * static_cast<double>(degree) / 2);
-    Ring ring(static_cast<Node>(n), static_cast<Node>(degree / 2));
-    if (degree < n - 1) {
-        ring.move_far_ends(p, Stream(seed, Purpose::edges));
-    }
-    return {ring.graph(), circle_positions(n)};
+    return {rewired_ring(static_cast<Node>(n), static_cast<Node>(degree), p, seed),
+            circle_positions(n)};
 }
 
 }  // namespace epinet

@@ -12,14 +12,12 @@ constexpr std::size_t ahead = 16;
 
 // Insertion by min and max alone: short rows in random order defeat branch prediction.
 void sort_row(std::span<Node> row) {
-    if (std::ranges::is_sorted(row)) {
-        return;
-    }
-    if (row.size() > 24) {
+    const auto n_sorted = static_cast<std::size_t>(std::ranges::is_sorted_until(row) - row.begin());
+    if (n_sorted < row.size() && row.size() > 24) {
         std::ranges::sort(row);
         return;
     }
-    for (std::size_t i = 1; i < row.size(); ++i) {
+    for (std::size_t i = n_sorted; i < row.size(); ++i) {
         Node carried = row[i];
         for (std::size_t j = 0; j < i; ++j) {
             const Node resident = row[j];
