@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
+# Ninja cannot use the job server of make before 4.4.
+unexport MAKEFLAGS
 
 CPP_FILES := $(shell find cpp examples -name '*.cpp' -o -name '*.hpp')
 BUILD_INPUTS := $(filter cpp/epinet/% cpp/bindings/% cpp/app/%,$(CPP_FILES)) $(wildcard epinetcore/io/*.pyx) \
