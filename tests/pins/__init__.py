@@ -1,0 +1,1 @@
+"""What the released versions promise: the numbers of a seed, the names and the flags."""
