@@ -2,7 +2,16 @@ cmake_minimum_required(VERSION 3.22)
 
 file(STRINGS pyproject.toml version_line REGEX "^version = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
-project(epinet VERSION ${version} LANGUAGES CXX)
+project(epinet VERSION ${version} LANGUAGES NONE)
+
+include(CheckLanguage)
+check_language(CXX)
+if(NOT CMAKE_CXX_COMPILER)
+  unset(CMAKE_CXX_COMPILER CACHE)  # so that the next attempt looks again
+  file(READ cpp/no-compiler.txt advice)
+  message(FATAL_ERROR "${advice}")
+endif()
+enable_language(CXX)
 
 option(EPINET_OPENMP "Use OpenMP threads if the compiler has them" ON)
 option(EPINET_TESTS "Build the C++ unit tests (needs doctest)" OFF)

@@ -4,6 +4,7 @@ BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 # Ninja cannot use the job server of make before 4.4.
 unexport MAKEFLAGS
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 CPP_FILES := $(shell find cpp examples -name '*.cpp' -o -name '*.hpp')
 BUILD_INPUTS := $(filter cpp/epinet/% cpp/bindings/% cpp/app/%,$(CPP_FILES)) $(wildcard epinetcore/io/*.pyx) \
@@ -15,17 +16,26 @@ DEMO_GRAPH := lattice-like:n=200000,degree=poisson(10)
 install: $(VENV)/.built
 
 $(VENV)/.created: pyproject.toml
+	@command -v $(firstword $(CXX)) >/dev/null || command -v c++ >/dev/null || command -v clang++ >/dev/null \
+		|| { cat cpp/no-compiler.txt >&2; exit 1; }
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet scikit-build-core pybind11 cython cmake ninja build
+	$(BIN)/pip install --quiet scikit-build-core pybind11 cython cmake ninja
 	touch $@
 
+# Only our own build goes without isolation, so that it can reuse its objects. What it depends on is
+# installed in a second step, in which a source archive gets the build tools that it asks for.
 $(VENV)/.built: $(VENV)/.created $(BUILD_INPUTS)
 	@echo "Building epinetcore. The first time takes a few minutes."
-	$(BIN)/pip install --quiet --no-build-isolation --editable '.[test]' \
+	$(BIN)/pip install --quiet --no-build-isolation --no-deps --editable . \
 		--config-settings build-dir=build/python
+	$(BIN)/pip install --quiet epinetcore
 	touch $@
 
-$(VENV)/.linters: .ci/linters.txt $(VENV)/.built
+$(VENV)/.testers: pyproject.toml | $(VENV)/.built
+	$(BIN)/pip install --quiet 'epinetcore[test]' build
+	touch $@
+
+$(VENV)/.linters: .ci/linters.txt $(VENV)/.testers
 	$(BIN)/pip install --quiet --requirement .ci/linters.txt
 	touch $@
 
@@ -35,7 +45,7 @@ demo: install
 	@printf '\n== The same network with a tenth of its contacts rewired at random ==\n\n'
 	$(BIN)/epinetcore growth '$(DEMO_GRAPH),rewire=0.1' --seed 1 --out results/rewired
 
-test: install
+test: install $(VENV)/.testers
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 # Needs doctest (Debian: doctest-dev).
@@ -50,11 +60,11 @@ test-cpp: $(VENV)/.created
 	$(BIN)/cmake --build build/example
 	build/example/outbreak_probability | grep -E '^5[0-9]{2} of 1000 '
 
-test-wheel: install
+test-wheel: install $(VENV)/.testers
 	.ci/package wheel
 
 # Compiles three more times, and runs the tests once more.
-test-package: install
+test-package: install $(VENV)/.testers
 	.ci/package wheel source git no-openmp
 
 # Needs Clang 16 or later with libFuzzer (Debian: clang-16 libclang-rt-16-dev).
@@ -70,7 +80,7 @@ fuzz:
 		-max_total_time=$(FUZZ_SECONDS)
 
 # Needs Google Benchmark and igraph's C library (Debian: libbenchmark-dev libigraph-dev).
-bench: install
+bench: install $(VENV)/.testers
 	$(BIN)/pip install --quiet --requirement benchmarks/peers.txt
 	$(BIN)/cmake -S . -B build/bench -G Ninja -DEPINET_BENCHMARKS=ON
 	$(BIN)/cmake --build build/bench --target epinet-bench
