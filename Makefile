@@ -9,7 +9,6 @@ export PIP_DISABLE_PIP_VERSION_CHECK := 1
 CPP_FILES := $(shell find cpp examples -name '*.cpp' -o -name '*.hpp')
 BUILD_INPUTS := $(filter cpp/epinet/% cpp/bindings/% cpp/app/%,$(CPP_FILES)) $(wildcard epinetcore/io/*.pyx) \
 	CMakeLists.txt $(wildcard cpp/*/CMakeLists.txt)
-DEMO_GRAPH := lattice-like:n=200000,degree=poisson(10)
 
 .PHONY: install demo test test-cpp test-wheel test-package fuzz bench lint format clean
 
@@ -40,10 +39,8 @@ $(VENV)/.linters: .ci/linters.txt $(VENV)/.testers
 	touch $@
 
 demo: install
-	@printf '\n== A network in which every contact is local ==\n\n'
-	$(BIN)/epinetcore growth '$(DEMO_GRAPH)' --seed 1 --out results/local
-	@printf '\n== The same network with a tenth of its contacts rewired at random ==\n\n'
-	$(BIN)/epinetcore growth '$(DEMO_GRAPH),rewire=0.1' --seed 1 --out results/rewired
+	@printf '\n== Who meets whom in a made-up school of 240 pupils, and for how long ==\n\n'
+	$(BIN)/epinetcore growth examples/school.csv --weight minutes --seed 1 --out results/school
 
 test: install $(VENV)/.testers
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4

@@ -52,7 +52,9 @@ def coverage() -> None:
         report(name, partial(_case_counts, form, a, r, days, size), list(range(EPIDEMICS)))
     for law, model in [("4", enc.MaxBound(3)), ("poisson(10)", enc.ReedFrost(0.17))]:
         graph = enc.graphs.from_spec(f"configuration:n=4e6,degree={law}", seed=1)
-        study = enc.growth_study(graph, model, 2 * EPIDEMICS, 0.001, seed=1, twin=False)
+        study = enc.growth_study(
+            graph, model, 2 * EPIDEMICS, 0.001, seed=1, twin=False, profile=False
+        )
         rate = enc.theory.malthusian_rate(graph, model)
         name = f"Generations of `{model}`, degree {law}, n = 4 × 10⁶, to 4,000 cases"
         report(name, partial(_generations, rate), study.generation_sizes[:EPIDEMICS])

@@ -135,7 +135,9 @@ def fitting() -> None:
 
     _table("Fitting")
     graph = graphs.from_spec("configuration:n=1e5,degree=poisson(10)", seed=1)
-    epidemics = enc.growth_study(graph, runs=10_200, seed=1, twin=False).generation_sizes[:10_000]
+    epidemics = enc.growth_study(
+        graph, runs=10_200, seed=1, twin=False, profile=False
+    ).generation_sizes[:10_000]
     with np.errstate(all="ignore"):
         fits = _match("10,000 growth fits", 50, ours, {"SciPy": in_a_loop}, rounds=1)
     losses = np.array(

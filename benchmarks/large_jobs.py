@@ -80,7 +80,9 @@ def memory() -> None:
 def _job(spec: str, work: str) -> list[str]:
     graph, building, building_peak, held = _measured(lambda: enc.graphs.from_spec(spec, seed=1))
     if work == "growth":
-        study, seconds, peak, _ = _measured(lambda: enc.growth_study(graph, seed=1, twin=False))
+        study, seconds, peak, _ = _measured(
+            lambda: enc.growth_study(graph, seed=1, twin=False, profile=False)
+        )
         outcome = f"{len(study.a):,} of 10,000 fitted, median a {np.median(study.a):.2f}"
     else:
         one, seconds, peak, _ = _measured(lambda: enc.simulate(graph, SIR, seed=1, n_initial=10))

@@ -1,4 +1,4 @@
-"""Draws growth.png for the README."""
+"""Draws the figures of the manual."""
 
 from pathlib import Path
 
@@ -6,9 +6,10 @@ from matplotlib.figure import Figure
 
 import epinetcore as enc
 
-graph = enc.graphs.from_spec("lattice-like:n=50000,degree=poisson(10)", seed=1)
-study = enc.growth_study(graph, seed=1)
-figure = Figure(figsize=(9, 3), layout="constrained")
-for ax, kind in zip(figure.subplots(1, 2), ["curves", "cloud"], strict=True):
-    study.plot(ax, kind)
-figure.savefig(Path(__file__).with_name("growth.png"), dpi=100)
+DOCS = Path(__file__).parent
+school = enc.read_graph(DOCS.parent / "examples/school.csv", weight="minutes")
+town = enc.graphs.households(20_000, seed=1)
+for name, graph in {"school": school, "households": town}.items():
+    figure = Figure(figsize=(6, 4), layout="constrained")
+    enc.reproduction_profile(graph, seed=1).plot(figure.subplots())
+    figure.savefig(DOCS / "figures" / f"{name}.png", dpi=100)

@@ -39,12 +39,12 @@ def prepare(
     infectiousness: Any = None,
     interventions: Any = None,
     *,
-    skip_isolated: bool = False,
+    by_generation: bool = False,
 ) -> Scenario:
     graph, model, seed = as_graph(graph), as_model(model), seed_or_fresh(seed)
     if initial_infected is not None and n_initial is not None:
         raise ValueError("give initial_infected or n_initial, not both")
-    labels, conditions = graph._labels, _core.Conditions(seed, skip_isolated)
+    labels, conditions = graph._labels, _core.Conditions(seed, by_generation)
     settings: dict[str, Any] = {}
     if n_initial is not None:
         conditions.n_initial = settings["n_initial"] = _index_case_count(n_initial)

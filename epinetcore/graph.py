@@ -333,9 +333,7 @@ class Graph(Saveable):
 
     @property
     def _n_isolated(self) -> int:
-        if not self.directed:
-            return self._core.n_isolated
-        return int(np.count_nonzero(self.degrees + self.in_degrees == 0))
+        return self.n_nodes - self._core.n_nodes_with_edges
 
     def _to_fields(self) -> dict[str, Any]:
         fields = {"labels": self._labels, "origin": self.origin, "positions": self.positions}

@@ -7,6 +7,7 @@ probabilities by time, or a sequence of observed times. The model keeps it as te
 
 from __future__ import annotations
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import KW_ONLY, MISSING, dataclass, fields
@@ -14,11 +15,12 @@ from functools import cache, lru_cache
 from typing import Any, NoReturn, Self
 
 from epinetcore import _core
-from epinetcore._arguments import real, shown, whole
+from epinetcore._arguments import one_of, real, shown, whole
 from epinetcore._laws import abridged, law_text, parse_law
 from epinetcore._stored import Stored
 from epinetcore.graph import Graph, as_graph
 
+R0_METHODS = ["degrees", "index", "realized"]
 LAWS_BY_RATE = {
     "tau": "transmission_time",
     "sigma": "latent_period",
@@ -53,7 +55,16 @@ class Model(Stored, ABC):
         return {name: value for name, value in vars(self).items() if value is not None}
 
     def __repr__(self) -> str:
-        values = {k: abridged(v) if isinstance(v, str) else v for k, v in self._to_fields().items()}
+        return self._written(float)
+
+    def __str__(self) -> str:
+        return self._written(lambda number: float(f"{number:.4g}"))
+
+    def _written(self, rounded: Callable[[float], float]) -> str:
+        values = {
+            k: abridged(v) if isinstance(v, str) else rounded(v) if isinstance(v, float) else v
+            for k, v in self._to_fields().items()
+        }
         return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in values.items())})"
 
 
@@ -76,9 +87,19 @@ def _continuous(model: Model, latent: Any = None, immune: Any = None) -> _core.M
     return _core.Model.continuous(stages)
 
 
-def _tau_for(r0: float, graph: Any, period: dict[str, Any]) -> float:
+def _tau_for(r0: float, method: str, graph: Any, period: dict[str, Any]) -> float:
     infectious = SIR(1, **period)._engine.stages.infectious
-    return _core.tau_for_r0(real("r0", r0), infectious, as_graph(graph)._core)
+    tau, caution = _core.rate_for_r0(
+        real("r0", r0), one_of("method", method, R0_METHODS), infectious, as_graph(graph)._core
+    )
+    if caution:
+        warnings.warn(caution, stacklevel=3)
+    return tau
+
+
+def r0_method_setting(method: str) -> dict[str, Any]:
+    """What a study records. Stored studies that name no method used the default."""
+    return {} if one_of("r0_method", method, R0_METHODS) == "degrees" else {"r0_method": method}
 
 
 def _period(gamma: float | None, infectious_period: Any) -> dict[str, Any]:
@@ -111,14 +132,20 @@ class SIR(Model):
 
     @classmethod
     def from_r0(
-        cls, r0: float, graph: Any, gamma: float | None = None, *, infectious_period: Any = None
+        cls,
+        r0: float,
+        graph: Any,
+        gamma: float | None = None,
+        *,
+        infectious_period: Any = None,
+        method: str = "degrees",
     ) -> Self:
         """The model for which `theory.r0` is `r0`. Without a period, `gamma` is 1.
 
         An edge transmits with probability T = tau / (tau + gamma), and R0 = T <k(k-1)> / <k>.
         """
         period = _period(gamma, infectious_period)
-        return cls(_tau_for(r0, graph, period), **period)
+        return cls(_tau_for(r0, method, graph, period), **period)
 
     def _compile(self) -> _core.Model:
         return _continuous(self)
@@ -146,10 +173,13 @@ class SEIR(Model):
         *,
         latent_period: Any = None,
         infectious_period: Any = None,
+        method: str = "degrees",
     ) -> Self:
         """As `SIR.from_r0`, since latency delays transmission but does not change its chance."""
         period = _period(gamma, infectious_period)
-        return cls(_tau_for(r0, graph, period), sigma, latent_period=latent_period, **period)
+        return cls(
+            _tau_for(r0, method, graph, period), sigma, latent_period=latent_period, **period
+        )
 
     def _compile(self) -> _core.Model:
         return _continuous(self, latent=_stage(self, "sigma"))
@@ -248,7 +278,7 @@ MODELS: dict[str, type[Model]] = {
 @cache
 def parameters_of(kind: type[Model]) -> list[str]:
     """What `build_model` takes."""
-    return kind._field_names() + ["r0"] * hasattr(kind, "from_r0")
+    return kind._field_names() + ["r0", "r0_method"] * hasattr(kind, "from_r0")
 
 
 @cache
@@ -272,6 +302,10 @@ def build_model(
             raise ValueError(f"give {stated[0]} or {stated[1]}, not both")
         if not stated:
             raise ValueError(f"{kind.__name__} needs {' or '.join(map(spell, ways))}")
+    if "r0_method" in values:
+        if "r0" not in values:
+            raise ValueError(f"{spell('r0_method')} needs {spell('r0')}")
+        values["method"] = values.pop("r0_method")
     make: Any = kind
     return as_model(make.from_r0(graph=graph, **values) if "r0" in values else make(**values))
 

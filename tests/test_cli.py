@@ -34,6 +34,9 @@ def test_growth_says_what_it_found_and_saves_it(run, tmp_path):
     assert table.get_group("network").tolist() == pytest.approx(study.a)
     assert table.get_group("configuration twin").tolist() == pytest.approx(study.twin.a)
     assert json.loads((folder / "summary.json").read_text())["verdict"] == "sub-exponential"
+    assert json.loads((folder / "summary.json").read_text())["finding"] == "fades"
+    assert text.startswith("Finding: growth fades")
+    assert text.endswith("Open out/deep/report.html to read the report.\n")
     for name in ("growth_curves", "r_a_cloud", "a_boxplot"):
         assert (folder / f"{name}.png").read_bytes().startswith(b"\x89PNG")
 

@@ -76,9 +76,7 @@ def test_an_undirected_file_leads_both_ways(saved, content):
     assert "both ways" in str(graph)
 
 
-@pytest.mark.parametrize(
-    "use", [enc.distance_distribution, enc.growth_study, lambda g: enc.graphs.rewire(g, 0.5)]
-)
+@pytest.mark.parametrize("use", [enc.distance_distribution, lambda g: enc.graphs.rewire(g, 0.5)])
 def test_what_needs_an_undirected_graph_says_so(use):
     with pytest.raises(ValueError, match=r"directed graph; drop .* graph.undirected\(\)"):
         use(nx.DiGraph([(0, 1)]))

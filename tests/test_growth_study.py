@@ -32,7 +32,7 @@ def built(spec):
 )
 def test_reference_values(spec, model, a, r, tolerance, verdict):
     """The tolerances are four standard errors of a median of 1,000, plus the rounding."""
-    study = enc.growth_study(built(spec), model, runs=1000, seed=1, twin=False)
+    study = enc.growth_study(built(spec), model, runs=1000, seed=1, twin=False, profile=False)
     assert np.median(study.a) == pytest.approx(a, abs=tolerance)
     assert r is None or np.median(study.r) == pytest.approx(r, rel=0.06)
     assert study.verdict == verdict
@@ -75,7 +75,7 @@ def test_rewiring_turns_slow_growth_exponential():
 
 def test_every_run_is_fitted_or_accounted_for():
     graph = built("random-regular:n=20000,degree=5")
-    study = enc.growth_study(graph, enc.ReedFrost(0.4), runs=300, seed=2, twin=False)
+    study = enc.growth_study(graph, enc.ReedFrost(0.4), runs=300, seed=2, twin=False, profile=False)
     assert len(study.a) + sum(study.left_out.values()) == 300
     sizes = enc.final_sizes(graph, study.model, 300, seed=2, max_cases=200)
     assert study.left_out["died_out"] == (sizes < 200).sum() > 0
@@ -91,7 +91,7 @@ def test_epidemics_never_start_from_isolated_nodes():
 
 def test_continuous_time_models_are_studied_by_generation():
     graph = built("random-regular:n=1e6,degree=4")
-    study = enc.growth_study(graph, enc.SIR(2, 1), runs=300, seed=1, twin=False)
+    study = enc.growth_study(graph, enc.SIR(2, 1), runs=300, seed=1, twin=False, profile=False)
     assert study.verdict == "exponential"
     assert np.median(study.r) == pytest.approx(np.log(2), rel=0.1)
 
@@ -108,7 +108,7 @@ def test_continuous_time_models_are_studied_by_generation():
     ],
 )
 def test_it_does_not_guess(spec, model, runs, reason):
-    study = enc.growth_study(built(spec), model, runs, seed=1, twin=False)
+    study = enc.growth_study(built(spec), model, runs, seed=1, twin=False, profile=False)
     assert study.verdict == "undetermined"
     assert reason in study.explanation
     assert "undetermined" in repr(study)
@@ -134,8 +134,12 @@ def test_the_cloud_has_a_dot_for_each_epidemic(ax):
 
 
 def test_stray_fits_are_named_and_do_not_set_the_axes(ax):
-    many = enc.growth_study(built("random-regular:n=1e5,degree=4"), runs=100, seed=1, twin=False)
-    stray = enc.growth_study(built("torus:side=10,dim=4"), enc.ReedFrost(1), 1, 0.1, twin=False)
+    many = enc.growth_study(
+        built("random-regular:n=1e5,degree=4"), runs=100, seed=1, twin=False, profile=False
+    )
+    stray = enc.growth_study(
+        built("torus:side=10,dim=4"), enc.ReedFrost(1), 1, 0.1, twin=False, profile=False
+    )
     both = enc.GrowthComparison({"many": many, "stray": stray})
     assert stray.r[0] > both.plot(ax, kind="cloud").get_xlim()[1]
     ax.clear()

@@ -203,7 +203,6 @@ def test_equal_weights_are_a_change_of_rate():
     [
         lambda g: enc.theory.attack_rate(g, enc.SI(1)),
         lambda g: enc.graphs.rewire(g, 0.5),
-        lambda g: enc.growth_study(g, enc.ReedFrost(1)),
     ],
 )
 def test_what_degrees_alone_define_refuses_weights(use):

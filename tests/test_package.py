@@ -58,6 +58,7 @@ def test_the_stubs_name_what_the_engine_has():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_manual_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    Path("examples").symlink_to(ROOT / "examples")
     text = page.read_text()
     names = {"__name__": "__main__"}
     for language, code in re.findall(r"^```(python|sh|toml|r)\n(.*?)^```", text, re.M | re.S):

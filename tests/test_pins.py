@@ -14,6 +14,7 @@ from epinetcore import _core
 PINNED_GROUPS = sorted({key.partition(": ")[0] for key in pinned("seeds")})
 
 
+@pytest.mark.filterwarnings("ignore:the realized R0 says little")
 @pytest.mark.parametrize("isa", ["portable", "avx2", "avx512"])
 @pytest.mark.parametrize("group", PINNED_GROUPS)
 def test_a_seed_gives_the_numbers_it_always_gave(group, isa, monkeypatch):

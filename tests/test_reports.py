@@ -3,6 +3,7 @@ import csv
 import shlex
 from html.parser import HTMLParser
 
+import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pytest
 from reference.specimens import specimens
 
 import epinetcore as enc
+from epinetcore import papers
 from epinetcore.cli import main
 
 HOSTILE = '<script>alert(1)<b> & $x^$ "it\'s".txt'
@@ -34,6 +36,11 @@ class Page(HTMLParser):
     [
         (["growth", HOSTILE, "--runs", "300", "--max-fraction", "0.1"], "slower than exponential"),
         (["threshold", HOSTILE, "--r0", "0.3,2.5", "--runs", "300"], "At R0 = 0.3, no clear gap"),
+        (["simulate", HOSTILE, "--r0", "2", "--runs", "50", "--times", "0:9:1"], "mean number of"),
+        (
+            ["simulate", HOSTILE, "--r0", "2", "--runs", "99", "--vaccinate", "0.4", "--averted"],
+            "The interventions avert",
+        ),
         (["fit", f"{HOSTILE}.csv", "--forecast", "2"], "consistent with exponential growth"),
         (["sweep", f"{HOSTILE}.toml"], "The mean epidemic ranges from"),
         (["reproduce", "just", "--quick"], "are reproduced"),
@@ -73,6 +80,50 @@ def test_a_report_stands_alone_and_its_command_repeats_it(
             (tmp_path / out / "summary.json").read_text() for out in ("first", "second")
         )
         assert first == second
+
+
+@pytest.mark.parametrize(
+    ("line", "finding"),
+    [
+        ("growth erdos-renyi:n=75,mean-degree=20 --seed 1", "R0 describes the early epidemic"),
+        ("simulate torus:side=9,dim=2 --p 1", "infected 81 of 81 people"),
+        (
+            "rt cases.csv --new-cases --serial-interval 4,2",
+            "up to 2020-03-20, reported cases were rising",
+        ),
+    ],
+)
+def test_a_report_opens_with_its_finding_and_one_figure(line, finding, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    days = pd.date_range("2020-03-01", periods=20, name="date")
+    pd.Series(np.round(5 * 1.2 ** np.arange(20)), days, name="cases").to_csv("cases.csv")
+    main([*line.split(), "--out", "out"])
+    opening, _ = (tmp_path / "out/report.html").read_text().split("<h2>", 1)
+    assert finding in Page(opening).text
+    assert Page(opening).tags.count("img") == 1
+
+
+def test_no_legend_covers_the_axes():
+    for name, result in specimens().items():
+        if hasattr(result, "plot") and name not in ("named_graph", "complete_graph"):
+            ax = result.plot()
+            ax.figure.draw_without_rendering()
+            if legend := ax.get_legend():
+                assert not legend.get_window_extent().overlaps(ax.bbox), name
+                assert ax.figure.bbox.contains(*legend.get_window_extent().max), name
+            plt.close(ax.figure)
+
+
+def test_reproduce_prints_a_paper_before_it_starts_the_next(monkeypatch, capsys):
+    def one_row_then_failure(name, bench):
+        if bench.rows:
+            raise MemoryError
+        bench.rows.append(papers.Row(name, "the first quantity", ours=1.0))
+
+    monkeypatch.setattr(papers, "reproduce", one_row_then_failure)
+    with pytest.raises(SystemExit):
+        main(["reproduce"])
+    assert "the first quantity" in capsys.readouterr().out
 
 
 def test_every_result_shows_in_a_notebook_with_labels_as_text():

@@ -80,6 +80,9 @@ void run(Options options) {
             for (const std::string& note : loaded.notes) {
                 std::cerr << (note.find("not used") != npos ? "epinet-sim: " + note + '\n' : "");
             }
+            for (const std::string& remark : options.model.remarks) {
+                std::cerr << "epinet-sim: " << remark << '\n';
+            }
             if (!options.seed && !options.json) {
                 std::cerr << "epinet-sim: seed " << seed << '\n';
             }

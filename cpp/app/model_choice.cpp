@@ -1,11 +1,12 @@
 #include "model_choice.hpp"
 
+#include <unistd.h>
+
 #include <set>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include "epinet/engines/reproduction.hpp"
 #include "epinet/runtime/require.hpp"
 
 namespace epinet::app {
@@ -40,6 +41,7 @@ const std::map<std::string, std::string>& rates_by_law() {
 void ModelChoice::settle() {
     require(!name.empty() || !parameters.empty() || !laws.empty(),
             "choose a model, such as --tau 0.3 --gamma 1, --r0 2 or --p 0.2");
+    require(!r0_method || parameters.contains("r0"), "--r0-method needs --r0");
     std::string flags = name.empty() ? "" : " --model " + name;
     std::map<std::string, std::string> given;
     const auto note = [&](const std::string& flag, const std::string& parameter) {
@@ -92,7 +94,17 @@ Model ModelChoice::build(const Graph& graph) {
     const Delay infectious = name == "si" ? Delay::exponential(0) : stage("infectious-period");
     if (const auto r0 = parameters.extract("r0")) {
         require(name == "sir" || name == "seir", "--r0 is defined for sir and seir, not ", name);
-        parameters["tau"] = tau_for_r0(r0.mapped(), infectious, graph);
+        const R0Method method = r0_method.value_or(R0Method::degrees);
+        const auto [tau, caution] = rate_for_r0(r0.mapped(), method, infectious, graph);
+        parameters["tau"] = tau;
+        remarks = {caution};
+        // The check takes some simulations, so only a person at a terminal gets it.
+        if (isatty(STDERR_FILENO) == 1) {
+            const Model without_latency = Model::continuous({Delay::exponential(tau), infectious});
+            const R0Check check = check_r0(r0.mapped(), method, without_latency, graph);
+            remarks.push_back(check.fact + (check.advice.empty() ? "" : " " + check.advice));
+        }
+        std::erase(remarks, "");
     }
     Stages stages{stage("transmission-time"), infectious};
     if (name == "seir") {

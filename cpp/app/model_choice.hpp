@@ -2,9 +2,11 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
+#include <vector>
 
-#include "epinet/engines/model.hpp"
+#include "epinet/engines/realized_r0.hpp"
 #include "epinet/graph/graph.hpp"
 
 namespace epinet::app {
@@ -16,6 +18,8 @@ struct ModelChoice {
     std::string name;
     std::map<std::string, double> parameters;
     std::map<std::string, std::string> laws;
+    std::optional<R0Method> r0_method;
+    std::vector<std::string> remarks;  // on what the R0 means for the graph, once it is built
 
     // Finds the name if none was given, and adds the defaults.
     void settle();

@@ -33,6 +33,9 @@ GRAPH is an edge list (it may be gzipped), - for standard input, or a spec such 
 MODEL is one of these. --model NAME says which, where the parameters do not.
   --tau X [--gamma 1]      sir, with a rate per edge and a recovery rate.
   --r0 X [--gamma 1]       sir, with tau set from the degrees.
+  --r0-method NAME         What R0 is: the formula from the degrees, the offspring of the index
+                           case, or the realized offspring of generation 1. NAME is degrees,
+                           index or realized. [degrees]
   --model si --tau X       si.
   --sigma X, and as sir    seir, with the rate of turning infectious.
   --model sis --tau X      sis. It needs --t-max, and so does sirs.
@@ -165,6 +168,7 @@ std::map<std::string, Setter> setters_of(Options& o) {
          }},
         {"--combine", [&](auto& v) { o.reading.combine = parse_combine(v); }},
         {"--model", [&](auto& v) { o.model.name = canonical_name(v); }},
+        {"--r0-method", [&](auto& v) { o.model.r0_method = parse_r0_method(v); }},
         {"--c",
          [&](auto& v) {
              o.model.parameters["c"] =

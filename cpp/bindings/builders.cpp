@@ -11,6 +11,7 @@
 #include "epinet/builders/rewire.hpp"
 #include "epinet/builders/spec.hpp"
 #include "epinet/builders/torus.hpp"
+#include "epinet/builders/twin.hpp"
 #include "epinet/builders/watts_strogatz.hpp"
 #include "epinet/runtime/spec_text.hpp"
 
@@ -45,6 +46,7 @@ void register_builders(py::module_& module) {
     module.def("configuration", [](const Array<Node>& degrees, std::uint64_t seed) {
         return build([&] { return configuration(view(degrees), seed); });
     });
+    module.def("configuration_twin", bind_builder(configuration_twin));
     module.def("watts_strogatz", bind_builder(watts_strogatz));
     module.def("barabasi_albert", bind_builder(barabasi_albert));
     module.def("power_law", bind_builder(power_law));

@@ -1,5 +1,6 @@
 #include "bindings.hpp"
 #include "epinet/engines/ensemble.hpp"
+#include "epinet/engines/generation_totals.hpp"
 #include "epinet/engines/outbreak.hpp"
 
 namespace epinet::bindings {
@@ -37,8 +38,9 @@ auto array_setter(std::vector<T> Conditions::* member) {
 
 void register_scenario(py::module_& module) {
     py::class_<Conditions>(module, "Conditions")
-        .def(py::init([](std::uint64_t seed, bool skip_isolated) {
-            return Conditions{.seed = seed, .skip_isolated = skip_isolated};
+        .def(py::init([](std::uint64_t seed, bool by_generation) {
+            return Conditions{
+                .seed = seed, .skip_isolated = by_generation, .is_untimed = by_generation};
         }))
         .def_property("index_cases", nullptr, array_setter(&Conditions::index_cases))
         .def_readwrite("n_initial", &Conditions::n_initial)
@@ -56,6 +58,26 @@ void register_scenario(py::module_& module) {
     py::class_<Runs>(module, "Runs")
         .def(py::init<std::uint64_t, std::uint64_t, int>(), "count"_a, "first"_a, "threads"_a)
         .def_readonly("count", &Runs::count);
+}
+
+void register_profiles(py::module_& module) {
+    module.def("generation_totals", [](const Graph& graph, const Model& model, std::uint64_t seed,
+                                       std::size_t depth, Runs runs, std::uint64_t n_batches) {
+        const GenerationTotals totals = interruptibly(
+            [&] { return generation_totals(graph, model, seed, depth, runs, n_batches); });
+        return py::make_tuple(to_numpy<double>(totals.cases),
+                              to_numpy<double>(totals.cases_by_outbreak_size));
+    });
+    module.def("choose_depth",
+               [](const Graph& graph, const Model& model, std::uint64_t seed, int threads) {
+                   const auto [generation, cases_per_run] =
+                       interruptibly([&] { return choose_depth(graph, model, seed, threads); });
+                   return py::make_tuple(generation, cases_per_run);
+               });
+    module.def("cost_of_a_case", cost_of_a_case);
+    module.def("dies_out", [](const Array<double>& cases, const Array<double>& weighted, double n) {
+        return dies_out(view(cases), view(weighted), n);
+    });
 }
 
 }  // namespace
@@ -106,6 +128,8 @@ void register_engines(py::module_& module) {
                    return py::make_tuple(to_numpy<std::int64_t>(std::move(sizes)),
                                          to_numpy<std::int64_t>(std::move(lengths)));
                });
+
+    register_profiles(module);
 }
 
 }  // namespace epinet::bindings

@@ -49,7 +49,7 @@ void register_graph(py::module_& module) {
     py::class_<Graph>(module, "Graph")
         .def_property_readonly("n_nodes", &Graph::n_nodes)
         .def_property_readonly("n_edges", &Graph::n_edges)
-        .def_property_readonly("n_isolated", &Graph::n_isolated)
+        .def_property_readonly("n_nodes_with_edges", &Graph::n_nodes_with_edges)
         .def_property_readonly("mean_excess_degree", &Graph::mean_excess_degree)
         .def_property_readonly("is_complete", &Graph::is_complete)
         .def("neighbours",

@@ -1,8 +1,11 @@
 #include "bindings.hpp"
+#include "epinet/engines/realized_r0.hpp"
 #include "epinet/engines/reproduction.hpp"
 
 namespace epinet::bindings {
 namespace {
+
+using namespace py::literals;
 
 template <class Function>
 py::array_t<double> for_each_value(const Array<double>& values, Function function) {
@@ -48,9 +51,20 @@ void register_models(py::module_& module) {
         .def_property_readonly("has_latency", &Model::has_latency)
         .def_property_readonly("is_recurrent", &Model::is_recurrent);
 
-    module.def("tau_for_r0", [](double r0, const Delay& period, const Graph& graph) {
-        return interruptibly([&] { return tau_for_r0(r0, period, graph); });
+    module.def("rate_for_r0", [](double r0, std::string_view method, const Delay& period,
+                                 const Graph& graph) {
+        const auto [tau, caution] =
+            interruptibly([&] { return rate_for_r0(r0, parse_r0_method(method), period, graph); });
+        return py::make_tuple(tau, caution);
     });
+    module.def(
+        "check_r0", [](double r0, std::string_view method, const Model& model, const Graph& graph) {
+            const R0Check check =
+                interruptibly([&] { return check_r0(r0, parse_r0_method(method), model, graph); });
+            return py::dict("realized"_a = check.realized, "error"_a = check.error,
+                            "dies_out"_a = check.dies_out, "fact"_a = check.fact,
+                            "advice"_a = check.advice);
+        });
     module.def("reproduction", [](const Graph& graph, const Model& model) {
         const auto [first, later] = interruptibly([&] { return reproduction(graph, model); });
         return py::make_tuple(first, later);

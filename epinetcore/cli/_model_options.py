@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import click
 
 from epinetcore.cli._options import gathered_options
+from epinetcore.cli._r0_check import R0Checks, r0_method_option
 from epinetcore.graph import Graph
 from epinetcore.models import LAWS_BY_RATE, MODELS, Model, build_model, parameters_of
 
@@ -14,6 +15,7 @@ class ModelChoice:
     name: str | None
     tau: float | None
     r0: float | None
+    r0_method: str | None
     sigma: float | None
     gamma: float | None
     omega: float | None
@@ -25,11 +27,13 @@ class ModelChoice:
     recovery: float | None
     c: int | None
 
-    def build(self, graph: Graph, default: str | None = None) -> Model:
+    def build(self, graph: Graph, default: Model | None = None) -> Model:
         """Without --model, takes the first model that has all the parameters given."""
         given = {k: v for k, v in vars(self).items() if v is not None and k != "name"}
         fitting = [name for name, kind in MODELS.items() if set(given) <= set(parameters_of(kind))]
-        name = self.name or (next(iter(fitting), None) if given else default)
+        if default is not None and self.name is None and not given:
+            return default
+        name = self.name or (next(iter(fitting), None) if given else None)
         if name is None and given:
             raise click.UsageError(f"no model takes {_flags(list(given))} together")
         if name is None:
@@ -38,6 +42,12 @@ class ModelChoice:
             allowed = _flags(parameters_of(MODELS[name]))
             raise click.UsageError(f"--model {name} takes {allowed}, got {_flags(list(given))}")
         return build_model(MODELS[name], given, graph, spell=_flag)
+
+    def check_r0(self, model: Model, graph: Graph) -> R0Checks:
+        checks = R0Checks()
+        if self.r0 is not None:
+            checks.add(self.r0, self.r0_method, model, graph)
+        return checks
 
 
 def _flag(name: str) -> str:
@@ -59,6 +69,7 @@ model_options = gathered_options(
     ),
     click.option("--tau", type=float, help="Transmission rate per edge."),
     click.option("--r0", type=float, help="R0, in place of --tau (sir, seir)."),
+    r0_method_option,
     click.option("--sigma", type=float, help="Rate of turning infectious (seir)."),
     click.option("--gamma", type=float, help="Recovery rate.  [default: 1]"),
     click.option("--omega", type=float, help="Rate of losing immunity (sirs)."),

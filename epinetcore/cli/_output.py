@@ -70,11 +70,12 @@ class Output:
             result.save(self.path("result.npz"))
 
     def figure(self, name: str, draw: Callable[[Axes], object], caption: str = "") -> None:
-        self.panels(name, (6.4, 4.4), lambda figure: draw(figure.subplots()), caption)
+        self.panels(name, (5.6, 4.2), lambda figure: draw(figure.subplots()), caption)
 
     def panels(
         self, name: str, size: tuple[float, float], draw: Callable[[Figure], Any], caption: str = ""
     ) -> None:
+        """A figure without a caption is saved, but left out of the report."""
         if self.directory is not None:
             from matplotlib.figure import Figure
 
@@ -82,7 +83,7 @@ class Output:
             draw(figure)
             figure.savefig(image := io.BytesIO(), format="png", dpi=150)
             self._write(name, image.getvalue())
-            self._figures.append((caption, image.getvalue()))
+            self._figures += [(caption, image.getvalue())] * bool(caption)
 
     def animation(self, name: str, make: Callable[[Axes], FuncAnimation]) -> None:
         if self.directory is not None:
@@ -108,6 +109,7 @@ class Output:
                     "report.html", report().page(self._figures, _command(seed), seed).encode()
                 )
             text += f"\n\nSaved in {self.directory}: {', '.join(self._saved)}"
+            text += f"\nOpen {self.directory / 'report.html'} to read the report." * bool(report)
         if self.as_json:
             click.echo(document)
         self.say(text)

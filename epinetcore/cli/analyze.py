@@ -7,12 +7,14 @@ import click
 from epinetcore import graphs, studies
 from epinetcore.cli._options import seed_option, threads_option
 from epinetcore.cli._output import Output, describe_graph, output_options
+from epinetcore.cli._r0_check import R0Checks, r0_method_option
 from epinetcore.io._sequences import read_degrees
 
 
 @click.command(short_help="One epidemic on a partly rewired lattice-like graph.")
 @click.option("--p", type=float, required=True, help="The share of the edges to rewire.")
 @click.option("--r0", type=float, required=True)
+@r0_method_option
 @click.option("--n", type=int, help="The number of nodes.  [default: 1600]")
 @click.option("--degree", metavar="LAW", help="Their degree law.  [default: poisson(10)]")
 @click.option(
@@ -46,7 +48,10 @@ def analyze(
         sequence = read_degrees(degrees)
     else:
         raise click.UsageError("give --degrees, or --n and --degree, not both")
+    settings["r0_method"] = settings["r0_method"] or "degrees"
     analysis = studies.analyze(sequence, **settings)
+    checks = R0Checks()
+    checks.add(settings["r0"], settings["r0_method"], analysis.model, analysis.graph)
 
     output.result(analysis)
     output.table("curves.csv", analysis.to_frame)
@@ -62,4 +67,4 @@ def analyze(
         "unreachable_pairs": analysis.distances.unreachable,
         "final_size": analysis.outbreak.final_size,
     }
-    output.finish(str(analysis), summary)
+    output.finish(checks.after(str(analysis)), summary | checks.summary)

@@ -18,27 +18,49 @@ from epinetcore.cli._study_options import (
     scheduler_option,
 )
 from epinetcore.graph import Graph
-from epinetcore.studies import GrowthStudy, growth_study
-from epinetcore.studies._growth_verdict import EXPONENTIAL_A
+from epinetcore.studies import GrowthStudy, ReproductionProfile, growth_study
+from epinetcore.studies._early_phase import DEFAULT_MODEL
+from epinetcore.studies._growth_verdict import EXPONENTIAL_A, reconcile
 from epinetcore.studies._running import study_seed
 
+_PROFILE = (
+    "The mean number of people that a case infects, by generation, with 95% intervals. Cases "
+    "multiply while it is above 1. Both lines fall as susceptible people run short, so it is the "
+    "gap between them that shows the effect of the network's structure."
+)
 _FIGURES = {
     "growth_curves.png": (
         "curves",
-        "New cases per generation in some of the epidemics. On this scale, exponential growth is "
-        "a straight line.",
+        "New cases per generation in the epidemics that were fitted. The line is the median, and "
+        "the bands hold 50% and 90% of them. On this scale, exponential growth is a straight line.",
     ),
-    "r_a_cloud.png": ("cloud", "The fitted rate and shape of each epidemic."),
+    "r_a_cloud.png": ("cloud", "The fitted rate and shape of growth. Each dot is one epidemic."),
     "a_boxplot.png": ("box", "The median and quartiles of the fitted shapes."),
+}
+_TERMS = {
+    "Generation": "The first case is generation 0, the people whom it infects are generation 1, "
+    "and so on.",
+    "R": "The mean number of people that a case of one generation infects.",
+    "R0": "The basic reproduction number. The usual formula works it out from the disease and from "
+    "how many contacts people have, as if they met at random in a very large population.",
+    "Configuration twin": "The same people, each with as many contacts as in the real network, but "
+    "with partners drawn at random.",
+}
+_TERMS_OF_FITS = {
+    "Shape of growth, a": "It is 1 if cases grow exponentially, and 0 if they grow linearly.",
+    "Rate of growth, r": "How fast cases rise, given that shape. With a = 1 they multiply by eʳ in "
+    "each generation.",
+    "Adjusted R²": "How closely a fitted curve follows its epidemic, where 1 is a perfect fit. It "
+    "has nothing to do with the reproduction number.",
 }
 
 
-@click.command(short_help="Is early growth on a network exponential?")
+@click.command(short_help="How do outbreaks grow on a network, and does R0 hold?")
 @graph_options
 @model_options
-@click.option("--runs", default=10_000, help="The number of epidemics.")
+@click.option("--runs", default=10_000, help="The number of epidemics to fit curves to.")
 @click.option("--max-fraction", default=0.01, help="Stop each at this share of the nodes.")
-@click.option("--twin/--no-twin", default=True, help="Also study the configuration twin.")
+@click.option("--twin/--no-twin", default=True, help="Also fit curves on the configuration twin.")
 @resumable_seed_option
 @folder_option
 @scheduler_option
@@ -47,25 +69,42 @@ _FIGURES = {
 def growth(
     source: GraphSource, choice: ModelChoice, output: Output, scheduler: str | None, **settings: Any
 ) -> None:
-    """Is early growth on GRAPH exponential, and so is R0 meaningful there?
+    """How do outbreaks grow on GRAPH, and does R0 describe them?
 
-    Simulates many epidemics, by default with maximum bound c = 3, and fits each to the generalized
-    growth model. GRAPH is a file or a spec.
+    Follows the number of people that a case infects from generation to generation, and compares it
+    with random mixing. That gives a finding on a network of any size. If you name no disease, one
+    that can spread on the network is chosen.
+
+    On a large network it also fits growth curves, by the method of Spricer and Trapman, whose
+    default model is maximum bound with c = 3. GRAPH is a file or a spec.
     """
     settings["seed"] = study_seed(settings["folder"], settings["seed"])
     graph = source.load(settings["seed"])
-    model = choice.build(graph, default="max-bound")
+    model = choice.build(graph, default=DEFAULT_MODEL)
     with connected(scheduler) as executor:
         study = growth_study(graph, model, executor=executor, **settings)
 
+    profile, checks = study.profile, choice.check_r0(model, graph)
+    assert profile is not None
+
     output.result(study)
+    output.table("profile.csv", profile.to_frame)
     output.table("epidemics.csv", partial(_table, study))
+    output.figure("profile.png", profile.plot, _PROFILE)
     for name, (kind, caption) in _FIGURES.items():
-        output.figure(name, partial(study.plot, kind=kind), caption)
-    summary = {"graph": describe_graph(graph), "model": study.model, "seed": study.seed}
+        output.figure(name, partial(study.plot, kind=kind), caption * study._has_enough_fits)
+    summary = {"finding": profile.finding, "profile": _profile_summary(profile)} | checks.summary
+    summary |= {"graph": describe_graph(graph), "model": study.model, "seed": study.seed}
     summary |= study.provenance.settings | _findings(study)
     summary["twin"] = study.twin and _findings(study.twin)
-    output.finish(f"{graph}\n\n{study}", summary, partial(_report, study, graph))
+    report = partial(_report, study, profile, graph, checks.paragraphs)
+    output.finish(f"{checks.after(str(study))}\n\n{graph}", summary, report)
+
+
+def _profile_summary(profile: ReproductionProfile) -> dict[str, Any]:
+    names = ["finding", "explanation", "model", "runs", "R", "error"]
+    summary = {name: getattr(profile, name) for name in names}
+    return summary | ({"twin": _profile_summary(profile.twin)} if profile.twin else {})
 
 
 def _table(study: GrowthStudy) -> Any:
@@ -79,27 +118,47 @@ def _findings(study: GrowthStudy) -> dict[str, Any]:
     return study._findings() | {"explanation": study.explanation}
 
 
-def _report(study: GrowthStudy, graph: Graph) -> Report:
+def _second_opinion(study: GrowthStudy) -> list[str]:
+    if study.verdict == "undetermined" or not (reasons := reconcile(study)):
+        return []
+    opening = f"A second method, which fits growth curves, calls this growth {study.verdict}."
+    return [" ".join([opening, *reasons])]
+
+
+def _report(
+    study: GrowthStudy, profile: ReproductionProfile, graph: Graph, on_r0: list[str]
+) -> Report:
     import pandas as pd
 
-    columns = {name: one._summary_column() for name, one in study._with_twin().items()}
+    heading, *rows = profile._table()
+    tables = {"R by generation, with standard errors": pd.DataFrame(rows, columns=heading)}
     method = [
-        f"{study.runs:,} epidemics of {study.model} were simulated, each from a random node with a "
-        f"neighbour, through the generation in which it reached {study.limit:,} cases.",
-        "The generation sizes of each were fitted on the log scale to the generalized growth model "
-        "f′ = r·fᵃ (Spricer and Trapman 2017). a = 1 is exponential growth and a = 0 linear. A "
-        f"median a of {EXPONENTIAL_A} or more counts as exponential.",
+        f"{profile.runs:,} outbreaks of {profile.model} were simulated, each from a random person "
+        "who has a contact. R is the mean size of the next generation over the mean size of this "
+        "one, counting the outbreaks that died out too. The same was done on the configuration "
+        "twin."
+        + " There each person keeps about the same weights on their contacts."
+        * graph._core.is_weighted
+        + " Each keeps the numbers of contacts that lead out, in and both ways." * graph.directed
     ]
-    if study.twin:
+    if study._has_enough_fits:
+        columns = {name: one._summary_column() for name, one in study._with_twin().items()}
+        tables["Fitted growth curves"] = pd.DataFrame(columns).rename_axis("")
         method.append(
-            "The configuration twin has the same degrees, wired at random. What differs between "
-            "the two comes from the network's structure."
+            f"For the growth curves, {study.runs:,} epidemics of {study.model} were followed "
+            f"through the generation in which each reached {study.limit:,} cases. Their generation "
+            "sizes f were fitted on the log scale to the generalized growth model f′ = r·fᵃ "
+            f"(Spricer and Trapman 2017). A median a of {EXPONENTIAL_A} or more counts as "
+            "exponential."
         )
     return Report(
-        "Is early growth on this network exponential?",
+        "How do outbreaks grow on this network?",
         graph.origin.source,
-        [study.explanation],
-        {"Epidemics and their fits": pd.DataFrame(columns).rename_axis("")},
-        method,
+        [profile._headline],
+        tables,
+        [*method, study.explanation],
         {"The network": str(graph)},
+        remarks=[*profile._cautions, *on_r0, *_second_opinion(study)],
+        terms=_TERMS | (_TERMS_OF_FITS if study._has_enough_fits else {}),
+        leads_with_a_figure=True,
     )

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,9 +18,13 @@ from epinetcore.cli._options import (
     threads_option,
 )
 from epinetcore.cli._output import Output, describe_graph, output_options
+from epinetcore.cli._simulation_reports import simulation_report
+from epinetcore.graph import Graph
 from epinetcore.io._node_factors import read_node_factors
 from epinetcore.results import Ensemble, Outbreak
 from epinetcore.studies import CasesAverted, cases_averted
+
+_RUNS_FOR_CURVES = 2000
 
 
 @click.command(short_help="Run one outbreak or many.")
@@ -77,6 +82,8 @@ def simulate(
         settings[name] = read_node_factors(Path(path), graph, name, source.encoding)
     settings["interventions"] = measures.build(source, graph, settings["seed"])
 
+    checks = choice.check_r0(model, graph)
+
     result: Outbreak | Ensemble | CasesAverted
     if runs is None:
         result = simulation.simulate(graph, model, run=run or 0, **settings)
@@ -87,34 +94,40 @@ def simulate(
         if not settings["interventions"]:
             raise click.UsageError("--averted needs --vaccinate, --isolate or --change")
         result = cases_averted(graph, model, runs=runs, **recording, **settings)
-        findings = _report_ensemble(result.intervention, output) | _report_averted(result, output)
+        curves = partial(_with_curves, result, graph, settings)
+        of_pairs = _report_averted(result, curves, output)
+        findings = _report_ensemble(result.intervention, output, in_report=False) | of_pairs
     else:
         result = simulation.ensemble(graph, model, runs, **recording, **settings)
         findings = _report_ensemble(result, output)
     output.result(result)
     summary = {"graph": describe_graph(graph), "model": model, "seed": result.seed}
-    output.finish(f"{graph}\n\n{result}", summary | result.provenance.settings | files | findings)
+    summary |= result.provenance.settings | files | findings | checks.summary
+    report = partial(simulation_report, result, graph, checks.paragraphs)
+    output.finish(checks.after(f"{graph}\n\n{result}"), summary, report)
 
 
 def _report_outbreak(outbreak: Outbreak, output: Output) -> dict[str, Any]:
     output.table("curves.csv", outbreak.to_frame)
     output.table("cases.csv", outbreak.line_list)
-    output.figure("curves.png", outbreak.plot)
+    output.figure("curves.png", outbreak.plot, "The number of people in each state over time.")
     names = ["final_size", "duration", "generation_sizes", "change_times"]
     return {name: getattr(outbreak, name) for name in names}
 
 
-def _report_ensemble(many: Ensemble, output: Output) -> dict[str, Any]:
+def _report_ensemble(many: Ensemble, output: Output, in_report: bool = True) -> dict[str, Any]:
     def draw_sizes(ax: Any) -> None:
         from epinetcore.plots import outbreaks
 
         outbreaks.final_sizes(many.final_sizes, ax)
 
     output.table("runs.csv", many.to_frame)
-    output.figure("final_sizes.png", draw_sizes)
+    output.figure(
+        "final_sizes.png", draw_sizes, "How many outbreaks ended at each size." * in_report
+    )
     if many.times is not None:
         output.table("curves.csv", partial(many.to_frame, "curves"))
-        output.figure("curves.png", many.plot)
+        output.figure("curves.png", many.plot, "The number infectious over time." * in_report)
     if many._per_node:
         output.table("nodes.csv", partial(many.to_frame, "nodes"))
     sizes = many.final_sizes
@@ -129,9 +142,32 @@ def _report_ensemble(many: Ensemble, output: Output) -> dict[str, Any]:
     }
 
 
-def _report_averted(paired: CasesAverted, output: Output) -> dict[str, Any]:
+def _with_curves(paired: CasesAverted, graph: Graph, settings: dict[str, Any]) -> CasesAverted:
+    """The first pairs again, at times that span their outbreaks, if the user named no times."""
+    if paired.baseline.times is not None:
+        return paired
+    end = max(np.quantile(many.durations, 0.98) for many in (paired.baseline, paired.intervention))
+    times = np.linspace(0, min(end or 1, settings["t_max"] or np.inf), 150)
+    runs = min(paired.baseline.runs, _RUNS_FOR_CURVES)
+    return cases_averted(graph, paired.model, runs=runs, times=times, **settings)
+
+
+def _report_averted(
+    paired: CasesAverted, with_curves: Callable[[], CasesAverted], output: Output
+) -> dict[str, Any]:
+    def draw_sizes(ax: Any) -> None:
+        from epinetcore.plots import outbreaks
+
+        outbreaks.paired_sizes(paired.baseline.final_sizes, paired.intervention.final_sizes, ax)
+
     output.table("averted.csv", paired.to_frame)
-    output.figure("averted.png", paired.plot)
+    output.figure(
+        "averted.png",
+        lambda ax: with_curves().plot(ax),
+        "The number of people infectious over time. Lines are means, and each band holds the "
+        "middle 80% of the simulated outbreaks, those that died out included.",
+    )
+    output.figure("averted_sizes.png", draw_sizes, "How many outbreaks ended at each size.")
     return {
         "mean_averted": paired.mean,
         "mean_averted_interval": paired.interval(),

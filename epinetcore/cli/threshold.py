@@ -4,9 +4,11 @@ from typing import Any
 import click
 import numpy as np
 
+from epinetcore import _core, graphs
 from epinetcore._arguments import counted
 from epinetcore.cli._options import GraphSource, Numbers, graph_options, threads_option
 from epinetcore.cli._output import Output, describe_graph, output_options, records
+from epinetcore.cli._r0_check import R0Checks, r0_method_option
 from epinetcore.cli._report import Report
 from epinetcore.cli._study_options import (
     connected,
@@ -14,12 +16,15 @@ from epinetcore.cli._study_options import (
     resumable_seed_option,
     scheduler_option,
 )
+from epinetcore.graph import Graph
+from epinetcore.models import SIR
 from epinetcore.studies import ThresholdStudy, threshold_study
 
 
 @click.command(short_help="How likely and how big is a large epidemic?")
 @graph_options
 @click.option("--r0", type=Numbers(), default="1.5,2,3", help="The values of R0.")
+@r0_method_option
 @click.option("--p", type=Numbers(), help="The shares of the edges to rewire. By default none.")
 @click.option("--runs", default=2000, help="Epidemics for each R0 and p.")
 @click.option("--graphs", type=int, help="How many graphs share those runs.  [default: 100]")
@@ -40,7 +45,7 @@ def threshold(
     """
     if animate and output.directory is None:
         raise click.UsageError("--animate needs --out")
-    graph = source.graph_or_spec()
+    graph, settings["r0_method"] = source.graph_or_spec(), settings["r0_method"] or "degrees"
     with connected(scheduler) as executor:
         study = threshold_study(graph, executor=executor, **settings)
 
@@ -60,7 +65,20 @@ def threshold(
     summary: dict[str, Any] = {} if isinstance(graph, str) else {"graph": describe_graph(graph)}
     summary |= {"seed": study.seed, **study.provenance.settings, "gap_opens": study.gap_opens}
     summary["cells"] = records(study.to_frame())
-    output.finish(f"{graph}\n\n{study}", summary, partial(_report, study, graph))
+    checks = _check_r0(study, graph, settings["r0_method"])
+    report = partial(_report, study, graph, checks.paragraphs)
+    output.finish(checks.after(f"{graph}\n\n{study}"), summary | checks.summary, report)
+
+
+def _check_r0(study: ThresholdStudy, source: Graph | str, method: str) -> R0Checks:
+    """On the study's first graph, at its least rewiring."""
+    seed = _core.derive_seed(study.seed, 0)
+    graph = graphs.from_spec(source, seed) if isinstance(source, str) else source
+    rewired = graphs.rewire(graph, study.p[0], seed)
+    checks = R0Checks(f"These values are for p = {study.p[0]:g}. " * bool(study.p.any()))
+    for r0 in study.r0.tolist():
+        checks.add(r0, method, SIR.from_r0(r0, graph, method=method), rewired)
+    return checks
 
 
 def _spread(values: Any, most: int) -> Any:
@@ -99,7 +117,7 @@ def _finding(study: ThresholdStudy, row: int) -> str:
     return " ".join(sentences)
 
 
-def _report(study: ThresholdStudy, graph: Any) -> Report:
+def _report(study: ThresholdStudy, graph: Any, remarks: list[str]) -> Report:
     settings = study.provenance.settings
     table = study.to_frame().drop(columns=["probability_error", "mean_size_error"])
     table.columns = [
@@ -114,20 +132,28 @@ def _report(study: ThresholdStudy, graph: Any) -> Report:
         "lower ",
         "upper ",
     ]
-    rows = _spread(np.arange(len(study.r0)), 6)
+    findings = [_finding(study, row) for row in _spread(np.arange(len(study.r0)), 6)]
+    leading = findings.pop((len(findings) - 1) // 2)
     return Report(
         "How likely and how big is a large epidemic?",
         f"{graph if isinstance(graph, str) else graph.origin.source}, {study.n_nodes:,} nodes",
-        [_finding(study, row) for row in rows],
+        [leading],
         {"Large epidemics, with 95% intervals": table},
         [
             f"For each R0 and share p of rewired edges, {settings['runs']:,} SIR epidemics were "
             f"simulated from one random case, on {counted(settings['graphs'], 'graph')}. "
-            "Rewiring keeps every degree, and so R0 (Kresge and Petruzelli 2021).",
+            "Rewiring keeps every degree, and so the nominal R0 (Kresge and Petruzelli 2021).",
             "The size that counts as large was "
             + ("given." if settings["large"] else "found from the gap in the final sizes.")
             + " Where there is no clear gap, the figures depend on it. Intervals treat graphs as "
             "the sample, or runs if there is one graph.",
         ],
         {} if isinstance(graph, str) else {"The network": str(graph)},
+        remarks=[*findings, *remarks],
+        terms={
+            "R0": "The basic reproduction number, which sets how transmissible the disease is.",
+            "p": "The share of the contacts that are moved to random partners, so that they reach "
+            "across the network.",
+        },
+        leads_with_a_figure=True,
     )

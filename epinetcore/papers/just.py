@@ -10,6 +10,7 @@ from epinetcore.papers.workbench import (
     Workbench,
     colours,
     exactly,
+    legend,
     mean_and_error,
     stated,
     titled,
@@ -42,7 +43,7 @@ def _table_1(bench: Workbench) -> None:
         ax.plot(WEEKLY_CASES, "o", color=colours()[0], label="Table 1")
         ax.plot(np.exp(level + rate * weeks), color=colours()[1], label="fit to weeks 0 to 4")
         ax.set(xlabel="week", ylabel="new cases", yscale="log")
-        ax.legend(frameon=False)
+        legend(ax)
 
     bench.figure("table_1", draw)
 
@@ -65,7 +66,7 @@ def _uniform_mixing(bench: Workbench) -> None:
         ax.plot(t, ode.solve(t).I, color=colours()[1], label="solution")
         ax.axvline(until, color="black", lw=0.8, ls="--", label="the bounds are sure until here")
         ax.set(xlabel="time", ylabel="infectious", yscale="log", ylim=(1, ode.n))
-        ax.legend(frameon=False)
+        legend(ax)
 
     bench.figure("exercise_2", draw)
 
@@ -121,4 +122,4 @@ def _draw_generations(ax: Any, means: Any, regular: Any) -> None:
     ax.plot(t, regular, "--", color=colours()[2], label="$R_0 R_{ub}^{t-1}$ for degree 3")
     ax.plot(t, [1, *means.incidence], "o", color=colours()[0], label="simulated")
     ax.set(xlabel="generation $t$", ylabel="mean number infectious", xticks=t)
-    ax.legend(frameon=False)
+    legend(ax)

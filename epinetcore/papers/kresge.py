@@ -124,7 +124,9 @@ def _theory(bench: Workbench) -> None:
     local = enc.graphs.from_spec("lattice-like:n=2e5,degree=poisson(10)", bench.seed)
     for p, text in [(0, "0.53"), (0.01, "0.84"), (0.05, "0.96"), (1, "1.00")]:
         rewired = enc.graphs.rewire(local, p, bench.seed)
-        study = enc.growth_study(rewired, runs=bench.scale(10_000, 500), twin=False, **bench.run)
+        study = enc.growth_study(
+            rewired, runs=bench.scale(10_000, 500), twin=False, profile=False, **bench.run
+        )
         shape = {0.0: within("linear", -0.25, 0.25), 1.0: within("exponential", 0.9, 1.1)}.get(p)
         quantity = f"n = 200,000, c = 3, p = {p:g}: median a"
         bench.compare(quantity, *median_and_error(study.a), shape, stated(text, 0.02))

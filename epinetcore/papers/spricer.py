@@ -15,6 +15,7 @@ from epinetcore.papers.workbench import (
     Workbench,
     colours,
     exactly,
+    legend,
     mean_and_error,
     median_and_error,
     stated,
@@ -43,7 +44,9 @@ def reproduce(bench: Workbench) -> None:
     for name, bounds in [("D2", (3, 4, 6)), ("D6", (2, 3, 4, 6))]:
         for c in bounds:
             model, runs = enc.MaxBound(c), bounded.studies[name].runs
-            study = enc.growth_study(graphs[name], model, runs, twin=False, **bench.run)
+            study = enc.growth_study(
+                graphs[name], model, runs, twin=False, profile=False, **bench.run
+            )
             by_bound[f"{name}, c = {c}"] = study
 
     restrictions = {"maximum bound, c = 3": bounded, "Bernoulli thinning": thinned}
@@ -118,7 +121,7 @@ def _figure_1(bench: Workbench, lattice: enc.Graph) -> None:
         for (name, sizes), colour, dashes in zip(curves.items(), colours(), styles, strict=False):
             ax.plot(transform(sizes), dashes, color=colour, marker=".", label=name)
         ax.set(xlabel="generation", **axes)
-        ax.legend(frameon=False)
+        legend(ax)
 
     bench.figure(
         "figure_1",
@@ -147,7 +150,9 @@ def _study(
     for name, model in models.items():
         runs = bench.scale(10_000, 300 if graphs[name].n_nodes > 10**5 else 2000)
         twin = name in ("D2", "CM", SOCIAL)
-        studies[name] = enc.growth_study(graphs[name], model, runs, twin=twin, **bench.run)
+        studies[name] = enc.growth_study(
+            graphs[name], model, runs, twin=twin, profile=False, **bench.run
+        )
     return enc.GrowthComparison(studies)
 
 

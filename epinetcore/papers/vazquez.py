@@ -12,6 +12,7 @@ from epinetcore.papers.workbench import (
     Claim,
     Workbench,
     colours,
+    legend,
     mean_and_error,
     stated,
     titled,
@@ -162,4 +163,4 @@ def _draw(ax: Any, curves: list[Curve], polynomial: bool) -> None:
             ax.plot(t[window], np.exp(level + choice.rate * t[window]), color="black", lw=1)
     ax.set(xlabel="time", ylabel="new cases per node and unit of time", yscale="log")
     ax.set(xscale="log" if polynomial else "linear", ylim=(1e-5, 1))
-    ax.legend(frameon=False, loc="lower center")
+    legend(ax)

@@ -144,6 +144,10 @@ def titled(title: str, panel: Callable[..., object], **options: Any) -> Callable
     return draw
 
 
+def legend(ax: Any) -> None:
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False)
+
+
 def colours() -> tuple[str, ...]:
     from epinetcore.plots import PALETTE
 

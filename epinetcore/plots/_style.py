@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.offsetbox import AnchoredText
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 # Okabe and Ito's palette, which stays distinct under the common forms of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = PALETTE = (
@@ -56,6 +59,31 @@ def note_if_empty(ax: Axes, message: str) -> None:
         ax.set(xticks=[], yticks=[])
 
 
-def legend(ax: Axes, location: Any = "best") -> None:
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc=location, edgecolor="none", framealpha=0.9)
+def whole_ticks(ax: Axes) -> None:
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def legend(ax: Axes) -> None:
+    """Under the axes, where it covers neither the data nor a title."""
+    labels = ax.get_legend_handles_labels()[1]
+    if labels:
+        figure: Any = ax.figure
+        letters_to_a_row = 13 * ax.get_position().width * figure.bbox.width / figure.dpi
+        ax.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=ax.transAxes + ScaledTranslation(0, -0.5, figure.dpi_scale_trans),
+            ncols=_columns_that_fit(labels, letters_to_a_row),
+            frameon=False,
+            columnspacing=1.2,
+            handlelength=1.6,
+            handletextpad=0.5,
+        )
+
+
+def _columns_that_fit(labels: list[str], letters_to_a_row: float) -> int:
+    lengths = np.array([len(label.replace("$", "")) + 4 for label in labels])
+    for count in range(len(labels), 1, -1):
+        if sum(column.max() for column in np.array_split(lengths, count)) <= letters_to_a_row:
+            return count
+    return 1

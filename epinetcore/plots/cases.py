@@ -76,7 +76,7 @@ def slowdown(found: Slowdown, ax: Axes | None = None) -> Axes:
     if found.time is not None:
         ax.axvspan(found.earliest, found.latest, color=_style.ORANGE, alpha=0.3, linewidth=0)
         ax.axvline(found.time, color=_style.ORANGE, label="exponential growth gives way (95%)")
-    _style.legend(ax, "lower right")
+    _style.legend(ax)
     return ax
 
 
@@ -89,7 +89,7 @@ def rolling_shape(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.plot(band.a, color=_style.BLUE)
     ax.axhline(1, color=_style.GREY, linewidth=0.7, linestyle="--", label="exponential")
     ax.set_ylim(min(-0.1, band.a.min() - 0.2), max(1.6, band.a.max() + 0.2))
-    _style.legend(ax, "upper right")
+    _style.legend(ax)
     return ax
 
 
@@ -111,5 +111,5 @@ def reproduction_number(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
         ax.plot(table["mean"][table.uninformed], "o", color=_style.GREY, **hollow)  # type: ignore[arg-type]
     ax.axhline(1, color=_style.GREY, linewidth=0.7, linestyle="--")
     ax.set_ylim(0, 1.3 * max(1, (informed if len(informed) else table).upper.max()))
-    _style.legend(ax, "upper right")
+    _style.legend(ax)
     return ax

@@ -7,18 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from epinetcore._arguments import one_of
+from epinetcore._arguments import Floats, one_of
 from epinetcore.plots import _style
 
 if TYPE_CHECKING:
     from epinetcore.studies import GrowthStudy
 
-_SHOWN_CURVES = 40
+_MOST_STOPPED = 0.15  # of the epidemics
+_SHAPES_OF_INTEREST = -1.5, 2.5
 _FEW = 0.05  # of the largest study's fits
 _NOTHING_FITTED = "no epidemic could be fitted"
-_SHAPE = "shape $a$"
+_SHAPE = "shape of growth, $a$"
 
 
 def draw(studies: Mapping[str, GrowthStudy], kind: str, ax: Axes | None = None) -> Axes:
@@ -27,26 +28,30 @@ def draw(studies: Mapping[str, GrowthStudy], kind: str, ax: Axes | None = None) 
 
 
 def curves(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
-    """Generation sizes on a log scale, where exponential growth is a straight line."""
-    ax = _style.axes(ax, "generation", "new cases")
+    """The median size of each generation, on a log scale, where exponential growth is straight."""
+    ax = _style.axes(ax, "generation", "new cases: median, middle 50% and 90%")
     for index, (name, study) in enumerate(studies.items()):
-        colour = _style.colour(index)
-        for sizes in study.generation_sizes[:_SHOWN_CURVES]:
-            ax.plot(sizes, color=colour, linewidth=0.6, alpha=0.45)
         if len(study.a):
-            ax.plot([], color=colour, label=_style.literal(name))
+            colour = _style.colour(index)
+            # Epidemics stop at the limit, so later generations would show only the slow ones.
+            shown = int(np.quantile(study.n_generations, _MOST_STOPPED, method="higher")) + 1
+            sizes = [one[:shown] for one in study.generation_sizes if len(one) >= shown]
+            quantiles = np.quantile(sizes, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0)
+            for band in quantiles[[0, 4]], quantiles[[1, 3]]:
+                ax.fill_between(range(shown), *band, color=colour, alpha=0.17, linewidth=0)
+            ax.plot(quantiles[2], color=colour, linewidth=2, label=_style.literal(name))
             ax.set_yscale("log")
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    _style.whole_ticks(ax)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
     ax.yaxis.set_minor_formatter(NullFormatter())
-    _style.legend(ax, "lower right")
+    _style.legend(ax)
     _style.note_if_empty(ax, _NOTHING_FITTED)
     return ax
 
 
 def cloud(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
-    """One dot per epidemic. The axes leave out the farthest 1% on each side, and stray fits."""
-    ax = _style.axes(ax, "rate $r$", _SHAPE)
+    """One dot per epidemic. The axes follow the bulk, and a note counts the dots beyond them."""
+    ax = _style.axes(ax, "rate of growth, $r$", _SHAPE)
     few = _with_few_fits(studies)
     fitted = [study for name, study in studies.items() if len(study.a) and name not in few]
     for index, (name, study) in enumerate(studies.items()):
@@ -56,15 +61,18 @@ def cloud(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
             ax.plot(study.r, study.a, ".", c=colour, ms=4, mew=0, alpha=opacity, rasterized=True)
             ax.plot([], "o", color=colour, label=_style.literal(name))
     if fitted:
-        r = np.concatenate([np.quantile(study.r, [0.01, 0.99]) for study in fitted])
-        a = np.concatenate([np.quantile(study.a, [0.01, 0.99]) for study in fitted])
+        r = np.exp(np.concatenate([_bulk(np.log(study.r.clip(1e-300, 1e300))) for study in fitted]))
+        a = np.concatenate([_bulk(study.a) for study in fitted]).clip(*_SHAPES_OF_INTEREST)
+        r = r.clip(*np.median([np.median(study.r) for study in fitted]) * np.array([1e-3, 1e3]))
         ax.set(xscale="log", xlim=(r.min() / 1.3, r.max() * 1.3))
         ax.set_ylim(min(a.min(), 0) - 0.15, max(a.max(), 1) + 0.15)
+        if n_beyond := sum(_count_beyond(ax, study.r, study.a) for study in studies.values()):
+            ax.plot([], linestyle="none", label=f"({n_beyond:,} beyond the axes)")
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if r.max() < 100 * r.min() else (1,)))
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         ax.xaxis.set_minor_formatter(NullFormatter())
         _mark_shapes(ax)
-    _style.legend(ax, "lower left")
+    _style.legend(ax)
     _style.note_if_empty(ax, _NOTHING_FITTED)
     return ax
 
@@ -96,6 +104,17 @@ def boxes(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
         _mark_shapes(ax)
     _style.note_if_empty(ax, _NOTHING_FITTED)
     return ax
+
+
+def _bulk(values: Floats) -> Floats:
+    """From the 1st to the 99th percentile, but not past Tukey's outer fences."""
+    low, lower, upper, high = np.quantile(values, [0.01, 0.25, 0.75, 0.99])
+    reach = 3 * (upper - lower)
+    return np.array([max(low, lower - reach), min(high, upper + reach)])
+
+
+def _count_beyond(ax: Axes, x: Floats, y: Floats) -> int:
+    return int(((x != x.clip(*ax.get_xlim())) | (y != y.clip(*ax.get_ylim()))).sum())
 
 
 def _with_few_fits(studies: Mapping[str, GrowthStudy]) -> set[str]:

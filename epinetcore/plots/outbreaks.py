@@ -13,58 +13,56 @@ from epinetcore.plots import _style
 if TYPE_CHECKING:
     import pandas as pd
 
-    from epinetcore.results import Ensemble
     from epinetcore.studies import Analysis
 
 _SHOWN_RUNS = 60
+_SCENARIOS = ("without the interventions", _style.VERMILION), ("with them", _style.BLUE)
 
 
 def compartments(counts: pd.DataFrame, change_times: Floats, ax: Axes | None = None) -> Axes:
-    ax = _style.axes(ax, "time", "nodes")
+    ax = _style.axes(ax, "time", "people")
     for state, (name, colour) in _style.STATES.items():
         if state in counts and counts[state].any():
             ax.step(counts.t, counts[state], where="post", color=colour, label=name)
     for index, time in enumerate(change_times):
         label = "" if index else "change"
         ax.axvline(time, color=_style.GREY, linewidth=0.7, linestyle="--", label=label)
-    ax.legend(
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1),
-        ncols=5,
-        frameon=False,
-        columnspacing=1,
-        handlelength=1.2,
-    )
+    _style.legend(ax)
     return ax
 
 
-def paired(baseline: Ensemble, intervention: Ensemble, ax: Axes | None = None) -> Axes:
-    both = [(baseline, "baseline", _style.VERMILION), (intervention, "intervention", _style.BLUE)]
-    if baseline.times is None:
-        ax = _style.axes(ax, "final size", "runs")
-        bins = size_bins(max(int(many.final_sizes.max()) for many, _, _ in both))
-        for many, name, colour in both:
-            counts = np.histogram(many.final_sizes, bins)[0]
-            ax.stairs(counts, bins, fill=True, color=colour, alpha=0.6, label=name)
-    else:
-        ax = _style.axes(ax, "time", "infectious nodes: mean and middle half of the runs")
-        for many, name, colour in both:
-            band = np.quantile(many.I, [0.25, 0.75], axis=0)
-            ax.fill_between(baseline.times, *band, color=colour, alpha=0.2, linewidth=0)
-            ax.plot(baseline.times, many.I.mean(axis=0), color=colour, label=name)
+def paired_sizes(baseline: Counts, intervention: Counts, ax: Axes | None = None) -> Axes:
+    ax = _style.axes(ax, "total cases", "simulated outbreaks")
+    bins = size_bins(int(max(baseline.max(), intervention.max())))
+    for sizes, (name, colour) in zip([baseline, intervention], _SCENARIOS, strict=True):
+        ax.stairs(
+            np.histogram(sizes, bins)[0], bins, fill=True, color=colour, alpha=0.6, label=name
+        )
+    _style.legend(ax)
+    return ax
+
+
+def paired_curves(
+    times: Floats, baseline: Counts, intervention: Counts, ax: Axes | None = None
+) -> Axes:
+    ax = _style.axes(ax, "time", "people infectious: mean and middle 80%")
+    for infectious, (name, colour) in zip([baseline, intervention], _SCENARIOS, strict=True):
+        band = np.quantile(infectious, [0.1, 0.9], axis=0)
+        ax.fill_between(times, *band, color=colour, alpha=0.2, linewidth=0)
+        ax.plot(times, infectious.mean(axis=0), color=colour, linewidth=2, label=name)
     _style.legend(ax)
     return ax
 
 
 def prevalence(times: Floats, infectious: Counts, ax: Axes | None = None) -> Axes:
-    ax = _style.axes(ax, "time", "infectious nodes")
+    ax = _style.axes(ax, "time", "people infectious")
     shown = infectious[:_SHOWN_RUNS]
     lines = ax.plot(times, shown.T, color=_style.SKY, linewidth=0.6, alpha=0.6)
     lines[0].set_label(f"{len(shown)} of the runs")
     ax.plot(
         times, infectious.mean(axis=0), color=_style.VERMILION, linewidth=2, label="mean of all"
     )
-    _style.legend(ax, "upper right")
+    _style.legend(ax)
     return ax
 
 
@@ -75,7 +73,7 @@ def size_bins(largest: int) -> Floats:
 
 
 def final_sizes(sizes: Counts, ax: Axes | None = None) -> Axes:
-    ax = _style.axes(ax, "final size", "runs")
+    ax = _style.axes(ax, "total cases", "simulated outbreaks")
     ax.hist(sizes, bins=size_bins(int(sizes.max())).tolist(), color=_style.BLUE)
     return ax
 
@@ -93,7 +91,7 @@ def mean_incidence(
 
 
 def epidemic_curves(analysis: Analysis, log: bool, ax: Axes | None = None) -> Axes:
-    ax = _style.axes(ax, "time", "nodes")
+    ax = _style.axes(ax, "time", "people")
     dt, outbreak = analysis.provenance.settings["dt"], analysis.outbreak
     edges = np.append(analysis.t, analysis.t[-1] + dt)
     label = f"incidence, per {dt:g} of time"
@@ -101,7 +99,7 @@ def epidemic_curves(analysis: Analysis, log: bool, ax: Axes | None = None) -> Ax
     ax.step(outbreak.t, outbreak.I, where="post", color=_style.VERMILION, label="prevalence")
     peak = max(outbreak.I.max(), analysis.incidence.max())
     ax.set(yscale="log" if log else "linear", ylim=(0.7, 4 * peak) if log else (0, 1.25 * peak))
-    _style.legend(ax, "upper right")
+    _style.legend(ax)
     return ax
 
 

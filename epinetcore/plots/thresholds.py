@@ -38,7 +38,7 @@ def trend(study: ThresholdStudy, quantity: str, ax: Axes | None = None) -> Axes:
     if not table.has_gap.all():
         ax.plot([], "o", color=_style.GREY, mfc="white", markersize=4, label="no clear gap")
     ax.set_ylim(0, 1 if quantity == "probability" else study.n_nodes * 1.02)
-    _style.legend(ax, "lower right")
+    _style.legend(ax)
     _style.note_if_empty(ax, "no clear gap between small and large outbreaks")
     return ax
 
@@ -81,6 +81,6 @@ def rise(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
         ax.plot(medians.p, medians.b, "o-", color=colour, markersize=3, label=f"$R_0$ = {r0:g}")
     if len(table):
         ax.set_ylim(0, 1.1 * table.b.quantile(0.98))
-    _style.legend(ax, "upper left")
+    _style.legend(ax)
     _style.note_if_empty(ax, "no epidemic had a rise to fit")
     return ax

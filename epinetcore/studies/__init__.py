@@ -6,6 +6,7 @@ from epinetcore.studies._comparison import GrowthComparison, compare_growth
 from epinetcore.studies._early_phase import match_reed_frost
 from epinetcore.studies._growth import GrowthStudy, growth_study
 from epinetcore.studies._mean_incidence import MeanIncidence, mean_incidence
+from epinetcore.studies._profile import ReproductionProfile, reproduction_profile
 from epinetcore.studies._rise import RiseStudy, rise_study
 from epinetcore.studies._sweep import Sweep, sweep
 from epinetcore.studies._threshold import ThresholdStudy, threshold_study
@@ -16,6 +17,7 @@ __all__ = [
     "GrowthComparison",
     "GrowthStudy",
     "MeanIncidence",
+    "ReproductionProfile",
     "RiseStudy",
     "Sweep",
     "ThresholdStudy",
@@ -25,6 +27,7 @@ __all__ = [
     "growth_study",
     "match_reed_frost",
     "mean_incidence",
+    "reproduction_profile",
     "rise_study",
     "sweep",
     "threshold_study",

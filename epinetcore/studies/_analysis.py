@@ -12,7 +12,7 @@ from epinetcore._arguments import Counts, Flags, Floats, one_of, positive, seed_
 from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.graph import Graph
 from epinetcore.graphs import lattice_like, rewire
-from epinetcore.models import SIR
+from epinetcore.models import SIR, r0_method_setting
 from epinetcore.provenance import Result
 from epinetcore.results import Outbreak
 from epinetcore.simulation import final_sizes, simulate
@@ -97,6 +97,7 @@ def analyze(
     p: float,
     r0: float,
     *,
+    r0_method: str = "degrees",
     gamma: float = 1.0,
     n_initial: int = 1,
     positions: ArrayLike | None = None,
@@ -116,7 +117,8 @@ def analyze(
     dt = 0.5 / positive("gamma", gamma) if dt is None else positive("dt", dt)
     local = lattice_like(degrees, positions, seed)
     graph = rewire(local, p, seed)
-    model = SIR.from_r0(r0, graph, gamma)
+    method = r0_method_setting(r0_method)
+    model = SIR.from_r0(r0, graph, gamma, method=r0_method)
     shared: dict[str, Any] = {"seed": seed, "n_initial": n_initial, "threads": threads}
     choice = ""
     if run is None:
@@ -129,7 +131,7 @@ def analyze(
     t = dt * np.arange(n_intervals, dtype=np.float64)
     edges = graph.edges()
     sample = None if graph.n_nodes <= _EXACT_DISTANCES_UP_TO else _SAMPLED_SOURCES
-    settings = outbreak.provenance.settings | {"p": float(p), "r0": float(r0), "dt": dt}
+    settings = outbreak.provenance.settings | {"p": float(p), "r0": float(r0), "dt": dt} | method
     return Analysis(
         replace(outbreak.provenance, settings=settings),
         graph,

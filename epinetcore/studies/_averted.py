@@ -62,7 +62,10 @@ class CasesAverted(Result):
         """The mean number infectious in both if `times` was given, otherwise the final sizes."""
         from epinetcore.plots import outbreaks
 
-        return outbreaks.paired(self.baseline, self.intervention, ax)
+        before, after = self.baseline, self.intervention
+        if before.times is None:
+            return outbreaks.paired_sizes(before.final_sizes, after.final_sizes, ax)
+        return outbreaks.paired_curves(before.times, before.I, after.I, ax)
 
     def _interval(self, per: Any, level: float) -> tuple[float, float]:
         found = ratio_of_sums(self.averted.astype(float), per.astype(float), checked_level(level))

@@ -28,7 +28,12 @@ class GrowthComparison(Saveable):
         """One row per graph. A twin has its graph's name in parentheses."""
         import pandas as pd
 
-        rows = [{"graph": name} | study._findings() for name, study in self._with_twins().items()]
+        rows = [
+            {"graph": name}
+            | study._findings()
+            | {"finding": study.profile and study.profile.finding}
+            for name, study in self._with_twins().items()
+        ]
         return pd.DataFrame(rows)
 
     def plot(self, ax: Axes | None = None, kind: str = "box") -> Axes:
@@ -44,8 +49,9 @@ class GrowthComparison(Saveable):
         return named
 
     def __repr__(self) -> str:
-        columns = ["graph", "fitted", "median_a", "median_r", "verdict"]
-        table = self.to_frame()[columns].to_string(index=False, float_format="{:z.3f}".format)
+        columns = ["graph", "fitted", "median_a", "median_r", "verdict", "finding"]
+        shown = self.to_frame()[columns].fillna({"finding": ""})
+        table = shown.to_string(index=False, float_format="{:z.3f}".format)
         return f"Growth on {len(self.studies)} graphs, with twins in parentheses\n{table}"
 
 

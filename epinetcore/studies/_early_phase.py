@@ -45,16 +45,20 @@ class EarlyPhase:
         return float(offspring.sum() / parents.sum())
 
 
+def require_generations(graph: Graph, model: Model | None) -> None:
+    if graph.n_edges == 0:
+        raise ValueError("the graph is empty: it has no edges for an epidemic to grow along")
+    if model is not None and as_model(model)._engine.is_recurrent:
+        raise ValueError(f"growth by generation needs a model without reinfection, got {model}")
+
+
 def early_scenario(graph: Graph, model: Model, seed: int, max_fraction: float) -> Scenario:
     fraction = real("max_fraction", max_fraction)
     if not 0 < fraction <= 1:
         raise ValueError(f"max_fraction must be above 0 and at most 1, got {shown(max_fraction)}")
-    if graph.n_edges == 0:
-        raise ValueError("the graph is empty: it has no edges for an epidemic to grow along")
-    if as_model(model)._engine.is_recurrent:
-        raise ValueError(f"growth by generation needs a model without reinfection, got {model}")
+    require_generations(graph, as_model(model))
     limit = max(1, math.ceil(round(fraction * graph.n_nodes, 6)))
-    return prepare(graph, model, seed, max_cases=limit, skip_isolated=True)
+    return prepare(graph, model, seed, max_cases=limit, by_generation=True)
 
 
 class _EarlyJob(Job):

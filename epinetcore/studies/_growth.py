@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epinetcore._arguments import Counts, Floats, flag
+from epinetcore._arguments import Counts, Floats, counted, flag, thread_count
 from epinetcore.fitting._growth_curves import (
     MIN_GENERATIONS,
     Polynomial,
@@ -17,9 +17,8 @@ from epinetcore.fitting._growth_curves import (
     polynomial_form,
 )
 from epinetcore.graph import as_graph
-from epinetcore.graphs import configuration
 from epinetcore.io._files import PathLike
-from epinetcore.models import MaxBound, Model
+from epinetcore.models import Model
 from epinetcore.provenance import Result
 from epinetcore.studies._early_phase import (
     DEFAULT_MODEL,
@@ -27,7 +26,8 @@ from epinetcore.studies._early_phase import (
     early_scenario,
     run_early_phases,
 )
-from epinetcore.studies._growth_verdict import Judgement, Verdict, judge
+from epinetcore.studies._growth_verdict import Judgement, Verdict, judge, reconcile, too_little_data
+from epinetcore.studies._profile import ReproductionProfile, configuration_twin, profile_of
 from epinetcore.studies._running import study_seed
 
 if TYPE_CHECKING:
@@ -58,6 +58,8 @@ class GrowthStudy(Result):
     _sizes: Counts
     twin: GrowthStudy | None = None
     """The same study on a configuration model with the same degrees."""
+    profile: ReproductionProfile | None = None
+    """R by generation, with a finding on any network. None on a twin, or if it was not made."""
 
     @property
     def verdict(self) -> Verdict:
@@ -66,8 +68,12 @@ class GrowthStudy(Result):
 
     @property
     def explanation(self) -> str:
-        """The verdict in plain words, with what it means for R0."""
-        return self._judgement.explanation
+        """The verdict in plain words, with what it means for R0 and any conflict with `profile`."""
+        return " ".join([self._judgement.explanation, *reconcile(self)])
+
+    @property
+    def _has_enough_fits(self) -> bool:
+        return too_little_data(self) is None
 
     @cached_property
     def generation_sizes(self) -> list[Counts]:
@@ -117,15 +123,13 @@ class GrowthStudy(Result):
         columns = [study._summary_column() for study in studies.values()]
         rows = [["", *studies], *([name, *(c[name] for c in columns)] for name in columns[0])]
         table = ["  " + "".join(f"{cell:<25}" for cell in row).rstrip() for row in rows]
-        return "\n".join(
-            [
-                f"Growth study: {self.runs:,} epidemics of {self.model}, "
-                f"each up to {self.limit:,} cases (seed {self.seed})",
-                *table,
-                "",
-                textwrap.fill(self.explanation, 88),
-            ]
+        heading = (
+            f"Fitted growth curves (Spricer and Trapman 2017), from {self.runs:,} epidemics of "
+            f"{self.model}, each up to {counted(self.limit, 'case')} (seed {self.seed})"
         )
+        parts = [textwrap.fill(heading, 88), "\n".join(table)] * self._has_enough_fits
+        parts = [str(self.profile)] * (self.profile is not None) + parts
+        return "\n\n".join([*parts, textwrap.fill(self.explanation, 88)])
 
     def _summary_column(self) -> dict[str, str]:
         found = self._findings()
@@ -150,6 +154,7 @@ def growth_study(
     *,
     seed: int | None = None,
     twin: bool = True,
+    profile: bool = True,
     folder: PathLike | None = None,
     executor: Any = None,
     threads: int | None = None,
@@ -163,20 +168,27 @@ def growth_study(
 
     In models whose generations overlap in time, a case's generation is the length of the shortest
     chain of transmitting contacts that leads to it. `folder` and `executor` are as in `sweep`.
+
+    With `profile`, the study also holds the `reproduction_profile`, which gives a finding on small
+    networks too. It uses `model` if you name one, and otherwise picks a disease that can spread.
     """
     graph, seed = as_graph(graph), study_seed(folder, seed)
     early_scenario(graph, model, seed, max_fraction)  # mistakes show before the twin is built
-    twin = flag("twin", twin)
-    if twin:
-        graph._core.require_undirected("the configuration twin")
-    if twin and not isinstance(model, MaxBound):  # which takes no notice of weights
-        graph._core.require_unweighted("the configuration twin")
-    graphs = [graph]
-    if twin:
-        graphs.append(graph if graph._core.is_complete else configuration(graph.degrees, seed))
-    phases = run_early_phases(graphs, model, runs, max_fraction, seed, threads, folder, executor)
-    study, *twins = map(_fitted, phases)
-    return replace(study, twin=twins[0]) if twins else study
+    has_profile = flag("profile", profile)
+    twins = [configuration_twin(graph, model, seed)] if flag("twin", twin) else []
+    phases = run_early_phases(
+        [graph, *twins], model, runs, max_fraction, seed, threads, folder, executor
+    )
+    study, *of_twins = map(_fitted, phases)
+    study = replace(study, twin=next(iter(of_twins), None))
+    if not has_profile:
+        return study
+    named = None if model is DEFAULT_MODEL else model
+    is_same_twin = twins and (named is not None or not graph._core.is_weighted)
+    found = profile_of(
+        graph, named, None, seed, thread_count(threads), twins[0] if is_same_twin else None
+    )
+    return replace(study, profile=found)
 
 
 def _fitted(early: EarlyPhase) -> GrowthStudy:

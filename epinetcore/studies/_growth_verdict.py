@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from epinetcore._arguments import Floats
+from epinetcore._arguments import Floats, counted
 from epinetcore.fitting._growth_curves import MIN_GENERATIONS
 
 if TYPE_CHECKING:
@@ -21,6 +21,30 @@ _LEAST_SHARE = 0.01
 _LEAST_LIMIT = 50
 _CLEAR_OF_TWIN = 0.15
 
+_TAKEN_FOR_SLOWING = (
+    "R by generation shows exponential growth all the same. The fits follow each epidemic up to a "
+    "share of the network, and cannot tell lasting slow growth from "
+)
+_SURVIVORS = (
+    "R by generation shows that outbreaks die out all the same. It counts every outbreak, while "
+    "the fits keep only the few that reach the limit."
+)
+_WHY_THEY_DIFFER = {
+    ("sub-exponential", "slower"): _TAKEN_FOR_SLOWING + "one early drop in R, which is what "
+    "happens here.",
+    ("sub-exponential", "holds"): _TAKEN_FOR_SLOWING + "the using up of the best-connected people, "
+    "or from the lucky start of the outbreaks that survive.",
+    ("sub-exponential", "faster"): _TAKEN_FOR_SLOWING + "the using up of a well-connected core.",
+    ("sub-exponential", "dies-out"): _SURVIVORS,
+    ("exponential", "dies-out"): _SURVIVORS,
+    ("exponential", "slower"): "The fits judge only the shape of growth. R by generation agrees "
+    "that it is exponential, but shows that its rate is lower than R0 says.",
+    ("exponential", "faster"): "The fits judge only the shape of growth. R by generation shows "
+    "that its rate is higher than R0 says.",
+    ("exponential", "fades"): "R by generation shows that growth fades all the same. Up to the "
+    "limit, a slow decline in R gives a curve that the fits cannot tell from an exponential.",
+}
+
 
 class Judgement(NamedTuple):
     verdict: Verdict
@@ -28,23 +52,41 @@ class Judgement(NamedTuple):
 
 
 def judge(study: GrowthStudy) -> Judgement:
-    if doubt := _too_little_data(study) or _too_close_to_call(study):
-        return Judgement("undetermined", f"The shape of early growth is undetermined: {doubt}")
+    if doubt := too_little_data(study) or _too_close_to_call(study):
+        return Judgement(
+            "undetermined", f"Fitting growth curves leaves their shape undetermined: {doubt}"
+        )
     a = float(np.median(study.a))
     twin = _twin_a(study)
     beside = "" if twin is None else f", against {twin:.2f} on its configuration twin"
     if a >= EXPONENTIAL_A:
         return Judgement(
             "exponential",
-            f"Early growth is exponential (median a = {a:.2f}{beside}), "
-            "so R0 is meaningful on this network.",
+            f"The fitted curves are exponential (median a = {a:.2f}{beside}, where 1 is "
+            "exponential and 0 linear), so by that method R0 is meaningful on this network.",
         )
     return Judgement(
         "sub-exponential",
-        f"Early growth is slower than exponential (median a = {a:z.2f}{beside}): cases per "
-        f"generation grow {_shape_in_words(a)}. The reproduction number falls from the start, "
-        "so R0 is not meaningful on this network.",
+        f"The fitted curves are slower than exponential (median a = {a:z.2f}{beside}, where 1 "
+        f"is exponential and 0 linear): cases per generation grow {_shape_in_words(a)}. By that "
+        "method, R0 is not meaningful on this network.",
     )
+
+
+def reconcile(study: GrowthStudy) -> list[str]:
+    """Sentences on why the verdict and the profile's finding differ, where they seem to."""
+    if study.profile is None:
+        return []
+    if study.verdict == "undetermined":
+        return ["The finding from R by generation does not depend on these fits."]
+    reason = _WHY_THEY_DIFFER.get((study.verdict, study.profile.finding))
+    if reason is None:
+        return []
+    other_disease = (
+        f"The two also follow different diseases: the fits {study.model}, and the profile "
+        f"{type(study.profile.model).__name__}. Name a model to use one for both."
+    )
+    return [reason, *[other_disease] * (study.model != study.profile.model)]
 
 
 def _shape_in_words(a: float) -> str:
@@ -54,13 +96,14 @@ def _shape_in_words(a: float) -> str:
     return "about linearly" if degree < 1.35 else f"like a polynomial of degree {degree:.1f}"
 
 
-def _too_little_data(study: GrowthStudy) -> str | None:
+def too_little_data(study: GrowthStudy) -> str | None:
     reached = study.runs - study.left_out["died_out"]
     needed = max(_LEAST_FITS, _LEAST_SHARE * study.runs)
     if study.limit < _LEAST_LIMIT:
         return (
-            f"a limit of {study.limit} cases leaves too few generations to show a shape. "
-            f"Raise max_fraction until it is at least {_LEAST_LIMIT} cases, or use a larger graph."
+            f"a limit of {counted(study.limit, 'case')} leaves too few generations to show a "
+            "shape. That method needs a network large enough for max_fraction of its nodes to be "
+            f"{_LEAST_LIMIT} or more."
         )
     if reached < needed:
         remedy = "more runs" if reached > study.runs / 10 else "a more transmissible model"
@@ -106,7 +149,7 @@ def _too_close_to_call(study: GrowthStudy) -> str | None:
 
 
 def _twin_a(study: GrowthStudy) -> float | None:
-    if study.twin is None or _too_little_data(study.twin):
+    if study.twin is None or too_little_data(study.twin):
         return None
     return float(np.median(study.twin.a))
 

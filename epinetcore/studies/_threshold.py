@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from epinetcore._arguments import Counts, Flags, Floats, counted, grid, one_of, shown, whole
 from epinetcore.io._files import PathLike
-from epinetcore.models import SIR
+from epinetcore.models import SIR, r0_method_setting
 from epinetcore.provenance import Result
 from epinetcore.studies import _size_statistics as statistics
 from epinetcore.studies._grid_job import Cell, GridJob
@@ -178,6 +178,7 @@ def threshold_study(
     p: ArrayLike | None = None,
     runs: int = 2000,
     *,
+    r0_method: str = "degrees",
     graphs: int | None = None,
     large: int | Mapping[float, int] | None = None,
     seed: int | None = None,
@@ -192,6 +193,7 @@ def threshold_study(
         r0: One value or several. Each sets the rates as `SIR.from_r0` does.
         p: The shares of the edges to rewire. By default none.
         runs: Epidemics for each R0 and p, from one random index case each.
+        r0_method: The `method` of `SIR.from_r0`, applied to each graph before it is rewired.
         graphs: How many graphs, or rewirings of yours, share those runs. By default 100.
         large: The size above which an outbreak is large, or a dict of them by R0. By default it is
             found from the gap in the final sizes.
@@ -205,13 +207,16 @@ def threshold_study(
     seed = study_seed(folder, seed)
     replicates = Replicates(graph, runs, graphs, seed, rewired=bool(p_grid.any()))
     grids = {"r0": r0_grid.tolist(), "p": p_grid.tolist()}
-    cells = [Cell(share, SIR, {"r0": value}) for share in grids["p"] for value in grids["r0"]]
-    identity = {"kind": "threshold", "graph": replicates.source} | grids
+    method = r0_method_setting(r0_method)
+    cells = [Cell(share, SIR, {"r0": r} | method) for share in grids["p"] for r in grids["r0"]]
+    identity = {"kind": "threshold", "graph": replicates.source} | grids | method
     job = GridJob(identity, [replicates], cells, timed=False)
     first = job.first_scenario()
     sizes = job.arranged(run_job(job, folder, executor, threads)["final_sizes"])
     return ThresholdStudy(
-        replicates.provenance(first.graph, first.model, r0=r0_grid, p=p_grid, large=cutoffs),
+        replicates.provenance(
+            first.graph, first.model, r0=r0_grid, p=p_grid, large=cutoffs, **method
+        ),
         first.graph.n_nodes,
         r0_grid,
         p_grid,

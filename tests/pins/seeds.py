@@ -192,6 +192,18 @@ def studies():
             enc.cases_averted(plain, sir, enc.Isolation(0.5, 0.3), 30, **seeded).averted
         ],
         "sampled distances": lambda: [enc.distance_distribution(plain, sample=20, **seeded)],
+        "reproduction_profile": lambda: [
+            part
+            for kind in ("plain", "weighted", "directed", "complete")
+            for model, runs in [(None, None if kind == "plain" else 64), (MODELS["SEIR"], 100)]
+            for one in [enc.reproduction_profile(network(kind), model, runs, **seeded)]
+            for part in (one.runs, one.R, one.twin.R)
+        ],
+        "from_r0 by other methods": lambda: [
+            enc.SIR.from_r0(1.5, network(kind), method=method).tau
+            for kind in ("directed", "complete")
+            for method in ("index", "realized")
+        ],
         "from_r0": lambda: [
             enc.SIR.from_r0(2, network(kind), **period).tau
             for kind in ("plain", "weighted", "directed", "complete")

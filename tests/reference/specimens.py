@@ -54,6 +54,7 @@ def specimens():
         ),
         "averted": enc.cases_averted(local, enc.SIS(0.3, 1), measures, 5, t_max=3, **shared),
         "growth": growth,
+        "profile": growth.profile,
         "comparison": enc.GrowthComparison({"a/b": growth, "A/B": growth}),
         "threshold": enc.threshold_study(local, [1, 3], [0, 1], 20, graphs=4, large=10, seed=1),
         "rise": enc.rise_study(local, 3, runs=4, seed=1),

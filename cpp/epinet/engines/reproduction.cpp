@@ -7,6 +7,7 @@
 
 #include "epinet/random/elementary.hpp"
 #include "epinet/runtime/require.hpp"
+#include "epinet/runtime/root.hpp"
 #include "epinet/runtime/watch.hpp"
 
 namespace epinet {
@@ -105,36 +106,31 @@ Reproduction reproduction_at(const Graph& graph, Transmissibility& chance, doubl
     return {total / n_nodes, total > 0 ? std::max(two_steps, 0.0) / total : 0};
 }
 
-// Of a rising function, by the Illinois variant of false position.
-template <class Function>
-double root_near(double start, const Function& miss) {
-    double low = start;
-    double below = miss(low);
-    double high = low;
-    double above = below;
-    for (int step = 0; step < 120 && (below > 0 || above < 0); ++step) {
-        if (below > 0) {
-            high = std::exchange(low, low - 2);
-            above = std::exchange(below, miss(low));
-        } else {
-            low = std::exchange(high, high + 2);
-            below = std::exchange(above, miss(high));
-        }
+// `offspring` picks the mean that is to equal `r0`.
+template <class Offspring>
+double solve_for_tau(double r0, const Delay& infectious_period, const Graph& graph,
+                     const Offspring& offspring) {
+    const double gamma = infectious_period.rate();
+    require(gamma > 0, "gamma must be above 0 for R0 to be defined, got ", gamma);
+    const Model unit_rate = Model::continuous({Delay::exponential(1), infectious_period});
+    Transmissibility chance(unit_rate);
+    const double ceiling = offspring(reproduction_at(graph, chance, 1e100 * gamma));
+    require(r0 >= 0 && r0 < ceiling, "r0 must be 0 or more and below ",
+            std::round(ceiling * 1e4) / 1e4,
+            ", which is what these degrees give if every edge transmits, got ", r0);
+    const double if_exponential = gamma * r0 / (ceiling - r0);
+    if (r0 == 0 || (unit_rate.has_constant_hazards() && !graph.is_weighted())) {
+        return if_exponential;
     }
-    require(below <= 0 && above >= 0, "no rate of transmission gives this r0");
-    for (int step = 0, side = 0; step < 200 && above > below; ++step) {
-        const double x = (low * above - high * below) / (above - below);
-        const double value = miss(x);
-        if (std::abs(value) < 1e-12) {
-            return x;
-        }
-        (value < 0 ? low : high) = x;
-        (value < 0 ? below : above) = value;
-        if (std::exchange(side, value < 0 ? -1 : 1) == (value < 0 ? -1 : 1)) {
-            (value < 0 ? above : below) /= 2;
-        }
+    const auto miss = [&](double log_tau) {
+        return offspring(reproduction_at(graph, chance, portable_exp(log_tau))) / r0 - 1;
+    };
+    const auto root =
+        root_near(portable_log(if_exponential / graph.mean_weight()), miss, {2, 120, 1e-12, 200});
+    if (!root) {
+        reject("no rate of transmission gives this r0");
     }
-    return low;
+    return portable_exp(*root);
 }
 
 }  // namespace
@@ -211,22 +207,16 @@ Reproduction reproduction(const Graph& graph, const Model& model) {
 }
 
 double tau_for_r0(double r0, const Delay& infectious_period, const Graph& graph) {
-    const double gamma = infectious_period.rate();
-    require(gamma > 0, "gamma must be above 0 for R0 to be defined, got ", gamma);
-    const Model unit_rate = Model::continuous({Delay::exponential(1), infectious_period});
-    Transmissibility chance(unit_rate);
-    const double ceiling = reproduction_at(graph, chance, 1e100 * gamma).of_next_generation;
-    require(r0 >= 0 && r0 < ceiling, "r0 must be 0 or more and below ",
-            std::round(ceiling * 1e4) / 1e4,
-            ", which is what these degrees give if every edge transmits, got ", r0);
-    const double if_exponential = gamma * r0 / (ceiling - r0);
-    if (r0 == 0 || (unit_rate.has_constant_hazards() && !graph.is_weighted())) {
-        return if_exponential;
-    }
-    const auto miss = [&](double log_tau) {
-        return reproduction_at(graph, chance, portable_exp(log_tau)).of_next_generation / r0 - 1;
-    };
-    return portable_exp(root_near(portable_log(if_exponential / graph.mean_weight()), miss));
+    return solve_for_tau(r0, infectious_period, graph,
+                         [](Reproduction means) { return means.of_next_generation; });
+}
+
+double tau_for_index_r0(double r0, const Delay& infectious_period, const Graph& graph) {
+    const double n_nodes = graph.n_nodes();
+    const double share = (n_nodes - graph.n_isolated()) / n_nodes;
+    return solve_for_tau(r0, infectious_period, graph, [share](Reproduction means) {
+        return share > 0 ? means.of_index_case / share : 0;
+    });
 }
 
 }  // namespace epinet

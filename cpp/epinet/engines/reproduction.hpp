@@ -44,5 +44,7 @@ Reproduction reproduction(const Graph& graph, const Model& model);
 
 // The rate of transmission that gives the second of those the value `r0`.
 double tau_for_r0(double r0, const Delay& infectious_period, const Graph& graph);
+// And the first, for an index case drawn from the nodes that have a neighbour.
+double tau_for_index_r0(double r0, const Delay& infectious_period, const Graph& graph);
 
 }  // namespace epinet

@@ -111,11 +111,12 @@ void Scenario::prepare_interventions() {
     }
 }
 
-// A complete graph takes no memory, but a run still draws each transmitting contact on it.
+// A complete graph takes no memory, but a run still draws each transmitting contact on it. A
+// search by generation does not, since it ends as soon as everyone is infected.
 void Scenario::require_affordable(const Graph& graph, double factor) const {
     constexpr double max_contacts = 2e9;
     factor *= std::max(max_susceptibility_, mean_node_factor_);
-    if (!graph.is_complete() || factor == 0) {
+    if (!graph.is_complete() || factor == 0 || conditions_.is_untimed) {
         return;
     }
     const double n = graph.n_nodes();

@@ -37,7 +37,8 @@ struct Conditions {
     std::optional<Vaccination> vaccination{};
     std::optional<Isolation> isolation{};
     std::vector<Change> changes{};
-    Isa isa = active_isa();  // changes the speed, never the result
+    Isa isa = active_isa();   // changes the speed, never the result
+    bool is_untimed = false;  // promises that only generations will be asked for
 };
 
 class Scenario {

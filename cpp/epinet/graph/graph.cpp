@@ -135,6 +135,18 @@ Graph Graph::complete(std::uint64_t n) {
     return graph;
 }
 
+Node Graph::n_nodes_with_edges() const {
+    if (!directed_) {
+        return n_nodes_ - n_isolated_;
+    }
+    const Buffer<Node> incoming = in_degrees();
+    Node count = 0;
+    for (Node v = 0; v < n_nodes_; ++v) {
+        count += incoming[v] > 0 || degree(v) > 0 ? 1 : 0;
+    }
+    return count;
+}
+
 Graph Graph::with_weights(Buffer<double> by_arc) const {
     by_arc.reserve(1);
     const auto owned = std::make_shared<const Buffer<double>>(std::move(by_arc));

@@ -92,6 +92,8 @@ public:
     [[nodiscard]] double mean_excess_degree() const { return mean_excess_degree_; }
     // The nodes whose rows are empty.
     [[nodiscard]] Node n_isolated() const { return n_isolated_; }
+    // In either direction.
+    [[nodiscard]] Node n_nodes_with_edges() const;
 
     [[nodiscard]] Buffer<Node> degrees() const;
     [[nodiscard]] Buffer<Node> in_degrees() const;
