@@ -88,6 +88,7 @@ lint: $(VENV)/.linters
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/cython-lint epinetcore/io/*.pyx
 	@$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
 	.ci/tidy

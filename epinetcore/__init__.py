@@ -1,9 +1,7 @@
 """Fast, exact simulation of epidemics on networks, and the shape of their growth."""
 
-from epinetcore import _compiled  # noqa: F401  # first, to explain a missing build
-
-# isort: split
-from epinetcore import _core, fitting, graphs, theory
+from epinetcore import fitting, graphs, theory
+from epinetcore._base import _core
 from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.fitting import estimate_rt, fit_generations, fit_growth
 from epinetcore.graph import Graph, Origin

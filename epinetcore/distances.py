@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epinetcore import _core
-from epinetcore._arguments import seed_or_fresh, thread_count, whole
-from epinetcore._progress import progress_bar
-from epinetcore._stored import Saveable
+from epinetcore._base import _core
+from epinetcore._base.arguments import seed_or_fresh, thread_count, whole
+from epinetcore._base.progress import progress_bar
+from epinetcore._storage.saveable import Saveable
 from epinetcore.graph import as_graph
 
 if TYPE_CHECKING:
@@ -39,7 +39,9 @@ class DistanceDistribution(np.ndarray[Any, Any], Saveable):
     def plot(self, ax: Axes | None = None) -> Axes:
         from epinetcore.plots import networks
 
-        return networks.distances(self, ax)
+        remark = f"mean {self.mean_distance:.3g}"
+        remark += f"\n{self.unreachable:,} unreachable" * bool(self.unreachable)
+        return networks.distances(np.asarray(self), bool(self.sample), remark, ax)
 
     # Copies keep the attributes. Slices and arithmetic, where they would be wrong, do not.
     def __array_finalize__(self, source: Any) -> None:

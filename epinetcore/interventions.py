@@ -5,14 +5,16 @@ Under one seed, a run is the same with and without them until they act.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, TypeAlias
 
-from epinetcore import _core
-from epinetcore._arguments import flag, one_of, real, shown, whole
-from epinetcore._laws import law_text, parse_law
+from epinetcore._base import _core
+from epinetcore._base.arguments import flag, one_of, real, whole
+from epinetcore._base.distributions import Distribution
+from epinetcore._base.text import shown
 from epinetcore.graph import Graph, as_graph
+from epinetcore.graph._labels import label_array
 
 STRATEGIES = ["random", "degree", "acquaintance"]
 
@@ -23,8 +25,35 @@ def _check(self: Any, **checks: Any) -> None:
             object.__setattr__(self, name, check(name, value))
 
 
+class Intervention:
+    """What the interventions share. Not for subclassing.
+
+    Each can also be read like the dict that a saved file has for it, as in `one["kind"]`.
+    """
+
+    def _record(self) -> dict[str, Any]:
+        """As files describe it."""
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        if "nodes" in given and isinstance(given["nodes"], list):
+            given["nodes"] = label_array(given["nodes"])
+        if "graph" in given:
+            given["graph"] = given["graph"].fingerprint
+        return {"kind": type(self).__name__} | given
+
+    def __getitem__(self, key: str) -> Any:
+        return self._record()[key]
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._record()
+
+    def __getattr__(self, name: str) -> Any:
+        if name in ("get", "items", "keys", "values"):
+            return getattr(self._record(), name)
+        raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
+
+
 @dataclass(frozen=True)
-class Vaccination:
+class Vaccination(Intervention):
     """Before the outbreak, and drawn anew in each run. A dose that an index case gets is wasted.
 
     Args:
@@ -56,7 +85,7 @@ class Vaccination:
 
 
 @dataclass(frozen=True)
-class Isolation:
+class Isolation(Intervention):
     """Each case, with the chance `share`, stops transmitting `delay` after it turns infectious.
 
     `delay` is a time or a law, as for a model's periods. The case stays in I until it recovers.
@@ -67,15 +96,15 @@ class Isolation:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "share", real("share", self.share))
-        object.__setattr__(self, "delay", law_text("delay", self.delay))
+        object.__setattr__(self, "delay", Distribution.of("delay", self.delay).text)
         self._to_engine().check()
 
     def _to_engine(self) -> _core.Isolation:
-        return _core.Isolation(self.share, parse_law("delay", self.delay))
+        return _core.Isolation(self.share, Distribution(str(self.delay)).delay)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Change:
+class Change(Intervention):
     """A new rate of transmission, a new graph, or both. Several act in the order given.
 
     Args:
@@ -95,18 +124,25 @@ class Change:
     def __post_init__(self) -> None:
         _check(self, time=real, cases=whole, after=real, factor=real)
         _check(self, graph=lambda _, graph: as_graph(graph))
-        self._to_engine(self.graph).check()
+        self._to_engine().check()
 
-    def _to_engine(self, graph: Graph | None) -> _core.Change:
-        core = None if graph is None else graph._core
+    def _to_engine(self) -> _core.Change:
+        core = None if self.graph is None else as_graph(self.graph)._core
         return _core.Change(self.time, self.cases, self.after, self.factor, core)
 
 
-Intervention: TypeAlias = Vaccination | Isolation | Change
+InterventionsLike: TypeAlias = Intervention | Iterable[Intervention]
+"""A `Vaccination`, an `Isolation` or a `Change`, or a list of them."""
 
 
 def as_interventions(given: Any) -> list[Intervention]:
-    several = list(given) if isinstance(given, Iterable) else [] if given is None else [given]
+    several = (
+        list(given)
+        if isinstance(given, Iterable) and not isinstance(given, dict)
+        else []
+        if given is None
+        else [given]
+    )
     for one in several:
         if not isinstance(one, Intervention):
             raise TypeError(
@@ -118,21 +154,53 @@ def as_interventions(given: Any) -> list[Intervention]:
     return several
 
 
-def impose(given: Any, graph: Graph, conditions: _core.Conditions) -> list[dict[str, Any]]:
-    """Adds them to the conditions, and returns what a result records of them."""
-    records, changes = [], []
+def on_graph(given: Any, graph: Graph) -> tuple[list[Intervention], dict[str, Any]]:
+    """As a result records them, with their nodes checked, and as the engine's `Conditions`."""
+    recorded: list[Intervention] = []
+    conditions: dict[str, Any] = {"changes": []}
     for one in as_interventions(given):
-        record = {"kind": type(one).__name__} | vars(one)
         if isinstance(one, Vaccination):
             indices = graph._labels.indices("nodes", one.nodes)
-            conditions.vaccination = one._to_engine(indices)
-            record["nodes"] = None if one.nodes is None else graph._labels.at(indices)
+            conditions["vaccination"] = one._to_engine(indices)
+            if one.nodes is not None:
+                one = replace(one, nodes=graph._labels.at(indices).tolist())
         elif isinstance(one, Isolation):
-            conditions.isolation = one._to_engine()
-        else:
-            other = one.graph and one.graph._in_order_of(graph)
-            changes.append(one._to_engine(other))
-            record["graph"] = other and other.fingerprint
-        records.append({name: value for name, value in record.items() if value is not None})
-    conditions.changes = changes
-    return records
+            conditions["isolation"] = one._to_engine()
+        elif isinstance(one, Change):
+            if one.graph is not None:
+                one = replace(one, graph=as_graph(one.graph)._in_order_of(graph))
+            conditions["changes"].append(one._to_engine())
+        recorded.append(one)
+    return recorded, conditions
+
+
+def as_records(settings: dict[str, Any], with_graphs: bool = False) -> dict[str, Any]:
+    """With each list of interventions as plain values, and a change's graph under "network"."""
+
+    def recorded(one: Any) -> Any:
+        if not isinstance(one, Intervention):
+            return one
+        graph = getattr(one, "graph", None)
+        return one._record() | ({"network": graph} if with_graphs and graph is not None else {})
+
+    return _converted(settings, recorded)
+
+
+def from_records(settings: dict[str, Any]) -> dict[str, Any]:
+    """The reverse. A change whose graph an earlier version did not keep stays a dict."""
+    kinds = {kind.__name__: kind for kind in (Vaccination, Isolation, Change)}
+
+    def restored(record: dict[str, Any]) -> Any:
+        if "graph" in record and "network" not in record:
+            return record
+        given = {name: v.tolist() if name == "nodes" else v for name, v in record.items()}
+        if "network" in given:
+            given["graph"] = given.pop("network")
+        return kinds[given.pop("kind")](**given)
+
+    return _converted(settings, restored)
+
+
+def _converted(settings: dict[str, Any], convert: Callable[[Any], Any]) -> dict[str, Any]:
+    lists = [name for name in ("interventions", "baseline") if settings.get(name)]
+    return settings | {name: [convert(one) for one in settings[name]] for name in lists}

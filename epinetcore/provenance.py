@@ -1,9 +1,11 @@
 """What a result records so that it can be repeated."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
-from epinetcore._stored import Saveable, Stored
+from epinetcore._storage.saveable import Saveable
+from epinetcore._storage.stored import Stored
+from epinetcore.interventions import as_records, from_records
 from epinetcore.models import Model
 
 
@@ -15,6 +17,13 @@ class Provenance(Stored):
     graph_fingerprint: str
     settings: dict[str, Any]
     """The other arguments that the result depends on."""
+
+    def _to_fields(self) -> dict[str, Any]:
+        return super()._to_fields() | {"settings": as_records(self.settings, with_graphs=True)}
+
+    @classmethod
+    def _from_fields(cls, fields: dict[str, Any]) -> Self:
+        return super()._from_fields(fields | {"settings": from_records(fields["settings"])})
 
 
 @dataclass(frozen=True, repr=False, eq=False)

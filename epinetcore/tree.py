@@ -9,11 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epinetcore._arguments import Counts, Flags, Floats, count_steps, frozen, positive, real
-from epinetcore._conversions import import_networkx
-from epinetcore._labels import Labels
-from epinetcore._stored import Saveable, Stored
+from epinetcore._base.arguments import positive, real
+from epinetcore._base.arrays import count_steps, frozen
+from epinetcore._base.types import Counts, Flags, Floats
+from epinetcore._storage.saveable import Saveable
+from epinetcore._storage.stored import Stored
 from epinetcore.fitting import OffspringLaw, fit_offspring
+from epinetcore.graph._labels import Labels
+from epinetcore.graph._networkx import import_networkx
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "epinet/builders/spec.hpp"
+#include "epinet/io/node_factors.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/spec_text.hpp"
 #include "files.hpp"
@@ -76,6 +77,18 @@ std::vector<Node> find_nodes(const ParsedGraph& loaded, std::span<const std::str
         }
     }
     return nodes;
+}
+
+std::vector<double> read_node_factors(const std::string& path, std::string_view name,
+                                      const ParsedGraph& loaded) {
+    return reading(path, [&](Input& input, std::string_view piece) {
+        std::string text;
+        for (; !piece.empty(); piece = input.next_piece()) {
+            text += piece;
+        }
+        return parse_node_factors(text, name, loaded.graph.n_nodes(),
+                                  [&](std::string_view label) { return find_node(loaded, label); });
+    });
 }
 
 void require_same_nodes(const ParsedGraph& loaded, const ParsedGraph& other,

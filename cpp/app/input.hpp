@@ -22,6 +22,10 @@ Node find_node(const ParsedGraph& loaded, std::string_view label);
 std::vector<Node> find_nodes(const ParsedGraph& loaded, std::span<const std::string> labels,
                              const char* flag);
 
+// From a file of rows with a label and a number. Nodes that it leaves out have 1.
+std::vector<double> read_node_factors(const std::string& path, std::string_view name,
+                                      const ParsedGraph& loaded);
+
 // `other` came from `source`.
 void require_same_nodes(const ParsedGraph& loaded, const ParsedGraph& other,
                         const std::string& source);

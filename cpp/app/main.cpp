@@ -11,7 +11,6 @@
 
 #include "epinet/runtime/require.hpp"
 #include "input.hpp"
-#include "node_factors.hpp"
 #include "options.hpp"
 #include "reports.hpp"
 
@@ -45,10 +44,12 @@ Conditions conditions_on(const ParsedGraph& loaded, const Options& options, std:
         conditions.vaccination->nodes = find_nodes(loaded, options.vaccinated, "--vaccinated");
     }
     if (!options.susceptibility.empty()) {
-        conditions.susceptibility = read_node_factors(options.susceptibility, loaded);
+        conditions.susceptibility =
+            read_node_factors(options.susceptibility, "susceptibility", loaded);
     }
     if (!options.infectiousness.empty()) {
-        conditions.infectiousness = read_node_factors(options.infectiousness, loaded);
+        conditions.infectiousness =
+            read_node_factors(options.infectiousness, "infectiousness", loaded);
     }
     for (std::size_t i = 0; i < conditions.changes.size(); ++i) {
         const std::string& source = options.change_graphs[i];

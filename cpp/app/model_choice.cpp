@@ -2,85 +2,31 @@
 
 #include <unistd.h>
 
-#include <set>
-#include <string_view>
+#include <algorithm>
 #include <utility>
 #include <vector>
 
-#include "epinet/runtime/require.hpp"
+#include "epinet/engines/model_names.hpp"
 
 namespace epinet::app {
-namespace {
-
-struct ModelForm {
-    std::string_view name;
-    std::set<std::string> parameters;
-};
-
-// Without --model, the first that has all the parameters given is meant.
-const std::vector<ModelForm>& model_forms() {
-    static const std::vector<ModelForm> forms{
-        {"sir", {"tau", "gamma"}},           {"si", {"tau"}},
-        {"seir", {"tau", "sigma", "gamma"}}, {"sis", {"tau", "gamma"}},
-        {"sirs", {"tau", "gamma", "omega"}}, {"reed-frost", {"p"}},
-        {"discrete-sir", {"p", "recovery"}}, {"max-bound", {"c"}},
-    };
-    return forms;
-}
-
-}  // namespace
-
-const std::map<std::string, std::string>& rates_by_law() {
-    static const std::map<std::string, std::string> rates{{"transmission-time", "tau"},
-                                                          {"latent-period", "sigma"},
-                                                          {"infectious-period", "gamma"},
-                                                          {"immune-period", "omega"}};
-    return rates;
-}
 
 void ModelChoice::settle() {
-    require(!name.empty() || !parameters.empty() || !laws.empty(),
-            "choose a model, such as --tau 0.3 --gamma 1, --r0 2 or --p 0.2");
-    require(!r0_method || parameters.contains("r0"), "--r0-method needs --r0");
-    std::string flags = name.empty() ? "" : " --model " + name;
-    std::map<std::string, std::string> given;
-    const auto note = [&](const std::string& flag, const std::string& parameter) {
-        const auto [earlier, is_new] = given.emplace(parameter, flag);
-        require(is_new, "give --", earlier->second, " or --", flag, ", not both");
-        flags += " --" + flag;
-    };
-    for (const auto& [flag, value] : parameters) {
-        note(flag, flag == "r0" ? "tau" : flag);
+    std::vector<std::string> given(r0_method ? 1 : 0, "r0_method");
+    for (const auto& [parameter, value] : parameters) {
+        given.push_back(parameter);
     }
-    for (const auto& [flag, text] : laws) {
-        note(flag, rates_by_law().at(flag));
+    for (const auto& [parameter, text] : distributions) {
+        given.push_back(parameter);
     }
-
-    for (const ModelForm& form : model_forms()) {
-        std::set<std::string> missing = form.parameters;
-        std::size_t n_used = 0;
-        for (const auto& [parameter, flag] : given) {
-            n_used += missing.erase(parameter);
-        }
-        auto completed = parameters;
-        for (const auto& [parameter, value] : {std::pair("gamma", 1), std::pair("c", 3)}) {
-            if (missing.erase(parameter) > 0) {
-                completed[parameter] = value;
-            }
-        }
-        if (n_used == given.size() && missing.empty() && (name.empty() || name == form.name)) {
-            name = form.name;
-            parameters = std::move(completed);
-            return;
-        }
-    }
-    reject("no model is given by", flags, "; see --help");
+    SettledModel settled = settle_model(name, given, true);
+    name = settled.name;
+    parameters.merge(settled.defaults);
 }
 
-Delay ModelChoice::stage(const std::string& law) const {
-    const std::string& rate = rates_by_law().at(law);
-    return laws.contains(law) ? Delay::parse(laws.at(law), "--" + law)
-                              : Delay::exponential(parameters.at(rate), rate);
+Delay ModelChoice::stage(const std::string& rate) const {
+    const auto given = distributions.find(rival_parameters(rate)[1]);
+    return given == distributions.end() ? Delay::exponential(parameters.at(rate), rate)
+                                        : Delay::parse(given->second, given->first);
 }
 
 Model ModelChoice::build(const Graph& graph) {
@@ -91,9 +37,8 @@ Model ModelChoice::build(const Graph& graph) {
         return Model::discrete_sir(parameters.at("p"),
                                    name == "reed-frost" ? 1 : parameters.at("recovery"));
     }
-    const Delay infectious = name == "si" ? Delay::exponential(0) : stage("infectious-period");
+    const Delay infectious = name == "si" ? Delay::exponential(0) : stage("gamma");
     if (const auto r0 = parameters.extract("r0")) {
-        require(name == "sir" || name == "seir", "--r0 is defined for sir and seir, not ", name);
         const R0Method method = r0_method.value_or(R0Method::degrees);
         const auto [tau, caution] = rate_for_r0(r0.mapped(), method, infectious, graph);
         parameters["tau"] = tau;
@@ -106,11 +51,11 @@ Model ModelChoice::build(const Graph& graph) {
         }
         std::erase(remarks, "");
     }
-    Stages stages{stage("transmission-time"), infectious};
+    Stages stages{stage("tau"), infectious};
     if (name == "seir") {
-        stages.latent = stage("latent-period");
+        stages.latent = stage("sigma");
     } else if (name == "sis" || name == "sirs") {
-        stages.immune = name == "sis" ? Delay::fixed(0) : stage("immune-period");
+        stages.immune = name == "sis" ? Delay::fixed(0) : stage("omega");
     }
     return Model::continuous(stages);
 }

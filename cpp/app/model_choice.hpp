@@ -11,13 +11,10 @@
 
 namespace epinet::app {
 
-// Each law, by its flag, and the rate that it stands in for.
-const std::map<std::string, std::string>& rates_by_law();
-
 struct ModelChoice {
     std::string name;
     std::map<std::string, double> parameters;
-    std::map<std::string, std::string> laws;
+    std::map<std::string, std::string> distributions;
     std::optional<R0Method> r0_method;
     std::vector<std::string> remarks;  // on what the R0 means for the graph, once it is built
 
@@ -27,7 +24,7 @@ struct ModelChoice {
     Model build(const Graph& graph);
 
 private:
-    [[nodiscard]] Delay stage(const std::string& law) const;
+    [[nodiscard]] Delay stage(const std::string& rate) const;
 };
 
 }  // namespace epinet::app

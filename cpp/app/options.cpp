@@ -7,6 +7,7 @@
 #include <string_view>
 #include <tuple>
 
+#include "epinet/engines/model_names.hpp"
 #include "epinet/runtime/parallel.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/spec_text.hpp"
@@ -199,8 +200,10 @@ std::map<std::string, Setter> setters_of(Options& o) {
             o.model.parameters[name] = parse_real("--" + name, v);
         };
     }
-    for (const auto& [law, rate] : rates_by_law()) {
-        setters["--" + law] = [&o, flag = law](auto& v) { o.model.laws[flag] = v; };
+    for (const auto& [rate, name] : distributions_by_rate()) {
+        setters["--" + canonical_name(name)] = [&o, key = name](auto& v) {
+            o.model.distributions[key] = spelt_out_distribution(v);
+        };
     }
     setters.merge(intervention_setters(o));
     return setters;

@@ -39,11 +39,9 @@ std::string describe(const Options& options, const Scenario& scenario) {
         model += concat(", \"", name, "\": ");
         Table::append(model, value);
     }
-    for (const auto& [name, law] : options.model.laws) {
-        std::string key = name;
-        std::ranges::replace(key, '-', '_');
-        model += concat(", \"", key, "\": ");
-        Table({}, true).append(model, std::string_view(law));
+    for (const auto& [name, text] : options.model.distributions) {
+        model += concat(", \"", name, "\": ");
+        Table({}, true).append(model, std::string_view(text));
     }
     const Graph& graph = scenario.graph();
     return concat(R"("format": )", json_format, R"(, "version": ")" EPINET_VERSION R"(", "seed": )",

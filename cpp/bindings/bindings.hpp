@@ -23,6 +23,7 @@ void register_graph(py::module_& module);
 void register_builders(py::module_& module);
 void register_models(py::module_& module);
 void register_engines(py::module_& module);
+void register_tables(py::module_& module);
 
 template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;

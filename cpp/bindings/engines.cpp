@@ -2,6 +2,7 @@
 #include "epinet/engines/ensemble.hpp"
 #include "epinet/engines/generation_totals.hpp"
 #include "epinet/engines/outbreak.hpp"
+#include "epinet/runtime/require.hpp"
 
 namespace epinet::bindings {
 namespace {
@@ -32,28 +33,37 @@ void register_interventions(py::module_& module) {
 }
 
 template <class T>
-auto array_setter(std::vector<T> Conditions::* member) {
-    return [member](Conditions& self, const Array<T>& values) { self.*member = to_vector(values); };
+void assign(T& field, const py::handle& value) {
+    field = value.cast<T>();
+}
+
+template <class T>
+    requires std::is_arithmetic_v<T>
+void assign(std::vector<T>& field, const py::handle& value) {
+    field = to_vector(value.cast<Array<T>>());
+}
+
+Conditions conditions_from(const py::dict& given) {
+    Conditions conditions;
+    for (const auto& entry : given) {
+        const auto key = entry.first.cast<std::string_view>();
+        bool is_known = false;
+        conditions.visit_fields([&](std::string_view name, auto& field) {
+            if (name == key) {
+                assign(field, entry.second);
+                is_known = true;
+            }
+        });
+        require(is_known, "the engine has no condition called ", key);
+    }
+    return conditions;
 }
 
 void register_scenario(py::module_& module) {
-    py::class_<Conditions>(module, "Conditions")
-        .def(py::init([](std::uint64_t seed, bool by_generation) {
-            return Conditions{
-                .seed = seed, .skip_isolated = by_generation, .is_untimed = by_generation};
-        }))
-        .def_property("index_cases", nullptr, array_setter(&Conditions::index_cases))
-        .def_readwrite("n_initial", &Conditions::n_initial)
-        .def_property("immune", nullptr, array_setter(&Conditions::immune))
-        .def_readwrite("t_max", &Conditions::t_max)
-        .def_readwrite("max_cases", &Conditions::max_cases)
-        .def_property("susceptibility", nullptr, array_setter(&Conditions::susceptibility))
-        .def_property("infectiousness", nullptr, array_setter(&Conditions::infectiousness))
-        .def_readwrite("vaccination", &Conditions::vaccination)
-        .def_readwrite("isolation", &Conditions::isolation)
-        .def_readwrite("changes", &Conditions::changes);
-
-    py::class_<Scenario>(module, "Scenario").def(py::init<Graph, Model, Conditions>());
+    py::class_<Scenario>(module, "Scenario")
+        .def(py::init([](const Graph& graph, const Model& model, const py::dict& conditions) {
+            return Scenario(graph, model, conditions_from(conditions));
+        }));
 
     py::class_<Runs>(module, "Runs")
         .def(py::init<std::uint64_t, std::uint64_t, int>(), "count"_a, "first"_a, "threads"_a)

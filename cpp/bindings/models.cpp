@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "epinet/engines/model_names.hpp"
 #include "epinet/engines/realized_r0.hpp"
 #include "epinet/engines/reproduction.hpp"
 
@@ -50,6 +51,17 @@ void register_models(py::module_& module) {
         .def_property_readonly("is_discrete", &Model::is_discrete)
         .def_property_readonly("has_latency", &Model::has_latency)
         .def_property_readonly("is_recurrent", &Model::is_recurrent);
+
+    module.def("spelt_out_distribution", spelt_out_distribution);
+    module.def("distribution_parameters", distribution_parameters);
+    module.def("distributions_by_rate", distributions_by_rate);
+    module.def("model_parameters", model_parameters);
+    module.def("rival_parameters", rival_parameters);
+    module.def("settle_model",
+               [](std::string_view name, const std::vector<std::string>& given, bool as_flags) {
+                   const auto [settled, defaults] = settle_model(name, given, as_flags);
+                   return py::make_tuple(settled, defaults);
+               });
 
     module.def("rate_for_r0", [](double r0, std::string_view method, const Delay& period,
                                  const Graph& graph) {

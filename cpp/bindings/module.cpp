@@ -7,4 +7,5 @@ PYBIND11_MODULE(_core, module) {
     epinet::bindings::register_builders(module);
     epinet::bindings::register_models(module);
     epinet::bindings::register_engines(module);
+    epinet::bindings::register_tables(module);
 }

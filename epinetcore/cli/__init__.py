@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import click
 
-from epinetcore import _core
+from epinetcore._base import _core
 from epinetcore.cli.analyze import analyze
 from epinetcore.cli.fit import fit
 from epinetcore.cli.graph import graph

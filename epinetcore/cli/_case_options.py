@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
+from epinetcore._base.text import time_text
 from epinetcore.cli._options import encoding_option, gathered_options, sheet_option
-from epinetcore.fitting._observed import label
 from epinetcore.io import CaseDataWarning, read_cases
 
 
@@ -40,7 +40,7 @@ class CaseSource:
             return read_cases(**options)
 
     def describe(self, cases: Any) -> str:
-        span = f"{label(cases.index[0])} to {label(cases.index[-1])}"
+        span = f"{time_text(cases.index[0])} to {time_text(cases.index[-1])}"
         heading = f"{cases.sum():,.0f} cases in {len(cases):,} counts, {span}"
         return "\n  ".join([heading, f"from {self.path}", *cases.attrs["notes"]])
 
@@ -76,14 +76,3 @@ case_options = gathered_options(
     sheet_option,
     encoding_option,
 )
-
-
-def mean_and_sd(_context: Any, option: Any, text: str | None) -> dict[str, float] | None:
-    try:
-        return (
-            None
-            if text is None
-            else dict(zip(["mean", "sd"], map(float, text.split(",")), strict=True))
-        )
-    except ValueError:
-        raise click.UsageError(f"{option.opts[0]} takes MEAN,SD, got {text!r}") from None

@@ -5,7 +5,9 @@ from typing import Any
 
 import click
 
-from epinetcore import _core, graphs
+from epinetcore import graphs
+from epinetcore._base import _core
+from epinetcore._base.text import for_engine
 from epinetcore.cli._options import GraphSource, gathered_options, is_spec, node_labels
 from epinetcore.graph import Graph
 from epinetcore.interventions import STRATEGIES, Change, Intervention, Isolation, Vaccination
@@ -37,7 +39,7 @@ class InterventionChoice:
             chosen.append(Isolation(self.isolate, self.isolation_delay))
 
         for text in self.change:
-            change = _core.parse_change(text.encode(errors="replace").decode())
+            change = _core.parse_change(for_engine(text))
             other = change.pop("graph")
             if other == source.text:
                 change["graph"] = graph
@@ -60,7 +62,9 @@ intervention_options = gathered_options(
         "--leaky", is_flag=True, help="Each dose takes that share off the hazard instead."
     ),
     click.option("--isolate", metavar="SHARE", type=float, help="These cases stop transmitting..."),
-    click.option("--isolation-delay", metavar="LAW", help="...this long after turning infectious."),
+    click.option(
+        "--isolation-delay", metavar="DISTRIBUTION", help="...this long after turning infectious."
+    ),
     click.option(
         "--change",
         metavar="WHEN,WHAT",

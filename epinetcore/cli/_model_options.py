@@ -7,7 +7,7 @@ import click
 from epinetcore.cli._options import gathered_options
 from epinetcore.cli._r0_check import R0Checks, r0_method_option
 from epinetcore.graph import Graph
-from epinetcore.models import LAWS_BY_RATE, MODELS, Model, build_model, parameters_of
+from epinetcore.models import DISTRIBUTIONS_BY_RATE, MODELS, Model, build_model, settle_model
 
 
 @dataclass(frozen=True)
@@ -30,18 +30,13 @@ class ModelChoice:
     def build(self, graph: Graph, default: Model | None = None) -> Model:
         """Without --model, takes the first model that has all the parameters given."""
         given = {k: v for k, v in vars(self).items() if v is not None and k != "name"}
-        fitting = [name for name, kind in MODELS.items() if set(given) <= set(parameters_of(kind))]
         if default is not None and self.name is None and not given:
             return default
-        name = self.name or (next(iter(fitting), None) if given else None)
-        if name is None and given:
-            raise click.UsageError(f"no model takes {_flags(list(given))} together")
-        if name is None:
-            raise click.UsageError("choose a model, such as --tau 0.3 --gamma 1, --r0 2 or --p 0.2")
-        if name not in fitting:
-            allowed = _flags(parameters_of(MODELS[name]))
-            raise click.UsageError(f"--model {name} takes {allowed}, got {_flags(list(given))}")
-        return build_model(MODELS[name], given, graph, spell=_flag)
+        try:
+            kind, values = settle_model(self.name, given, as_flags=True)
+        except ValueError as mistake:
+            raise click.UsageError(str(mistake)) from None
+        return build_model(kind, values, graph)
 
     def check_r0(self, model: Model, graph: Graph) -> R0Checks:
         checks = R0Checks()
@@ -52,10 +47,6 @@ class ModelChoice:
 
 def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
-
-
-def _flags(names: list[str]) -> str:
-    return ", ".join(map(_flag, names))
 
 
 model_options = gathered_options(
@@ -75,9 +66,11 @@ model_options = gathered_options(
     click.option("--omega", type=float, help="Rate of losing immunity (sirs)."),
     *(
         click.option(
-            _flag(law), metavar="LAW", help=f"In place of --{rate}: such as gamma(mean=5,sd=2)."
+            _flag(name),
+            metavar="DISTRIBUTION",
+            help=f"In place of --{rate}: such as gamma(mean=5,sd=2).",
         )
-        for rate, law in LAWS_BY_RATE.items()
+        for rate, name in DISTRIBUTIONS_BY_RATE.items()
     ),
     click.option("--p", type=float, help="Chance of transmission per step and edge."),
     click.option("--recovery", type=float, help="Chance of recovery per step (discrete-sir)."),

@@ -8,11 +8,13 @@ from typing import Any, TypeAlias
 
 import click
 
-from epinetcore import _core, graphs
-from epinetcore._arguments import seed_or_fresh
+from epinetcore import graphs
+from epinetcore._base import _core
+from epinetcore._base.arguments import seed_or_fresh
+from epinetcore._base.text import for_engine
 from epinetcore.graph import COMBINE_RULES, Graph
 from epinetcore.io import read_graph
-from epinetcore.io._graph_reading import FORMATS
+from epinetcore.io._graphs.reading import FORMATS
 
 Command: TypeAlias = Callable[..., None]
 
@@ -43,14 +45,14 @@ class Numbers(click.ParamType):  # type: ignore[type-arg]  # generic in newer cl
 
     def convert(self, value: Any, param: Any, ctx: Any) -> list[float]:
         try:
-            return _core.parse_numbers(param.opts[0], value.encode(errors="replace").decode())
+            return _core.parse_numbers(param.opts[0], for_engine(value))
         except ValueError as error:
             raise click.UsageError(str(error)) from None
 
 
 def is_spec(text: str) -> bool:
     is_file = len(text) < 256 and Path(text).is_file()
-    return _core.looks_like_spec(text.encode(errors="replace").decode()) and not is_file
+    return _core.looks_like_spec(for_engine(text)) and not is_file
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import dataclasses
-import datetime
 import io
 import json
-import math
 import shlex
 import tempfile
 from collections.abc import Callable
@@ -15,17 +12,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-import numpy as np
 
-from epinetcore import _core
-from epinetcore._stored import Saveable
+from epinetcore._base import _core
+from epinetcore._base.files import replacing
+from epinetcore._base.text import for_engine
+from epinetcore._reports.csv import write_table
+from epinetcore._reports.page import Report
+from epinetcore._reports.summary import as_plain
+from epinetcore._storage.saveable import Saveable
 from epinetcore.cli._options import gathered_options
-from epinetcore.cli._report import Report
-from epinetcore.fitting._observed import label
-from epinetcore.graph import Graph
-from epinetcore.io._csv import write_table
-from epinetcore.io._files import replacing
-from epinetcore.models import Model
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,13 +89,13 @@ class Output:
 
     def say(self, text: str) -> None:
         if not self.as_json:
-            click.echo(text.encode(errors="replace").decode())
+            click.echo(for_engine(text))
 
     def finish(
         self, text: str, summary: dict[str, Any], report: Callable[[], Report] | None = None
     ) -> None:
         summary = {"format": _SUMMARY_FORMAT, "version": _core.version} | summary
-        document = json.dumps(_plain(summary), indent=2)
+        document = json.dumps(as_plain(summary), indent=2)
         if self.directory is not None:
             self._write("summary.json", f"{document}\n".encode())
             if report is not None:
@@ -141,31 +136,3 @@ output_options = gathered_options(
     ),
     json_option,
 )
-
-
-def describe_graph(graph: Graph) -> dict[str, Any]:
-    size = {"n_nodes": graph.n_nodes, "n_edges": graph.n_edges, "fingerprint": graph.fingerprint}
-    return (
-        size
-        | {"weighted": graph._core.is_weighted, "directed": graph.directed}
-        | dataclasses.asdict(graph.origin)
-    )
-
-
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
-
-
-def _plain(value: Any) -> Any:
-    """Strict JSON has no NaN or infinity, so they become null."""
-    if isinstance(value, Model):
-        value = {"name": type(value).__name__} | value._to_fields()
-    if isinstance(value, datetime.datetime):
-        return label(value)
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

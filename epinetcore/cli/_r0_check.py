@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from epinetcore import _core
+from epinetcore._base import _core
 from epinetcore.graph import Graph
 from epinetcore.models import R0_METHODS, Model
 

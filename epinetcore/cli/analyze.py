@@ -5,8 +5,9 @@ from typing import Any
 import click
 
 from epinetcore import graphs, studies
+from epinetcore._reports.summary import describe_graph
 from epinetcore.cli._options import seed_option, threads_option
-from epinetcore.cli._output import Output, describe_graph, output_options
+from epinetcore.cli._output import Output, output_options
 from epinetcore.cli._r0_check import R0Checks, r0_method_option
 from epinetcore.io._sequences import read_degrees
 
@@ -16,7 +17,7 @@ from epinetcore.io._sequences import read_degrees
 @click.option("--r0", type=float, required=True)
 @r0_method_option
 @click.option("--n", type=int, help="The number of nodes.  [default: 1600]")
-@click.option("--degree", metavar="LAW", help="Their degree law.  [default: poisson(10)]")
+@click.option("--degree", metavar="DISTRIBUTION", help="Their degree law.  [default: poisson(10)]")
 @click.option(
     "--degrees", type=click.Path(path_type=Path), help="Or a file with one degree per line."
 )

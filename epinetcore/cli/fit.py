@@ -5,12 +5,12 @@ from typing import Any
 import click
 
 from epinetcore import fitting
-from epinetcore.cli._case_options import CaseSource, case_options, mean_and_sd
-from epinetcore.cli._output import Output, output_options, records
-from epinetcore.cli._report import Report
+from epinetcore._reports.fit import fit_report
+from epinetcore._reports.summary import records
+from epinetcore.cli._case_options import CaseSource, case_options
+from epinetcore.cli._output import Output, output_options
 from epinetcore.fitting._growth_forms import FORMS
 from epinetcore.fitting._noise import LIKELIHOODS
-from epinetcore.fitting._observed import label
 from epinetcore.fitting._series import NothingToFitError
 
 _CAPTION = (
@@ -29,7 +29,9 @@ _CAPTION = (
     "--forecast", type=click.IntRange(0, 1000), default=0, help="Forecast this many counts."
 )
 @click.option(
-    "--generation-time", metavar="MEAN,SD", callback=mean_and_sd, help="Of a gamma law, to get R0."
+    "--generation-time",
+    metavar="DISTRIBUTION",
+    help="In days, to get R0: MEAN,SD, or text such as gamma(mean=5,sd=2).",
 )
 @output_options
 def fit(
@@ -90,7 +92,7 @@ def fit(
         draw = partial(_draw, fitted, forecast, slowdown, rolling)
         output.panels("fit.png", (11, 8), draw, _CAPTION)
         output.result(fitted)
-    report = partial(_report, fitted, slowdown, summary, str(source.path), texts[0])
+    report = partial(fit_report, fitted, slowdown, summary, str(source.path), texts[0])
     output.finish("\n\n".join(texts), summary, report)
 
 
@@ -107,61 +109,3 @@ def _draw(
         slowdown.plot(logarithmic)
     cases.rolling_shape(rolling, shape)
     fitted.plot(region, "region")
-
-
-def _finding(fitted: fitting.GrowthFit, slowdown: Any, summary: dict[str, Any]) -> list[str]:
-    low, high = summary["a_interval"]
-    if high < 1 or low > 1:
-        shape = f"growth was {'slower' if high < 1 else 'faster'} than exponential"
-    elif low <= fitted._form.linear_a:
-        shape = "the counts cannot tell exponential growth from linear growth"
-    else:
-        shape = "the counts are consistent with exponential growth"
-    finding = [
-        f"From {label(fitted.window[0])} to {label(fitted.window[1])}, {shape}: the shape a is "
-        f"{fitted.a:z.2f} (95%: {low:z.2f} to {high:z.2f}), where 1 is exponential and "
-        f"{fitted._form.linear_a:g} is linear. At the end, the doubling time was "
-        f"{fitted.doubling_time:.3g} {fitted._window.unit}s."
-    ]
-    if slowdown is not None and slowdown.time is not None:
-        finding.append(f"{str(slowdown).splitlines()[0]}.")
-    if "r0" in summary:
-        caution = " Growth is not exponential, so it describes the outbreak poorly."
-        finding.append(
-            "R0 is {:.2f} (95%: {:.2f} to {:.2f}).".format(summary["r0"], *summary["r0_interval"])
-            + caution * (not low <= 1 <= high)
-        )
-    return finding
-
-
-def _report(
-    fitted: fitting.GrowthFit, slowdown: Any, summary: dict[str, Any], file: str, account: str
-) -> Report:
-    import pandas as pd
-
-    names = ["a", "r", "b", "doubling_time"]
-    rows = [(n.replace("_", " "), summary[n], *summary[f"{n}_interval"]) for n in names]
-    tables = {
-        "Estimates, with 95% intervals": pd.DataFrame(
-            rows, columns=["", "estimate", "lower", "upper"]
-        ),
-        "Forms of growth, best first": fitted.compare(),
-    }
-    if "forecast" in summary:
-        tables["Forecast, with 95% intervals"] = pd.DataFrame(summary["forecast"])
-    subject = "total" if fitted.form == "cumulative" else "new"
-    return Report(
-        "Is this outbreak growing exponentially?",
-        file,
-        _finding(fitted, slowdown, summary),
-        tables,
-        [
-            f"The {subject} cases f were fitted to the generalized growth model f′ = r·fᵃ, with "
-            f"f = b at the start, by {fitted.likelihood} likelihood. The window is "
-            f"{fitted._choice}. Intervals are by profile likelihood, and forms of growth are "
-            "compared by AICc.",
-            "Counts are taken as independent around the curve. Weekday patterns and changes in "
-            "testing break that, and make the intervals too narrow.",
-        ],
-        {"The counts": account},
-    )

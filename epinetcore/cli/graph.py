@@ -5,8 +5,9 @@ from typing import Any
 import click
 import numpy as np
 
+from epinetcore._reports.summary import describe_graph
 from epinetcore.cli._options import GraphSource, graph_options, seed_option
-from epinetcore.cli._output import Output, describe_graph, output_options
+from epinetcore.cli._output import Output, output_options
 from epinetcore.graph import Graph
 from epinetcore.io import write_graph
 

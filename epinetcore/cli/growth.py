@@ -3,24 +3,19 @@ from typing import Any
 
 import click
 
+from epinetcore._reports.growth import growth_report
+from epinetcore._reports.summary import describe_graph
 from epinetcore.cli._model_options import ModelChoice, model_options
-from epinetcore.cli._options import (
-    GraphSource,
-    graph_options,
-    threads_option,
-)
-from epinetcore.cli._output import Output, describe_graph, output_options
-from epinetcore.cli._report import Report
+from epinetcore.cli._options import GraphSource, graph_options, threads_option
+from epinetcore.cli._output import Output, output_options
 from epinetcore.cli._study_options import (
     connected,
     folder_option,
     resumable_seed_option,
     scheduler_option,
 )
-from epinetcore.graph import Graph
 from epinetcore.studies import GrowthStudy, ReproductionProfile, growth_study
-from epinetcore.studies._early_phase import DEFAULT_MODEL
-from epinetcore.studies._growth_verdict import EXPONENTIAL_A, reconcile
+from epinetcore.studies._growth.early_phase import DEFAULT_MODEL
 from epinetcore.studies._running import study_seed
 
 _PROFILE = (
@@ -36,22 +31,6 @@ _FIGURES = {
     ),
     "r_a_cloud.png": ("cloud", "The fitted rate and shape of growth. Each dot is one epidemic."),
     "a_boxplot.png": ("box", "The median and quartiles of the fitted shapes."),
-}
-_TERMS = {
-    "Generation": "The first case is generation 0, the people whom it infects are generation 1, "
-    "and so on.",
-    "R": "The mean number of people that a case of one generation infects.",
-    "R0": "The basic reproduction number. The usual formula works it out from the disease and from "
-    "how many contacts people have, as if they met at random in a very large population.",
-    "Configuration twin": "The same people, each with as many contacts as in the real network, but "
-    "with partners drawn at random.",
-}
-_TERMS_OF_FITS = {
-    "Shape of growth, a": "It is 1 if cases grow exponentially, and 0 if they grow linearly.",
-    "Rate of growth, r": "How fast cases rise, given that shape. With a = 1 they multiply by eʳ in "
-    "each generation.",
-    "Adjusted R²": "How closely a fitted curve follows its epidemic, where 1 is a perfect fit. It "
-    "has nothing to do with the reproduction number.",
 }
 
 
@@ -97,7 +76,7 @@ def growth(
     summary |= {"graph": describe_graph(graph), "model": study.model, "seed": study.seed}
     summary |= study.provenance.settings | _findings(study)
     summary["twin"] = study.twin and _findings(study.twin)
-    report = partial(_report, study, profile, graph, checks.paragraphs)
+    report = partial(growth_report, study, profile, graph, checks.paragraphs)
     output.finish(f"{checks.after(str(study))}\n\n{graph}", summary, report)
 
 
@@ -116,49 +95,3 @@ def _table(study: GrowthStudy) -> Any:
 
 def _findings(study: GrowthStudy) -> dict[str, Any]:
     return study._findings() | {"explanation": study.explanation}
-
-
-def _second_opinion(study: GrowthStudy) -> list[str]:
-    if study.verdict == "undetermined" or not (reasons := reconcile(study)):
-        return []
-    opening = f"A second method, which fits growth curves, calls this growth {study.verdict}."
-    return [" ".join([opening, *reasons])]
-
-
-def _report(
-    study: GrowthStudy, profile: ReproductionProfile, graph: Graph, on_r0: list[str]
-) -> Report:
-    import pandas as pd
-
-    heading, *rows = profile._table()
-    tables = {"R by generation, with standard errors": pd.DataFrame(rows, columns=heading)}
-    method = [
-        f"{profile.runs:,} outbreaks of {profile.model} were simulated, each from a random person "
-        "who has a contact. R is the mean size of the next generation over the mean size of this "
-        "one, counting the outbreaks that died out too. The same was done on the configuration "
-        "twin."
-        + " There each person keeps about the same weights on their contacts."
-        * graph._core.is_weighted
-        + " Each keeps the numbers of contacts that lead out, in and both ways." * graph.directed
-    ]
-    if study._has_enough_fits:
-        columns = {name: one._summary_column() for name, one in study._with_twin().items()}
-        tables["Fitted growth curves"] = pd.DataFrame(columns).rename_axis("")
-        method.append(
-            f"For the growth curves, {study.runs:,} epidemics of {study.model} were followed "
-            f"through the generation in which each reached {study.limit:,} cases. Their generation "
-            "sizes f were fitted on the log scale to the generalized growth model f′ = r·fᵃ "
-            f"(Spricer and Trapman 2017). A median a of {EXPONENTIAL_A} or more counts as "
-            "exponential."
-        )
-    return Report(
-        "How do outbreaks grow on this network?",
-        graph.origin.source,
-        [profile._headline],
-        tables,
-        [*method, study.explanation],
-        {"The network": str(graph)},
-        remarks=[*profile._cautions, *on_r0, *_second_opinion(study)],
-        terms=_TERMS | (_TERMS_OF_FITS if study._has_enough_fits else {}),
-        leads_with_a_figure=True,
-    )

@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 from epinetcore import papers
+from epinetcore._reports.page import Report
 from epinetcore.cli._options import threads_option
 from epinetcore.cli._output import Output, output_options
-from epinetcore.cli._report import Report
 
 
 @click.command(short_help="Check epinetcore against the four papers it implements.")

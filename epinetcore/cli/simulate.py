@@ -7,6 +7,8 @@ import click
 import numpy as np
 
 from epinetcore import simulation
+from epinetcore._reports.simulation import simulation_report
+from epinetcore._reports.summary import describe_graph
 from epinetcore.cli._intervention_options import InterventionChoice, intervention_options
 from epinetcore.cli._model_options import ModelChoice, model_options
 from epinetcore.cli._options import (
@@ -17,10 +19,9 @@ from epinetcore.cli._options import (
     seed_option,
     threads_option,
 )
-from epinetcore.cli._output import Output, describe_graph, output_options
-from epinetcore.cli._simulation_reports import simulation_report
+from epinetcore.cli._output import Output, output_options
 from epinetcore.graph import Graph
-from epinetcore.io._node_factors import read_node_factors
+from epinetcore.io._graphs.node_factors import read_node_factors
 from epinetcore.results import Ensemble, Outbreak
 from epinetcore.studies import CasesAverted, cases_averted
 

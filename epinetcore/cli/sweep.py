@@ -5,14 +5,14 @@ from typing import Any
 import click
 
 from epinetcore import studies
-from epinetcore._arguments import counted
-from epinetcore._laws import abridged
+from epinetcore._reports.summary import records
+from epinetcore._reports.sweep import sweep_report
 from epinetcore.cli._options import is_spec, threads_option
-from epinetcore.cli._output import Output, json_option, records
-from epinetcore.cli._report import Report
+from epinetcore.cli._output import Output, json_option
 from epinetcore.cli._study_options import connected, resumable_seed_option, scheduler_option
 from epinetcore.io import FileFormatError, read_graph
 from epinetcore.io._study_files import read_study
+from epinetcore.simulation._settings import NUMBERS
 
 
 @click.command(short_help="Ensembles over a grid of parameters, resumably.")
@@ -45,7 +45,7 @@ def sweep(
       rewire = [0, 0.01, 0.1]
       r0 = "1:3:0.5"
     """
-    study: dict[str, Any] = read_study(path) | ({} if seed is None else {"seed": seed})
+    study: dict[str, Any] = read_study(path, NUMBERS) | ({} if seed is None else {"seed": seed})
     folder = folder or path.with_name(f"{path.stem}-results")
     output = Output(folder, as_json)
     reading, source = study.pop("read"), study["graph"]
@@ -70,34 +70,6 @@ def sweep(
         output.figure(f"{kind}.png", partial(result.plot, kind=kind), caption)
     summary = {"seed": result.seed, **result.provenance.settings, "cells": records(cells)}
     network = str(study["graph"])
-    output.finish(f"{network}\n\n{result}", summary, partial(_report, result, cells, path, network))
-
-
-def _report(result: studies.Sweep, cells: Any, path: Path, network: str) -> Report:
-    def place(row: Any) -> str:
-        values = ", ".join(f"{name} = {abridged(cells[name][row])}" for name in result._varied)
-        return f"{cells.mean_final_size[row]:,.1f} cases" + f" ({values})" * bool(values)
-
-    least, most = cells.mean_final_size.idxmin(), cells.mean_final_size.idxmax()
-    settings = result.provenance.settings
-    columns = [*result._varied, *(c for c in cells if c.startswith("mean_") and "error" not in c)]
-    return Report(
-        f"A sweep of {type(result.model).__name__} over {counted(len(cells), 'cell')}",
-        str(path),
-        [f"The mean epidemic ranges from {place(least)} to {place(most)}."],
-        {"Means, with 95% intervals": cells[columns].rename(columns=_heading)},
-        [
-            f"Each cell has {settings['runs']:,} exact simulations, on "
-            f"{counted(settings['graphs'], 'graph')}. Means include the outbreaks that die out at "
-            "once. Intervals treat graphs as the sample, or runs if there is one graph. All cells "
-            "use common random numbers, so differences between them are more precise than the "
-            "intervals suggest."
-        ],
-        {"The network": network, "The study file": path.read_text("utf-8-sig", "replace")},
+    output.finish(
+        f"{network}\n\n{result}", summary, partial(sweep_report, result, cells, path, network)
     )
-
-
-def _heading(column: str) -> str:
-    if column.endswith(("_lower", "_upper")):
-        return column[-5:]
-    return column.replace("_", " ") if column.startswith("mean_") else column

@@ -4,12 +4,13 @@ from typing import Any
 import click
 import numpy as np
 
-from epinetcore import _core, graphs
-from epinetcore._arguments import counted
+from epinetcore import graphs
+from epinetcore._base import _core
+from epinetcore._reports.summary import describe_graph, records
+from epinetcore._reports.threshold import evenly_chosen, threshold_report
 from epinetcore.cli._options import GraphSource, Numbers, graph_options, threads_option
-from epinetcore.cli._output import Output, describe_graph, output_options, records
+from epinetcore.cli._output import Output, output_options
 from epinetcore.cli._r0_check import R0Checks, r0_method_option
-from epinetcore.cli._report import Report
 from epinetcore.cli._study_options import (
     connected,
     folder_option,
@@ -55,7 +56,7 @@ def threshold(
     for kind in ("probability", "mean_size"):
         caption = f"The {kind.replace('_', ' ')} of a large epidemic, with 95% intervals."
         output.figure(f"{kind}.png", partial(study.plot, kind=kind), caption)
-    r0, p = _spread(study.r0, 6), _spread(study.p, 4)
+    r0, p = evenly_chosen(study.r0, 6), evenly_chosen(study.p, 4)
     size = 0.6 + 3.4 * len(p), 0.4 + 2.6 * len(r0)
     caption = "Final sizes. The dashed line divides small outbreaks from large epidemics."
     output.panels("histograms.png", size, partial(_histograms, study, r0, p), caption)
@@ -66,7 +67,7 @@ def threshold(
     summary |= {"seed": study.seed, **study.provenance.settings, "gap_opens": study.gap_opens}
     summary["cells"] = records(study.to_frame())
     checks = _check_r0(study, graph, settings["r0_method"])
-    report = partial(_report, study, graph, checks.paragraphs)
+    report = partial(threshold_report, study, graph, checks.paragraphs)
     output.finish(checks.after(f"{graph}\n\n{study}"), summary | checks.summary, report)
 
 
@@ -81,10 +82,6 @@ def _check_r0(study: ThresholdStudy, source: Graph | str, method: str) -> R0Chec
     return checks
 
 
-def _spread(values: Any, most: int) -> Any:
-    return values[np.unique(np.linspace(0, len(values) - 1, most).round().astype(int))]
-
-
 def _histograms(study: ThresholdStudy, r0: Any, p: Any, figure: Any) -> None:
     for (i, j), ax in np.ndenumerate(figure.subplots(len(r0), len(p), squeeze=False)):
         study.plot(ax, "histogram", r0=r0[i], p=p[j])
@@ -96,64 +93,3 @@ def _final_sizes(study: ThresholdStudy) -> Any:
     cells = [study.r0, study.p, range(study.final_sizes.shape[2])]
     table = pd.MultiIndex.from_product(cells, names=["r0", "p", "run"]).to_frame(index=False)
     return table.assign(final_size=study.final_sizes.ravel())
-
-
-def _finding(study: ThresholdStudy, row: int) -> str:
-    r0 = float(study.r0[row])
-    if (cutoff := study.cutoffs[r0]) is None:
-        return f"At R0 = {r0:g}, no clear gap separates large epidemics from small outbreaks."
-
-    sentences = [f"At R0 = {r0:g}, a large epidemic is one of over {cutoff:,} cases."]
-    for column in sorted({0, len(study.p) - 1}):
-        chance, size = study.probability[row, column], study.mean_size[row, column]
-        rewired = f"With {study.p[column] * 100:g}% of the contacts rewired, one"
-        sentences.append(
-            f"{rewired if study.p.any() else 'One'} case has a {chance:.0%} chance of starting one"
-            + f", of {size:,.0f} cases on average" * bool(chance)
-            + "."
-        )
-    if (opens := study.gap_opens[r0]) and opens > study.p[0]:
-        sentences.append(f"Large and small are clearly apart once {opens * 100:g}% are rewired.")
-    return " ".join(sentences)
-
-
-def _report(study: ThresholdStudy, graph: Any, remarks: list[str]) -> Report:
-    settings = study.provenance.settings
-    table = study.to_frame().drop(columns=["probability_error", "mean_size_error"])
-    table.columns = [
-        "R0",
-        "p",
-        "large: over",
-        "clear gap",
-        "probability",
-        "lower",
-        "upper",
-        "mean size",
-        "lower ",
-        "upper ",
-    ]
-    findings = [_finding(study, row) for row in _spread(np.arange(len(study.r0)), 6)]
-    leading = findings.pop((len(findings) - 1) // 2)
-    return Report(
-        "How likely and how big is a large epidemic?",
-        f"{graph if isinstance(graph, str) else graph.origin.source}, {study.n_nodes:,} nodes",
-        [leading],
-        {"Large epidemics, with 95% intervals": table},
-        [
-            f"For each R0 and share p of rewired edges, {settings['runs']:,} SIR epidemics were "
-            f"simulated from one random case, on {counted(settings['graphs'], 'graph')}. "
-            "Rewiring keeps every degree, and so the nominal R0 (Kresge and Petruzelli 2021).",
-            "The size that counts as large was "
-            + ("given." if settings["large"] else "found from the gap in the final sizes.")
-            + " Where there is no clear gap, the figures depend on it. Intervals treat graphs as "
-            "the sample, or runs if there is one graph.",
-        ],
-        {} if isinstance(graph, str) else {"The network": str(graph)},
-        remarks=[*findings, *remarks],
-        terms={
-            "R0": "The basic reproduction number, which sets how transmissible the disease is.",
-            "p": "The share of the contacts that are moved to random partners, so that they reach "
-            "across the network.",
-        },
-        leads_with_a_figure=True,
-    )

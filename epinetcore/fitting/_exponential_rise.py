@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats, real, real_array
-from epinetcore._stored import Saveable
+from epinetcore._base.arguments import real
+from epinetcore._base.arrays import real_array
+from epinetcore._base.types import Floats
+from epinetcore._storage.saveable import Saveable
 from epinetcore.fitting._series import NothingToFitError, checked_curve
 
 _LEAST_POINTS = 4

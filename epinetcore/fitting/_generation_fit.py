@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats, whole
-from epinetcore.fitting._profile import Profile, Quantity, minimise
+from epinetcore._base.arguments import whole
+from epinetcore._base.types import Floats
+from epinetcore.fitting._likelihood_profile import Profile, Quantity, minimise
 from epinetcore.fitting._series import NothingToFitError, checked_series
 from epinetcore.fitting._shape_fit import N_PATHS, ShapeFit, forecast_table
 

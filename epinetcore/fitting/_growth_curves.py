@@ -16,8 +16,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Counts, Flags, Floats, real_array
-from epinetcore._stored import Saveable
+from epinetcore._base.arrays import real_array
+from epinetcore._base.types import Counts, Flags, Floats
+from epinetcore._storage.saveable import Saveable
 
 MIN_GENERATIONS = 4  # three parameters, and one degree of freedom left
 

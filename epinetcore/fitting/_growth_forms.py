@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from epinetcore._arguments import Floats
+from epinetcore._base.types import Floats
 
 FORMS = ["incidence", "cumulative"]
 

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats
-from epinetcore.fitting._profile import Profile, minimise
+from epinetcore._base.types import Floats
+from epinetcore.fitting._likelihood_profile import Profile, minimise
 
 LIKELIHOODS = ["negative-binomial", "poisson", "log"]
 _LEAST_DISPERSION = 1e-13

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from epinetcore._arguments import Floats, real_array, shown
-from epinetcore._stored import Stored
+from epinetcore._base.arrays import real_array
+from epinetcore._base.text import shown, time_text
+from epinetcore._base.types import Floats
+from epinetcore._storage.stored import Stored
 from epinetcore.fitting._series import NothingToFitError, checked_series
 
 
@@ -78,8 +80,8 @@ class Observed(Stored):
             places = range(0)
         if not places:
             raise ValueError(
-                f"start and end must enclose some of the times from {label(self.index[0])} to "
-                f"{label(self.index[-1])}, got {shown(start)} and {shown(end)}"
+                f"start and end must enclose some of the times from {time_text(self.index[0])} to "
+                f"{time_text(self.index[-1])}, got {shown(start)} and {shown(end)}"
             )
         return self.part(places[0], places[-1])
 
@@ -124,12 +126,9 @@ def windowed(counts: Any, start: Any, end: Any, least: int) -> tuple[Observed, O
         raise NothingToFitError("the counts are falling from the start, so there is no rise to fit")
     if len(window) < least:
         raise NothingToFitError(
-            f"the rising phase, {label(window.index[0])} to {label(window.index[-1])}, is too "
+            f"the rising phase, {time_text(window.index[0])} to "
+            f"{time_text(window.index[-1])}, is too "
             f"short: a fit needs {least} counts; choose a window with start and end"
         )
     how = "as given" if start is not None and end is not None else "the rising phase"
     return everything, window, how
-
-
-def label(time: Any) -> str:
-    return str(time).removesuffix(" 00:00:00")

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import count_array
-from epinetcore._stored import Saveable
-from epinetcore.fitting._profile import checked_level
+from epinetcore._base.arrays import count_array
+from epinetcore._storage.saveable import Saveable
+from epinetcore.fitting._likelihood_profile import checked_level
 from epinetcore.fitting._series import NothingToFitError
 
 _LOG_K_RANGE = -16.0, 16.0

@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from epinetcore._arguments import Floats, one_of, whole
+from epinetcore._base.arguments import one_of, whole
+from epinetcore._base.text import time_text
+from epinetcore._base.types import Floats
 from epinetcore.fitting._growth_forms import FORMS, Form
+from epinetcore.fitting._likelihood_profile import Profile, Quantity
 from epinetcore.fitting._noise import LIKELIHOODS, CurveFit, Noise, fit_curve
-from epinetcore.fitting._observed import Observed, label, windowed
-from epinetcore.fitting._profile import Profile, Quantity
+from epinetcore.fitting._observed import Observed, windowed
 from epinetcore.fitting._serial_intervals import r0_from_rate
 from epinetcore.fitting._series import NothingToFitError
 from epinetcore.fitting._shape_fit import N_PATHS, ShapeFit, forecast_table
@@ -170,7 +172,8 @@ class GrowthFit(ShapeFit):
         )
         lines = [
             f"Generalized growth of {subject}, f' = r f^a, by {self.likelihood} likelihood",
-            f"  window: {label(self.window[0])} to {label(self.window[1])} ({self._choice}), "
+            f"  window: {time_text(self.window[0])} to {time_text(self.window[1])} "
+            f"({self._choice}), "
             f"{len(self._window)} counts, {self._window.counts.sum():,.0f} cases",
             f"{self._describe('a')}; 1 is exponential and {self._form.linear_a:g} linear",
             f"{self._describe('r')} per {self._window.unit}",
@@ -221,7 +224,7 @@ def fit_growth(
     )
     if is_flat or (form == "cumulative" and trend[-1] < 0.8 * trend[0]):
         raise NothingToFitError(
-            f"the counts are flat or falling from {label(fit.window[0])} to "
-            f"{label(fit.window[1])}, so there is no growth to fit"
+            f"the counts are flat or falling from {time_text(fit.window[0])} to "
+            f"{time_text(fit.window[1])}, so there is no growth to fit"
         )
     return fit

@@ -6,8 +6,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats, positive, time_array
-from epinetcore._stored import Saveable
+from epinetcore._base.arguments import positive
+from epinetcore._base.arrays import time_array
+from epinetcore._base.types import Floats
+from epinetcore._storage.saveable import Saveable
 from epinetcore.fitting._series import NothingToFitError, checked_curve
 
 _LEAST_POINTS = 5

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats, one_of, positive
-from epinetcore._stored import Saveable
+from epinetcore._base.arguments import one_of, positive
+from epinetcore._base.types import Floats
+from epinetcore._storage.saveable import Saveable
 from epinetcore.fitting._series import NothingToFitError, checked_series
 
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epinetcore._arguments import positive, whole
+from epinetcore._base.arguments import positive, whole
+from epinetcore.fitting._likelihood_profile import checked_level
 from epinetcore.fitting._observed import Observed
-from epinetcore.fitting._profile import checked_level
 from epinetcore.fitting._serial_intervals import daily_chances
 
 if TYPE_CHECKING:

@@ -2,7 +2,8 @@
 
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats, time_array
+from epinetcore._base.arrays import time_array
+from epinetcore._base.types import Floats
 
 
 class NothingToFitError(ValueError):

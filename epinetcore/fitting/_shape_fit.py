@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epinetcore._arguments import Floats, one_of
-from epinetcore._stored import Saveable
-from epinetcore.fitting._profile import Profile, Quantity, checked_level
+from epinetcore._base.arguments import one_of
+from epinetcore._base.types import Floats
+from epinetcore._storage.saveable import Saveable
+from epinetcore.fitting._likelihood_profile import Profile, Quantity, checked_level
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epinetcore._arguments import Floats, one_of, whole
-from epinetcore._stored import Saveable
+from epinetcore._base.arguments import one_of, whole
+from epinetcore._base.text import time_text
+from epinetcore._base.types import Floats
+from epinetcore._storage.saveable import Saveable
 from epinetcore.fitting._noise import LIKELIHOODS, CurveFit, Noise, fit_curve
-from epinetcore.fitting._observed import Observed, label, windowed
+from epinetcore.fitting._observed import Observed, windowed
 from epinetcore.fitting._outbreak_fit import LEAST_COUNTS, fit_growth
 from epinetcore.fitting._series import NothingToFitError
 
@@ -77,15 +79,15 @@ class Slowdown(Saveable):
     def plot(self, ax: Axes | None = None) -> Axes:
         from epinetcore.plots import cases
 
-        return cases.slowdown(self, ax)
+        return cases.slowdown(self.to_frame(), self.time, self.earliest, self.latest, ax)
 
     def __repr__(self) -> str:
-        span = f"{label(self._span.index[0])} to {label(self._span.index[-1])}"
+        span = f"{time_text(self._span.index[0])} to {time_text(self._span.index[-1])}"
         if self.time is None:
             return f"No clear end to exponential growth from {span}"
         return (
-            f"Exponential growth gave way at {label(self.time)} "
-            f"(95%: {label(self.earliest)} to {label(self.latest)})\n"
+            f"Exponential growth gave way at {time_text(self.time)} "
+            f"(95%: {time_text(self.earliest)} to {time_text(self.latest)})\n"
             f"  growth per {self._span.unit}: {self.rate_before:.3f} before and "
             f"{self.rate_after:z.3f} after, over {span}"
         )

@@ -5,10 +5,10 @@ import pkgutil
 # As for the package itself: in a checkout, the Cython module may be in the installed copy.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
-from epinetcore.io._cases import CaseDataWarning, read_cases
-from epinetcore.io._files import FileFormatError
-from epinetcore.io._graph_reading import read_graph
-from epinetcore.io._graph_writing import write_graph
-from epinetcore.io._saved import load
+from epinetcore._base.files import FileFormatError
+from epinetcore._storage.saving import load
+from epinetcore.io._cases.reading import CaseDataWarning, read_cases
+from epinetcore.io._graphs.reading import read_graph
+from epinetcore.io._graphs.writing import write_graph
 
 __all__ = ["CaseDataWarning", "FileFormatError", "load", "read_cases", "read_graph", "write_graph"]

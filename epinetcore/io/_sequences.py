@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from epinetcore._arguments import Floats
-from epinetcore.io._files import reading
-from epinetcore.io._rows import read_rows
-from epinetcore.io._tables import Table, find_table
+from epinetcore._base.types import Floats
+from epinetcore.io._files.opening import reading
+from epinetcore.io._files.rows import read_rows
+from epinetcore.io._files.tables import Table, find_table
 
 
 def _last_numbers(table: Table, are_counts: bool) -> Floats:

@@ -2,32 +2,33 @@
 
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from inspect import signature
 from pathlib import Path
 from typing import Any
 
-from epinetcore import _core
-from epinetcore._arguments import one_of
-from epinetcore.io._files import reading
-from epinetcore.io._graph_reading import read_graph
+from epinetcore._base import _core
+from epinetcore._base.arguments import one_of
+from epinetcore.io._files.opening import reading
+from epinetcore.io._graphs.reading import read_graph
 
 FORMAT = 1
 _KEYS = ["format", "graph", "read", "model", "runs", "graphs", "seed", "initial_infected", "immune"]
 _RANGE = r"[-\d.e]+:[-\d.e]+:[-\d.e]+"
 
 
-def read_study(path: Path) -> dict[str, Any]:
-    """The arguments of `sweep`, with the graph as text and its file's options under "read"."""
+def read_study(path: Path, settings: Iterable[str]) -> dict[str, Any]:
+    """The arguments of `sweep`, with the graph as text and its file's options under "read".
+
+    `settings` names the single values that all cells may share, such as t_max.
+    """
     with reading(path) as source:
         study = _parsed(source.text())
         version = study.pop("format", FORMAT)
         if version != FORMAT:
             raise ValueError(f"format {version} needs a newer epinetcore; this one reads {FORMAT}")
         for key in study:
-            one_of(
-                "outside [grid], a key", key, [*_KEYS, "n_initial", "t_max", "max_cases", "grid"]
-            )
+            one_of("outside [grid], a key", key, [*_KEYS, *settings, "grid"])
         study.setdefault("read", {})
         for key, kind, what in [
             ("graph", str, 'a spec or a file, such as graph = "torus:side=100,dim=2"'),
@@ -55,7 +56,9 @@ def _parsed(text: str) -> dict[str, Any]:
 
 def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
-        if isinstance(value, dict) and key.endswith(("_period", "_time", "delay")):
+        if isinstance(value, dict) and "mean" in value:
+            yield prefix + key, value
+        elif isinstance(value, dict) and key.endswith(("_period", "_time", "delay")):
             yield prefix + key, f"table({','.join(f'{t}={p}' for t, p in _flattened(value))})"
         elif isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")

@@ -13,8 +13,6 @@ from epinetcore.plots import _style
 if TYPE_CHECKING:
     import pandas as pd
 
-    from epinetcore.fitting import Slowdown
-
 
 def _time_axes(ax: Axes | None, index: Any, ylabel: str) -> Axes:
     ax = _style.axes(ax, _style.literal(index.name or "time"), ylabel)
@@ -69,13 +67,12 @@ def region(outline: pd.DataFrame, r: float, a: float, ax: Axes | None = None) ->
     return ax
 
 
-def slowdown(found: Slowdown, ax: Axes | None = None) -> Axes:
-    table = found.to_frame()
+def slowdown(table: pd.DataFrame, time: Any, earliest: Any, latest: Any, ax: Axes | None) -> Axes:
     ax = _counts(table, True, ax)
     ax.plot(table.fitted, color=_style.VERMILION, label="fit")
-    if found.time is not None:
-        ax.axvspan(found.earliest, found.latest, color=_style.ORANGE, alpha=0.3, linewidth=0)
-        ax.axvline(found.time, color=_style.ORANGE, label="exponential growth gives way (95%)")
+    if time is not None:
+        ax.axvspan(earliest, latest, color=_style.ORANGE, alpha=0.3, linewidth=0)
+        ax.axvline(time, color=_style.ORANGE, label="exponential growth gives way (95%)")
     _style.legend(ax)
     return ax
 

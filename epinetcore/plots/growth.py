@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from epinetcore._arguments import Floats, one_of
+from epinetcore._base.arguments import one_of
+from epinetcore._base.types import Counts, Floats
 from epinetcore.plots import _style
-
-if TYPE_CHECKING:
-    from epinetcore.studies import GrowthStudy
 
 _MOST_STOPPED = 0.15  # of the epidemics
 _SHAPES_OF_INTEREST = -1.5, 2.5
@@ -22,12 +20,25 @@ _NOTHING_FITTED = "no epidemic could be fitted"
 _SHAPE = "shape of growth, $a$"
 
 
-def draw(studies: Mapping[str, GrowthStudy], kind: str, ax: Axes | None = None) -> Axes:
+class Fits(Protocol):
+    """Each has one entry per fitted epidemic."""
+
+    @property
+    def a(self) -> Floats: ...
+    @property
+    def r(self) -> Floats: ...
+    @property
+    def n_generations(self) -> Counts: ...
+    @property
+    def generation_sizes(self) -> list[Counts]: ...
+
+
+def draw(studies: Mapping[str, Fits], kind: str, ax: Axes | None = None) -> Axes:
     kinds = {"curves": curves, "cloud": cloud, "box": boxes}
     return kinds[one_of("kind", kind, kinds)](studies, ax)
 
 
-def curves(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
+def curves(studies: Mapping[str, Fits], ax: Axes | None = None) -> Axes:
     """The median size of each generation, on a log scale, where exponential growth is straight."""
     ax = _style.axes(ax, "generation", "new cases: median, middle 50% and 90%")
     for index, (name, study) in enumerate(studies.items()):
@@ -49,7 +60,7 @@ def curves(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
     return ax
 
 
-def cloud(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
+def cloud(studies: Mapping[str, Fits], ax: Axes | None = None) -> Axes:
     """One dot per epidemic. The axes follow the bulk, and a note counts the dots beyond them."""
     ax = _style.axes(ax, "rate of growth, $r$", _SHAPE)
     few = _with_few_fits(studies)
@@ -77,7 +88,7 @@ def cloud(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
     return ax
 
 
-def boxes(studies: Mapping[str, GrowthStudy], ax: Axes | None = None) -> Axes:
+def boxes(studies: Mapping[str, Fits], ax: Axes | None = None) -> Axes:
     """Quartiles of a, with whiskers to 1.5 times their range and no outliers."""
     ax = _style.axes(ax, "graph", _SHAPE)
     for index, study in enumerate(studies.values()):
@@ -117,7 +128,7 @@ def _count_beyond(ax: Axes, x: Floats, y: Floats) -> int:
     return int(((x != x.clip(*ax.get_xlim())) | (y != y.clip(*ax.get_ylim()))).sum())
 
 
-def _with_few_fits(studies: Mapping[str, GrowthStudy]) -> set[str]:
+def _with_few_fits(studies: Mapping[str, Fits]) -> set[str]:
     most = max((len(study.a) for study in studies.values()), default=0)
     return {name for name, study in studies.items() if len(study.a) < _FEW * most}
 

@@ -2,36 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.animation import FuncAnimation
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
-from epinetcore._arguments import Floats
+from epinetcore._base.types import Counts, Flags, Floats
 from epinetcore.plots import _style
-
-if TYPE_CHECKING:
-    from epinetcore.distances import DistanceDistribution
-    from epinetcore.graph import Graph
-    from epinetcore.results import Outbreak
 
 _MOST_EDGES = 200_000
 _MOST_ANIMATED_EDGES = 20_000
 
 
-def _positions(graph: Graph) -> Floats:
-    if graph.positions is None:
-        raise ValueError("the graph has no positions to draw it by")
-    return graph.positions
-
-
-def network(graph: Graph, long_range: Any = None, ax: Axes | None = None) -> Axes:
-    positions = _positions(graph)
+def network(positions: Floats, edges: Counts, long_range: Flags | None, ax: Axes | None) -> Axes:
     ax = _style.axes(ax, "x", "y")
-    edges = graph.edges()
     marked = np.zeros(len(edges), dtype=bool) if long_range is None else long_range
     stride = len(edges) // _MOST_EDGES + 1
     for chosen, colour, name, faint_above in [
@@ -44,7 +32,7 @@ def network(graph: Graph, long_range: Any = None, ax: Axes | None = None) -> Axe
             ax.add_collection(lines)
             if marked.any():
                 ax.plot([], color=colour, label=name)
-    size = min(4.0, 60 / max(graph.n_nodes, 1) ** 0.5)
+    size = min(4.0, 60 / max(len(positions), 1) ** 0.5)
     ax.plot(*positions.T, ".", color="black", markersize=size, markeredgewidth=0)
     ax.set_aspect("equal")
     if stride > 1:
@@ -55,13 +43,17 @@ def network(graph: Graph, long_range: Any = None, ax: Axes | None = None) -> Axe
 
 
 def outbreak(
-    graph: Graph, one: Outbreak, times: Floats, states: str, ax: Axes | None = None
+    positions: Floats,
+    edges: Counts,
+    states_at: Callable[[float], NDArray[np.str_]],
+    times: Floats,
+    states: str,
+    ax: Axes | None,
 ) -> FuncAnimation:
-    positions, edges = _positions(graph), graph.edges()
     axes = _style.axes(ax, "", "")
     segments = positions[edges[:: len(edges) // _MOST_ANIMATED_EDGES + 1]]
     axes.add_collection(LineCollection(list(segments), colors="#dddddd", linewidths=0.4, zorder=0))
-    size = float(np.clip(200 / graph.n_nodes**0.5, 1, 12))
+    size = float(np.clip(200 / len(positions) ** 0.5, 1, 12))
     dots = {}
     for state in sorted(states, key="SREI".index):  # so that the active are on top
         name, colour = _style.STATES[state]
@@ -81,7 +73,7 @@ def outbreak(
     )
 
     def draw(frame: int) -> list[Any]:
-        now = one.states(times[frame])
+        now = states_at(times[frame])
         for state, line in dots.items():
             line.set_data(*positions[now == state].T)
         axes.set_title(f"t = {times[frame]:.3g}", fontsize="medium")
@@ -92,10 +84,10 @@ def outbreak(
     return FuncAnimation(figure, draw, frames=len(times), interval=120, repeat_delay=1500)
 
 
-def distances(distribution: DistanceDistribution, ax: Axes | None = None) -> Axes:
-    ax = _style.axes(ax, "distance", "pairs (estimated)" if distribution.sample else "pairs")
-    ax.stairs(distribution[1:], np.arange(len(distribution)) + 0.5, fill=True, color=_style.BLUE)
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
-    unreachable = f"\n{distribution.unreachable:,} unreachable" if distribution.unreachable else ""
-    _style.note(ax, f"mean {distribution.mean_distance:.3g}{unreachable}")
+def distances(pairs: NDArray[Any], is_estimate: bool, remark: str, ax: Axes | None) -> Axes:
+    """`pairs` is by distance, from 0."""
+    ax = _style.axes(ax, "distance", "pairs (estimated)" if is_estimate else "pairs")
+    ax.stairs(pairs[1:], np.arange(len(pairs)) + 0.5, fill=True, color=_style.BLUE)
+    _style.whole_ticks(ax)
+    _style.note(ax, remark)
     return ax

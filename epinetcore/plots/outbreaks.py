@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from epinetcore._arguments import Counts, Floats
+from epinetcore._base.types import Counts, Floats
 from epinetcore.plots import _style
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from epinetcore.studies import Analysis
 
 _SHOWN_RUNS = 60
 _SCENARIOS = ("without the interventions", _style.VERMILION), ("with them", _style.BLUE)
@@ -90,14 +89,15 @@ def mean_incidence(
     return ax
 
 
-def epidemic_curves(analysis: Analysis, log: bool, ax: Axes | None = None) -> Axes:
+def epidemic_curves(
+    incidence: Counts, dt: float, t: Floats, infectious: Counts, log: bool, ax: Axes | None = None
+) -> Axes:
     ax = _style.axes(ax, "time", "people")
-    dt, outbreak = analysis.provenance.settings["dt"], analysis.outbreak
-    edges = np.append(analysis.t, analysis.t[-1] + dt)
+    edges = dt * np.arange(len(incidence) + 1)
     label = f"incidence, per {dt:g} of time"
-    ax.stairs(analysis.incidence, edges, fill=True, color=_style.BLUE, alpha=0.7, label=label)
-    ax.step(outbreak.t, outbreak.I, where="post", color=_style.VERMILION, label="prevalence")
-    peak = max(outbreak.I.max(), analysis.incidence.max())
+    ax.stairs(incidence, edges, fill=True, color=_style.BLUE, alpha=0.7, label=label)
+    ax.step(t, infectious, where="post", color=_style.VERMILION, label="prevalence")
+    peak = max(infectious.max(), incidence.max())
     ax.set(yscale="log" if log else "linear", ylim=(0.7, 4 * peak) if log else (0, 1.25 * peak))
     _style.legend(ax)
     return ax

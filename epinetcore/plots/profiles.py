@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 
-from epinetcore._arguments import Floats
+from epinetcore._base.types import Floats
 from epinetcore.plots import _style
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
 
-from epinetcore._laws import abridged
+from epinetcore._base.text import abridged
 from epinetcore.plots import _style
 
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Counts, Flags, Floats, one_of, positive, seed_or_fresh, whole
+from epinetcore._base.arguments import one_of, positive, seed_or_fresh, whole
+from epinetcore._base.types import Counts, Flags, Floats
 from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.graph import Graph
 from epinetcore.graphs import lattice_like, rewire
@@ -60,9 +61,10 @@ class Analysis(Result):
 
         match one_of("kind", kind, ["network", "epidemic", "distances", "effective_r"]):
             case "network":
-                return networks.network(self.graph, self.long_range, ax)
+                return networks.network(*self.graph._drawing(), self.long_range, ax)
             case "epidemic":
-                return outbreaks.epidemic_curves(self, log, ax)
+                dt, one = self.provenance.settings["dt"], self.outbreak
+                return outbreaks.epidemic_curves(self.incidence, dt, one.t, one.I, log, ax)
             case "distances":
                 return self.distances.plot(ax)
             case _:

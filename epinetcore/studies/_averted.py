@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epinetcore._arguments import Counts, seed_or_fresh, whole
-from epinetcore.fitting._profile import checked_level
+from epinetcore._base.arguments import seed_or_fresh, whole
+from epinetcore._base.types import Counts
+from epinetcore.fitting._likelihood_profile import checked_level
 from epinetcore.graph import as_graph
 from epinetcore.models import Model
 from epinetcore.provenance import Result

@@ -1,18 +1,19 @@
 """Every cell of a grid on every replicate graph. Sweeps and threshold studies are both this."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epinetcore import _core
-from epinetcore._scenario import Scenario, prepare
+from epinetcore._base import _core
 from epinetcore.graph import Graph
 from epinetcore.graphs import from_spec, rewire
 from epinetcore.interventions import Change
 from epinetcore.models import Model, build_model
+from epinetcore.simulation._scenario import Scenario, prepare
+from epinetcore.simulation._settings import Settings
 from epinetcore.studies._replicates import InUse, Replicates
 from epinetcore.studies._running import Arrays, Job
 from epinetcore.studies._running.job import joined
@@ -26,8 +27,7 @@ class Cell:
     rewire: float
     model: type[Model]
     parameters: dict[str, Any]
-    settings: dict[str, Any] = field(default_factory=dict)
-    """Keywords of `simulate`."""
+    settings: Settings = field(default_factory=Settings)
     interventions: list[Any] = field(default_factory=list)
     """A dict stands for a `Change` whose graph is a spec, to be built with each replicate."""
 
@@ -109,7 +109,9 @@ class GridJob(Job):
                 spec = one["graph"]
                 other: Any = keep(f"change {place}", (seed, spec), partial(from_spec, spec, seed))
                 interventions[place] = Change(**one | {"graph": other})
-        return prepare(graph, model, seed, interventions=interventions or None, **cell.settings)
+        return prepare(
+            graph, model, seed, replace(cell.settings, interventions=interventions or None)
+        )
 
 
 def _stored_edges(graph: Graph) -> int:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats, time_array
+from epinetcore._base.arrays import time_array
+from epinetcore._base.types import Floats
 from epinetcore.models import Model, as_model
 from epinetcore.provenance import Result
 from epinetcore.simulation import ensemble

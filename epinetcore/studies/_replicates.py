@@ -8,9 +8,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from epinetcore import _core
-from epinetcore._arguments import Counts, Floats, grid, seed_or_fresh, thread_count, whole
-from epinetcore._progress import progress_bar
+from epinetcore._base import _core
+from epinetcore._base.arguments import seed_or_fresh, thread_count, whole
+from epinetcore._base.arrays import grid
+from epinetcore._base.progress import progress_bar
+from epinetcore._base.types import Counts, Floats
 from epinetcore.graph import Graph, as_graph
 from epinetcore.graphs import from_spec
 from epinetcore.models import Model

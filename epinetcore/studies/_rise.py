@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Counts, Floats, grid, positive
+from epinetcore._base.arguments import positive
+from epinetcore._base.arrays import grid
+from epinetcore._base.types import Counts, Floats
 from epinetcore.fitting import fit_exponential_rise
 from epinetcore.fitting._series import NothingToFitError
 from epinetcore.graph import Graph

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epinetcore._arguments import Counts, Flags, Floats
+from epinetcore._base.types import Counts, Flags, Floats
 
 _LEAST_LARGE = 20
 _THIN = 0.03

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epinetcore import _core
-from epinetcore._arguments import Counts, Floats, counted, one_of
-from epinetcore._laws import abridged
+from epinetcore._base import _core
+from epinetcore._base.arguments import one_of
+from epinetcore._base.text import abridged, counted
+from epinetcore._base.types import Counts, Floats, PathLike
 from epinetcore.graph import as_graph
-from epinetcore.io._files import PathLike
+from epinetcore.interventions import as_records
 from epinetcore.provenance import Result
 from epinetcore.studies._grid_job import GridJob
 from epinetcore.studies._replicates import Replicates
@@ -156,7 +157,7 @@ def sweep(
     identity = {"kind": "sweep", "graph": graph, "model": [plan.model.__name__, plan.parameters]}
     job = GridJob(identity | {"grid": [*map(list, values.items())]}, families, cells, timed=True)
     first = job.first_scenario()
-    job.identity["settings"] = first.settings
+    job.identity["settings"] = as_records(first.settings)
     found = run_job(job, folder, executor, threads)
 
     shape = [*(len(axis.values) for axis in plan.order), -1]

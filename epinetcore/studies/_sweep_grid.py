@@ -4,21 +4,21 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
-from epinetcore import _core
-from epinetcore._arguments import one_of, real, shown
-from epinetcore._laws import law_label, law_text
+from epinetcore._base import _core
+from epinetcore._base.arguments import one_of, real
+from epinetcore._base.distributions import Distribution
+from epinetcore._base.text import shown
 from epinetcore.interventions import Change, Isolation, Vaccination, as_interventions
-from epinetcore.models import LAWS_BY_RATE, MODELS, Model, parameters_of, rivals_of
+from epinetcore.models import DISTRIBUTIONS_BY_RATE, MODELS, Model, parameters_of, rivals_of
+from epinetcore.simulation._settings import NUMBERS, Settings
 from epinetcore.studies._grid_job import Cell
 
 _MOST_CELLS = 100_000
-_RUN_SETTINGS = ["n_initial", "t_max", "max_cases"]
-_SHARED_SETTINGS = ["initial_infected", "immune", "susceptibility", "infectiousness"]
 _INTERVENTIONS: dict[str, Any] = {
     "vaccination": Vaccination,
     "isolation": Isolation,
@@ -45,8 +45,8 @@ class SweepGrid:
             raise ValueError(f"graph must be a spec or a graph, got {shown(graph)}; see read_graph")
         self._graph = graph
         self.model, self.parameters = _model_parts(model)
-        self.interventions = as_interventions(settings.get("interventions"))
-        self.settings = _checked_settings(settings)
+        self.settings = Settings.for_reuse(settings, "sweep")
+        self.interventions = as_interventions(self.settings.interventions)
         self.axes = [self._axis(name, values) for name, values in grid.items()]
         for first, second in itertools.combinations(self.axes, 2):
             if (first.owner, first.key) == (second.owner, second.key):
@@ -78,7 +78,7 @@ class SweepGrid:
         share = real("rewire", point.pop("rewire", {}).get("rewire", 0))
         if not 0 <= share <= 1:
             raise ValueError(f"rewire must be between 0 and 1, got {share}")
-        settings = self.settings | point.pop("run", {})
+        settings = replace(self.settings, **point.pop("run", {}))
 
         described: dict[str, dict[str, Any]] = {}
         numbers = itertools.count(1)
@@ -108,8 +108,11 @@ class SweepGrid:
             owner = "rewire"
         elif owner == "graph":
             self._require_graph_key(name, key)
-        is_law = key in LAWS_BY_RATE.values() or (owner, key) == ("isolation", "delay")
-        return Axis(name, owner, key, *_values_and_labels(name, given, is_law))
+        is_distribution = key in DISTRIBUTIONS_BY_RATE.values() or (owner, key) == (
+            "isolation",
+            "delay",
+        )
+        return Axis(name, owner, key, *_values_and_labels(name, given, is_distribution))
 
     def _require_graph_key(self, name: str, key: str) -> None:
         is_spec = isinstance(self._graph, str)
@@ -119,13 +122,13 @@ class SweepGrid:
                 f"{name} is no parameter of {self.model.__name__}, which takes "
                 f"{', '.join(parameters_of(self.model))}; and the graph "
                 + (f"takes {', '.join(keys)}" if is_spec else "is no spec")
-                + f"; a grid may also set {', '.join(_RUN_SETTINGS)}, and parts of interventions "
+                + f"; a grid may also set {', '.join(NUMBERS)}, and parts of interventions "
                 "such as vaccination.coverage"
             )
 
     def _owner_of(self, key: str) -> str:
         if key not in parameters_of(self.model):
-            return "run" if key in _RUN_SETTINGS else "graph"
+            return "run" if key in NUMBERS else "graph"
         if isinstance(self._graph, str) and key in _core.spec_keys(self._graph):
             raise ValueError(f"{key} could be graph.{key} or model.{key}; say which")
         return "model"
@@ -139,29 +142,16 @@ def _model_parts(model: Any) -> tuple[type[Model], dict[str, Any]]:
     return MODELS[one_of("model", model.lower() if isinstance(model, str) else model, MODELS)], {}
 
 
-def _checked_settings(settings: dict[str, Any]) -> dict[str, Any]:
-    for name in settings:
-        if name not in (allowed := [*_RUN_SETTINGS, *_SHARED_SETTINGS, "interventions"]):
-            raise TypeError(
-                f"sweep has no keyword {name}; of simulate's it takes {', '.join(allowed)}"
-            )
-    return {
-        name: list(value) if isinstance(value, Iterator) else value
-        for name, value in settings.items()
-        if name != "interventions" and value is not None
-    }
-
-
-def _values_and_labels(name: str, given: Any, is_law: bool) -> tuple[list[Any], list[Any]]:
+def _values_and_labels(name: str, given: Any, is_distribution: bool) -> tuple[list[Any], list[Any]]:
     is_several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
     values = [
         v.item() if isinstance(v, np.generic) else v for v in (given if is_several else [given])
     ]
     labels = list(values)
-    for place, law in enumerate(values):
-        if is_law and not isinstance(law, int | float):
-            values[place] = law_text(name, law)
-            labels[place] = law_label(law, values[place], place)
+    for place, one in enumerate(values):
+        if is_distribution and not isinstance(one, int | float):
+            distribution = Distribution.of(name, one)
+            values[place], labels[place] = distribution.text, distribution.label(one, place)
     if not values or not all(isinstance(value, str | int | float) for value in values):
         raise ValueError(f"{name} must be a number or text, or a list of them, got {shown(given)}")
     if len(set(values)) < len(values):

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Counts, Flags, Floats, counted, grid, one_of, shown, whole
-from epinetcore.io._files import PathLike
+from epinetcore._base.arguments import one_of, whole
+from epinetcore._base.arrays import grid
+from epinetcore._base.text import counted, shown
+from epinetcore._base.types import Counts, Flags, Floats, PathLike
 from epinetcore.models import SIR, r0_method_setting
 from epinetcore.provenance import Result
 from epinetcore.studies import _size_statistics as statistics
@@ -104,14 +106,23 @@ class ThresholdStudy(Result):
         from epinetcore.plots import thresholds
 
         if one_of("kind", kind, ["probability", "mean_size", "histogram"]) == "histogram":
-            return thresholds.histogram(self, _place("r0", self.r0, r0), _place("p", self.p, p), ax)
-        return thresholds.trend(self, kind, ax)
+            return self._histogram(_place("r0", self.r0, r0), _place("p", self.p, p), ax)
+        return thresholds.trend(self.to_frame(), self.n_nodes, kind, ax)
 
     def animate(self, r0: float | None = None, ax: Axes | None = None) -> FuncAnimation:
         """The histogram of final sizes as p grows. Keep it with `.save("sizes.gif", "pillow")`."""
         from epinetcore.plots import thresholds
 
-        return thresholds.animation(self, _place("r0", self.r0, r0), ax)
+        return thresholds.animation(
+            partial(self._histogram, _place("r0", self.r0, r0)), len(self.p), ax
+        )
+
+    def _histogram(self, row: int, column: int, ax: Axes | None) -> Axes:
+        from epinetcore.plots import thresholds
+
+        r0, sizes = self.r0[row], self.final_sizes[row, column]
+        gap = self.cutoffs[r0], self.has_gap[row, column]
+        return thresholds.histogram(sizes, self.n_nodes, r0, self.p[column], *gap, ax)
 
     @cached_property
     def _estimates(self) -> Floats:

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from epinetcore import _core
-from epinetcore._arguments import Counts, Flags, Floats
+from epinetcore._base import _core
+from epinetcore._base.types import Counts, Flags, Floats
 from epinetcore.graph import Graph
 from epinetcore.models import MaxBound, Model
 from epinetcore.theory._transmission import edge_chance

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from epinetcore import _core
+from epinetcore._base import _core
 from epinetcore.graph import Graph, as_graph
 from epinetcore.models import DiscreteSIR, MaxBound, Model
 from epinetcore.theory._degrees import Degrees

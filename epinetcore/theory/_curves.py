@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epinetcore._arguments import Floats, real, shown
+from epinetcore._base.arguments import real
+from epinetcore._base.text import shown
+from epinetcore._base.types import Floats
 from epinetcore.models import Model
 from epinetcore.theory._degrees import Degrees
 

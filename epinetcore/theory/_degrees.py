@@ -2,7 +2,7 @@ from typing import Any
 
 import numpy as np
 
-from epinetcore._arguments import Floats
+from epinetcore._base.types import Floats
 from epinetcore.graph import as_graph
 from epinetcore.theory._transmission import at_least_one
 

@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats, time_array
+from epinetcore._base.arrays import time_array
+from epinetcore._base.types import Floats
 from epinetcore.models import MaxBound, Model
 from epinetcore.theory._curves import as_table, integrate, share_infected
 from epinetcore.theory._degrees import Degrees

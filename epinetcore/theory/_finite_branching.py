@@ -7,7 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats, positive, real, shown, time_array
+from epinetcore._base.arguments import positive, real
+from epinetcore._base.arrays import time_array
+from epinetcore._base.distributions import Distribution
+from epinetcore._base.scipy_distributions import is_scipy, with_classic_names
+from epinetcore._base.text import shown
+from epinetcore._base.types import Floats
 
 _CELLS = 2**13
 
@@ -75,39 +80,43 @@ class FiniteBranching:
 def branching_incidence(
     times: ArrayLike, reproduction_numbers: ArrayLike, generation_time: Any = 1.0
 ) -> Floats:
-    """Mean incidence for any generation-time laws (Eq. 6), by convolution on a fine grid.
+    """Mean incidence for any generation-time distributions (Eq. 6), by convolution on a fine grid.
 
     Args:
         times: When to evaluate it.
         reproduction_numbers: The offspring means of generations 0, 1, ..., D - 1. Generation D
             is the last.
-        generation_time: A frozen continuous `scipy.stats` distribution, or the mean of an
+        generation_time: A continuous distribution, or the mean of an
             exponential one, or a list of these with one per generation.
     """
     t = time_array("times", times)
     means = time_array("reproduction_numbers", reproduction_numbers)
     several = isinstance(generation_time, list | tuple | np.ndarray)
-    laws = [
-        _as_law(law) for law in (generation_time if several else [generation_time] * len(means))
+    distributions = [
+        _with_density(distribution)
+        for distribution in (generation_time if several else [generation_time] * len(means))
     ]
-    if len(laws) != len(means):
+    if len(distributions) != len(means):
         raise ValueError(
-            f"generation_time must have one law for each of the {len(means)} reproduction numbers, "
-            f"got {len(laws)}"
+            f"generation_time must have one distribution for each of the {len(means)} "
+            "reproduction numbers, "
+            f"got {len(distributions)}"
         )
 
     step = (t.max() or 1) / _CELLS
-    spread = min(float(np.diff(law.ppf([0.25, 0.75]))[0]) for law in laws)
+    spread = min(
+        float(np.diff(distribution.ppf([0.25, 0.75]))[0]) for distribution in distributions
+    )
     if step > spread / 10:
         raise ValueError(
             f"times reach {t.max():g}, too far to resolve generation times whose quartiles are "
             f"{spread:g} apart; use times up to {spread / 10 * _CELLS:g}"
         )
     cell_ends = np.arange(_CELLS + 2, dtype=np.float64) * float(step)
-    incidence = means[0] * laws[0].pdf(t)
-    cases = means[0] * _cell_masses(laws[0], cell_ends)
+    incidence = means[0] * distributions[0].pdf(t)
+    cases = means[0] * _cell_masses(distributions[0], cell_ends)
     for generation in range(1, len(means)):
-        masses = _cell_masses(laws[generation], cell_ends)
+        masses = _cell_masses(distributions[generation], cell_ends)
         # Not by FFT, whose rounding would swamp the early times once it is multiplied up.
         cases = means[generation] * np.convolve(cases, masses)[: len(masses)]
         # Each delay is put at the middle of its cell, which moves the sum on by half a step.
@@ -116,22 +125,20 @@ def branching_incidence(
     return np.asarray(incidence)
 
 
-def _cell_masses(law: Any, ends: Floats) -> Floats:
+def _cell_masses(distribution: Any, ends: Floats) -> Floats:
     """From whichever of the two tails is the more accurate."""
-    below = law.cdf(ends)
-    return np.asarray(np.where(below[1:] < 0.5, np.diff(below), -np.diff(law.sf(ends))))
+    below = distribution.cdf(ends)
+    return np.asarray(np.where(below[1:] < 0.5, np.diff(below), -np.diff(distribution.sf(ends))))
 
 
-def _as_law(law: Any) -> Any:
-    from scipy import stats
-
-    if isinstance(law, numbers.Real):
-        return stats.expon(scale=positive("generation_time", law))
-    if not isinstance(getattr(law, "dist", None), stats.rv_continuous):
+def _with_density(given: Any) -> Any:
+    """scipy's own functions are kept, since its other families reach the engine as tables."""
+    if isinstance(given, numbers.Real):
+        given = f"exponential(mean={positive('generation_time', given)!r})"
+    distribution = Distribution.of("generation_time", given)
+    if distribution.delay.atoms or distribution.cdf(np.zeros(1))[0] > 0:
         raise TypeError(
-            "generation_time must be a mean or a frozen continuous scipy.stats distribution, "
-            f"got {shown(law)}"
+            "generation_time must be a mean or a continuous distribution of times above 0, "
+            f"got {shown(given)}"
         )
-    if not law.cdf(0) == 0:
-        raise ValueError(f"generation_time must be positive, but P(time <= 0) is {law.cdf(0):g}")
-    return law
+    return with_classic_names(given) if is_scipy(given) else distribution

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from epinetcore._arguments import Flags
+from epinetcore._base.types import Flags
 from epinetcore.graph import as_graph
 from epinetcore.models import Model, ReedFrost
 from epinetcore.theory._arcs import Arcs

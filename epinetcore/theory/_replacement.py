@@ -5,7 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats, count_array, real, shown
+from epinetcore._base.arguments import real
+from epinetcore._base.arrays import count_array
+from epinetcore._base.text import shown
+from epinetcore._base.types import Floats
 from epinetcore.graph import as_graph
 from epinetcore.models import Model
 from epinetcore.theory._branching import index_r0, r0

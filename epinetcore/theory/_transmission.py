@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from epinetcore import _core
-from epinetcore._arguments import Counts, Floats
+from epinetcore._base import _core
+from epinetcore._base.types import Counts, Floats
 from epinetcore.models import DiscreteSIR, MaxBound, Model, ReedFrost, as_model, refuse_reinfection
 
 _MOST_ATTEMPTS = 1000

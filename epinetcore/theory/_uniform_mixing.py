@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._arguments import Floats, positive, real, shown, time_array
+from epinetcore._base.arguments import positive, real
+from epinetcore._base.arrays import time_array
+from epinetcore._base.text import shown
+from epinetcore._base.types import Floats
 from epinetcore.theory._replacement import Bounds
 
 if TYPE_CHECKING:

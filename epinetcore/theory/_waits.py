@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epinetcore import _core
-from epinetcore._arguments import Floats
+from epinetcore._base import _core
+from epinetcore._base.types import Floats
 from epinetcore.models import SIS, Model
 
 

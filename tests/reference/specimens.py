@@ -29,6 +29,7 @@ def specimens():
     pairs = [(labels[i], labels[j]) for i, j in [(0, 1), (1, 2), (2, 0), (2, 3), (4, 5), (5, 6)]]
     named = enc.Graph.from_edges(pairs, weights=range(6), directed=True)
     local = enc.graphs.from_spec("lattice-like:n=100,degree=6,rewire=0.2", seed=1)
+    moving = [enc.Vaccination(nodes=[4, 7]), enc.Change(time=1, graph=enc.graphs.torus(10))]
     model = enc.SEIR(1, gamma=0.5, latent_period="gamma(mean=1,sd=0.5)")
     measures = [enc.Vaccination(0.1), enc.Isolation(0.2, 1), enc.Change(cases=9, factor=0.5)]
     shared = {"seed": 2**64 - 1, "n_initial": 3}
@@ -45,6 +46,7 @@ def specimens():
         "complete_graph": enc.graphs.complete(50),
         "distances": enc.distance_distribution(local, sample=20, seed=1),
         "outbreak": outbreak,
+        "moved": enc.simulate(local, model, interventions=moving, **shared),
         "tree": outbreak.tree,
         "reinfections": enc.simulate(
             named, enc.SIRS(2, 1, 3), seed=1, initial_infected=[("Bo", 2)], t_max=4

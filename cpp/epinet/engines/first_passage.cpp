@@ -205,6 +205,8 @@ void FirstPassageEngine::take_due_contacts(std::size_t first) {
     });
 }
 
+// A case that is struck out leaves its contacts in the queue. That is safe only because an earlier
+// infection shifts the same contacts earlier, so that each stale one loses to its own replacement.
 void FirstPassageEngine::admit_due_contacts() {
     constexpr std::size_t ahead = 24;
     const std::size_t n_due = due_.size();

@@ -1,6 +1,13 @@
 // An outbreak in time. A node's infection time is the length of the shortest path to it along
 // transmitting contacts, so recoveries need no events, and neither does strict time order.
 //
+// All of that rests on one invariant: infecting a node earlier only shifts its contacts earlier, by
+// the same amount. It changes neither whom the case would infect, nor after what delays, nor how
+// long it stays infectious. And nothing that befalls another node changes them. So a time can be
+// improved later without undoing anything but the case's own contacts, which the better ones beat.
+// Whatever depends on the calendar or on other cases breaks this, and must either stop the search
+// at that moment, as a change does, or use an engine that takes events in order of time.
+//
 // The search is delta-stepping (Meyer and Sanders 2003). All contacts due within a window of time
 // are handled together; a case that turns out to be infected earlier than first thought is struck
 // out and entered again. When a window has no contacts left, its times are final. The width of the

@@ -2,7 +2,9 @@
 // and maximum bound this is the whole epidemic. For the other models it finds the same cases as the
 // timed run, with generation i holding those whose shortest chain of contacts has i links.
 //
-// It cannot follow reinfection or a schedule of changes.
+// That holds because whom a case would infect does not depend on when it was infected. So the
+// engine cannot follow reinfection, a schedule of changes, or anything else that depends on the
+// time.
 //
 // Time is linear in the cases and their contacts, whatever the size of the graph.
 #pragma once

@@ -86,6 +86,7 @@ public:
     [[nodiscard]] double typical_factor() const;
 
     [[nodiscard]] double onset_of(Key case_key, double infected) const;
+    // Between changes, `infected` must only shift the course in time: see first_passage.hpp.
     [[nodiscard]] Course course_of(Node v, Key case_key, double infected) const;
     // The age of the case once everything at `time` has happened.
     [[nodiscard]] double age_after(const Course& course, double time) const;

@@ -39,6 +39,23 @@ struct Conditions {
     std::vector<Change> changes{};
     Isa isa = active_isa();   // changes the speed, never the result
     bool is_untimed = false;  // promises that only generations will be asked for
+
+    // Calls visit(name, field) for each field that the bindings may set.
+    void visit_fields(const auto& visit) {
+        visit("seed", seed);
+        visit("index_cases", index_cases);
+        visit("n_initial", n_initial);
+        visit("skip_isolated", skip_isolated);
+        visit("immune", immune);
+        visit("t_max", t_max);
+        visit("max_cases", max_cases);
+        visit("susceptibility", susceptibility);
+        visit("infectiousness", infectiousness);
+        visit("vaccination", vaccination);
+        visit("isolation", isolation);
+        visit("changes", changes);
+        visit("is_untimed", is_untimed);
+    }
 };
 
 class Scenario {

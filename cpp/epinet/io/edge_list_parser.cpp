@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "epinet/io/edge_list_writer.hpp"
+#include "epinet/io/header_names.hpp"
 #include "epinet/io/lookalikes.hpp"
 #include "epinet/runtime/require.hpp"
 
@@ -29,12 +30,6 @@ bool read_plain_id(const char*& cursor, Node& id) {
     }
     const auto length = cursor - start;
     return length == 1 || (length > 1 && length <= 9 && *start != '0');
-}
-
-bool marks_missing_value(std::string_view id) {
-    constexpr std::array<std::string_view, 7> marks{"na",   "n/a",  "#n/a", "nan",
-                                                    "null", "none", "."};
-    return id.size() <= 4 && std::ranges::count(marks, to_lower(id)) > 0;
 }
 
 }  // namespace
@@ -226,7 +221,10 @@ void EdgeListParser::take_row(std::uint64_t number, std::string_view row) {
     note_ids(number, source, target);
     collector_.add_edge(source, target);
     if (const auto column = layout_.weight_column) {
-        weights_.add(number, *column < fields.size() ? fields[*column] : "");
+        const std::string_view weight = *column < fields.size() ? fields[*column] : "";
+        if (!(weights_.add(number, weight) >= 0.0)) {
+            throw ParseError(number, "expected a weight of 0 or more, got " + excerpt(weight));
+        }
     }
 }
 
@@ -347,7 +345,7 @@ ParsedGraph EdgeListParser::finish() {
 
 SimplifiedGraph EdgeListParser::build_graph(std::size_t n_nodes) {
     Buffer<Edge>& edges = collector_.edges();
-    Buffer<double> weights = weights_.finish(layout_.separator);
+    Buffer<double> weights = weights_.finish(layout_.separator, false, without_thousands_marks);
     if (counts_contacts()) {
         weights.resize(edges.size());
         std::ranges::fill(weights, 1);

@@ -13,7 +13,7 @@
 #include "epinet/io/layout.hpp"
 #include "epinet/io/matrix_market.hpp"
 #include "epinet/io/node_ids.hpp"
-#include "epinet/io/weight_column.hpp"
+#include "epinet/io/numbers.hpp"
 
 namespace epinet {
 
@@ -68,7 +68,7 @@ private:
     std::vector<NumberedLine> footnotes_;  // unless another row follows
     bool has_layout_ = false;
     Layout layout_;
-    WeightColumn weights_;
+    NumberColumn weights_;
     std::optional<MatrixMarket> matrix_market_;
     std::optional<std::uint64_t> declared_edges_;  // by a file of our own
     bool declared_undirected_ = false;

@@ -177,9 +177,13 @@ std::optional<std::int64_t> as_integer(std::string_view text) {
 
 std::string excerpt(std::string_view text) {
     constexpr std::size_t longest = 60;
-    std::string shown(text.substr(0, longest));
+    std::size_t end = std::min(longest, text.size());
+    while (end < text.size() && end < longest + 3 && (text[end] & 0xC0) == 0x80) {
+        ++end;  // to the end of a letter in UTF-8
+    }
+    std::string shown(text.substr(0, end));
     std::ranges::replace_if(shown, [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
-    return concat("'", shown, text.size() > longest ? "...'" : "'");
+    return concat("'", shown, text.size() > end ? "...'" : "'");
 }
 
 }  // namespace epinet

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <initializer_list>
 #include <string>
 
 #include "epinet/runtime/require.hpp"
@@ -35,14 +34,8 @@ constexpr std::array<NamePair, 20> id_column_names{{
     {"u", "v"},
 }};
 
-std::string plain_name(std::string_view name) {
-    std::string plain = to_lower(name);
-    std::erase_if(plain, [](char c) { return c == ' ' || c == '_' || c == '-' || c == '.'; });
-    return plain;
-}
-
 std::optional<std::size_t> first_found(const Row& header,
-                                       std::initializer_list<std::string_view> names) {
+                                       const std::vector<std::string_view>& names) {
     for (const std::string_view name : names) {
         if (const auto column = find_column(header, name)) {
             return column;
@@ -52,6 +45,46 @@ std::optional<std::size_t> first_found(const Row& header,
 }
 
 }  // namespace
+
+std::string plain_name(std::string_view name) {
+    std::string plain = to_lower(name);
+    std::erase_if(plain, [](char c) { return std::string_view(" \t_-./#%").find(c) != npos; });
+    return plain;
+}
+
+const std::vector<std::string_view>& weight_names() {
+    static const std::vector<std::string_view> names{"weight", "weights",  "edgeweight", "w",
+                                                     "value",  "strength", "count"};
+    return names;
+}
+
+const std::vector<std::string_view>& node_id_names() {
+    static const std::vector<std::string_view> names{"id",     "index", "node",  "nodeid",
+                                                     "vertex", "name",  "label", "person"};
+    return names;
+}
+
+const std::vector<std::string_view>& marks_for_missing() {
+    static const std::vector<std::string_view> marks{"na",   "n/a",  "#n/a", "nan",
+                                                     "null", "none", "."};
+    return marks;
+}
+
+bool marks_missing_value(std::string_view cell) {
+    return cell.size() <= 4 && std::ranges::count(marks_for_missing(), to_lower(cell)) > 0;
+}
+
+bool names_a_total(std::string_view cell) {
+    constexpr std::array<std::string_view, 9> words{
+        "total", "totals", "totale", "totales", "sum", "summe", "gesamt", "insgesamt", "world"};
+    std::string word = to_lower(cell.substr(0, cell.find_last_not_of(": ") + 1));
+    for (const std::string_view prefix : {"grand", "sub"}) {
+        if (word.starts_with(prefix) && word.find("total") != npos) {
+            word.erase(0, word.find_first_not_of(" -", prefix.size()));
+        }
+    }
+    return std::ranges::count(words, word) > 0;
+}
 
 std::optional<std::size_t> find_column(const Row& header, std::string_view name) {
     const auto found = std::ranges::find(header, plain_name(name), plain_name);
@@ -84,8 +117,7 @@ std::optional<std::pair<std::size_t, std::size_t>> named_id_columns(const Row& h
 }
 
 std::optional<std::size_t> named_weight_column(const Row& header) {
-    return first_found(header,
-                       {"weight", "weights", "edgeweight", "w", "value", "strength", "count"});
+    return first_found(header, weight_names());
 }
 
 std::optional<std::size_t> named_time_column(const Row& header) {

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <utility>
 
+#include "epinet/io/header_names.hpp"
 #include "epinet/runtime/require.hpp"
 
 namespace epinet {
@@ -132,11 +133,8 @@ bool is_footnote(std::string_view line, std::string_view last_row) {
     line = line.substr(0, line.find_last_not_of(",;\t\"") + 1);
     line.remove_prefix(std::min(line.find_first_not_of(",;\t\""), line.size()));
     const std::string start = to_lower(line.substr(0, 16));
-    for (const std::string_view word : {"total", "grand total", "sum"}) {
-        if (start.starts_with(word) &&
-            line.substr(word.size()).find_first_not_of("\":,;\t .0123456789") == npos) {
-            return true;
-        }
+    if (names_a_total(line.substr(0, line.find_last_not_of("\":,;\t .0123456789") + 1))) {
+        return true;
     }
     for (const std::string_view opening : {"note:", "notes:", "source:", "sources:", "* "}) {
         if (start.starts_with(opening)) {

@@ -7,9 +7,12 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <map>
 #include <memory>
 #include <span>
+#include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "epinet/random/keyed.hpp"
@@ -118,5 +121,13 @@ private:
     std::shared_ptr<const Interpolant> quick_time_;
     std::shared_ptr<const Knots> knots_;
 };
+
+// "5,2", "mean=5,sd=2" and {"mean": 5, "sd": 2} all stand for "gamma(mean=5,sd=2)". Other text
+// stays as it is.
+std::string spelt_out_distribution(std::string_view text);
+
+// The family and the named parameters of spelt-out text that Delay::parse takes.
+std::pair<std::string, std::map<std::string, double>> distribution_parameters(
+    std::string_view text);
 
 }  // namespace epinet

@@ -78,19 +78,25 @@ Delay from_parameters(const std::string& family, const Settings& given) {
                                                                given.real("scale"));
 }
 
+std::string family_of(std::string_view text) {
+    std::string family = canonical_name(text.substr(0, text.find('(')));
+    std::erase(family, '-');
+    return family;
+}
+
 Delay from_text(std::string_view text) {
     text = text.substr(0, text.find_last_not_of(' ') + 1);
     const std::size_t open = text.find('(');
     if (open == std::string_view::npos && text.find_first_of("0123456789.-") == 0) {
         return Delay::fixed(parse_real("a fixed time", text));
     }
-    std::string family = canonical_name(text.substr(0, open));
-    std::erase(family, '-');
+    const std::string family = family_of(text);
     const bool has_points = family == "table" || family == "cdf";
     require(open != std::string_view::npos && text.ends_with(')') &&
                 (has_points || family == "fixed" || family == "exponential" || family == "gamma" ||
                  family == "weibull" || family == "lognormal"),
-            "expected a number, or a law such as gamma(mean=5,sd=2): fixed, exponential, gamma, ",
+            "expected a number, or a distribution such as gamma(mean=5,sd=2): fixed, exponential, "
+            "gamma, ",
             "weibull, lognormal, table or cdf");
     const std::string_view arguments = text.substr(open + 1, text.size() - open - 2);
     if (has_points) {
@@ -107,9 +113,37 @@ Delay from_text(std::string_view text) {
 
 }  // namespace
 
+std::string spelt_out_distribution(std::string_view text) {
+    if (text.find('(') != std::string_view::npos || std::ranges::count(text, ',') != 1) {
+        return std::string(text);
+    }
+    std::string bare(text);
+    std::erase_if(bare,
+                  [](char c) { return std::string_view("{}\"' ").find(c) != std::string::npos; });
+    std::ranges::replace(bare, ':', '=');
+    if (bare.find('=') == std::string::npos) {
+        bare = "mean=" + bare.insert(bare.find(',') + 1, "sd=");
+    }
+    return "gamma(" + bare + ")";
+}
+
+std::pair<std::string, std::map<std::string, double>> distribution_parameters(
+    std::string_view text) {
+    const std::string family = family_of(text);
+    std::map<std::string, double> values;
+    if (family != "table" && family != "cdf" && text.find('=') != std::string_view::npos) {
+        const std::size_t start = text.find('(') + 1;
+        const Settings given(text.substr(start, text.rfind(')') - start));
+        for (const auto& [key, value] : given.all()) {
+            values[key] = parse_real(key, value);
+        }
+    }
+    return {family, values};
+}
+
 Delay Delay::parse(std::string_view text, std::string_view name) {
     try {
-        return from_text(text);
+        return from_text(spelt_out_distribution(text));
     } catch (const std::invalid_argument& error) {
         const std::size_t end = text.size() > 60 ? text.find(',', 40) : std::string_view::npos;
         reject(name, " '", text.substr(0, end), end < text.size() ? ",...)" : "",

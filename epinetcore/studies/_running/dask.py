@@ -6,8 +6,7 @@ from typing import Any
 
 import distributed
 
-from epinetcore.studies._running.executors import DELIVERED, Results
-from epinetcore.studies._running.job import Arrays, Job, Span
+from epinetcore.studies._running.job import DELIVERED, Arrays, Job, Results, Span
 
 
 class _Delivery(distributed.WorkerPlugin):  # type: ignore[misc]

@@ -9,15 +9,10 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
-from epinetcore._arguments import shown
-from epinetcore.studies._running.job import Arrays, Job, Span
-
-Results: TypeAlias = Iterator[tuple[Span, Arrays]]
-
-DELIVERED: dict[str, Job] = {}
-"""The jobs that this process holds, by token."""
+from epinetcore._base.text import shown
+from epinetcore.studies._running.job import DELIVERED, Arrays, Job, Results, Span
 
 _SMALL_BYTES = 1 << 16
 

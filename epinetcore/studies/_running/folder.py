@@ -12,12 +12,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from epinetcore import _core
-from epinetcore._arguments import seed_or_fresh, shown
-from epinetcore._stored import Stored
-from epinetcore.io import _saved
-from epinetcore.io._encoding import Encoder
-from epinetcore.io._files import DRAFTS, FileFormatError, PathLike, as_path, replacing
+from epinetcore._base import _core
+from epinetcore._base.arguments import seed_or_fresh
+from epinetcore._base.files import DRAFTS, FileFormatError, as_path, replacing
+from epinetcore._base.text import shown
+from epinetcore._base.types import PathLike
+from epinetcore._storage import saving
+from epinetcore._storage.encoding import Encoder
+from epinetcore._storage.stored import Stored
 from epinetcore.studies._running.job import Arrays, Job, Span
 
 FORMAT = 1
@@ -57,7 +59,7 @@ class StudyFolder:
         found = {}
         for span in self.spans:
             try:
-                piece = _saved.load(self._file(span))
+                piece = saving.load(self._file(span))
             except (FileNotFoundError, FileFormatError):
                 continue
             if isinstance(piece, Piece) and (piece.study, piece.start, piece.stop) == (
@@ -68,7 +70,7 @@ class StudyFolder:
         return found
 
     def keep(self, span: Span, arrays: Arrays) -> None:
-        _saved.save(Piece(self._name, *span, arrays), self._file(span), durable=False)
+        saving.save(Piece(self._name, *span, arrays), self._file(span), durable=False)
 
     def _file(self, span: Span) -> Path:
         return self._path / _PIECES / f"{span[0]:012}.npz"
@@ -129,7 +131,7 @@ def _read_plan(path: Path) -> dict[str, Any] | None:
     except ValueError:
         plan = None
     if isinstance(plan, dict) and "epinetcore" in plan:
-        _saved.require_known_format(path / _PLAN, plan, FORMAT)
+        saving.require_known_format(path / _PLAN, plan, FORMAT)
         parts = [type(plan.get(name)) for name in ("seed", "study", "cuts")]
         if parts == [str, dict, list] and plan["seed"].isdecimal():
             return plan

@@ -1,17 +1,21 @@
 """A study as one long row of runs, any stretch of which gives the same wherever it runs."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epinetcore import _core
-from epinetcore._arguments import Counts, Floats
+from epinetcore._base import _core
+from epinetcore._base.types import Counts, Floats
 
 Arrays: TypeAlias = dict[str, NDArray[Any]]
 Span: TypeAlias = tuple[int, int]
+Results: TypeAlias = Iterator[tuple[Span, Arrays]]
+
+DELIVERED: dict[str, "Job"] = {}
+"""The jobs that this process holds for an executor, by token."""
 
 # Costs are in nodes that a run may infect, of which a core does about ten million a second.
 _LEAST_COST = 3e5

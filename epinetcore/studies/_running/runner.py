@@ -2,10 +2,10 @@ import itertools
 from contextlib import ExitStack
 from typing import Any
 
-from epinetcore import _core
-from epinetcore._arguments import thread_count
-from epinetcore._progress import progress_bar
-from epinetcore.io._files import PathLike
+from epinetcore._base import _core
+from epinetcore._base.arguments import thread_count
+from epinetcore._base.progress import progress_bar
+from epinetcore._base.types import PathLike
 from epinetcore.studies._running.executors import require_executor, results_from
 from epinetcore.studies._running.folder import opened
 from epinetcore.studies._running.job import Arrays, Job, Span, joined

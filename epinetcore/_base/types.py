@@ -1,0 +1,53 @@
+"""Names for the kinds of value that come from users, and that pass between the floors."""
+
+import datetime
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from concurrent.futures import Executor
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Counts: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+LabelArray: TypeAlias = NDArray[np.int64 | np.object_]
+
+
+class ScipyDistribution(Protocol):
+    """A distribution from `scipy.stats`, of the frozen or the newer kind."""
+
+    def support(self) -> Any: ...
+
+
+class DaskClient(Protocol):
+    """A `distributed.Client`."""
+
+    def scheduler_info(self) -> Any: ...
+
+
+PathLike: TypeAlias = str | os.PathLike[str]
+"""A file name or a `Path`."""
+
+DistributionLike: TypeAlias = (
+    float | str | Mapping[float, float] | Mapping[str, float] | ArrayLike | ScipyDistribution
+)
+"""A distribution of times: a fixed time, text such as `"gamma(mean=5,sd=2)"`, a gamma distribution
+as `{"mean": 5, "sd": 2}`, a dict of probabilities by time, a `scipy.stats` distribution, or a
+sequence, whose meaning each function states."""
+
+NodesLike: TypeAlias = Hashable | Iterable[Hashable]
+"""The label of one node, or the labels of several."""
+
+FactorsLike: TypeAlias = ArrayLike | Mapping[Any, float]
+"""A number for each node in the order of the labels, or a dict or Series by label."""
+
+CountsLike: TypeAlias = ArrayLike
+"""New cases at even intervals: a sequence, or a Series such as `read_cases` gives."""
+
+TimeLike: TypeAlias = str | int | datetime.date
+"""A date, or a position among counts that have no dates."""
+
+ExecutorLike: TypeAlias = Executor | DaskClient
+"""A `concurrent.futures` executor or a Dask client."""

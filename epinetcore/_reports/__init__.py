@@ -1,0 +1,1 @@
+"""What `--out` writes: a page for each kind of result, and tables."""

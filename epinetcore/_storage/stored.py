@@ -1,0 +1,30 @@
+"""What can be saved. A class's name and its fields' names are part of the file format."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any, ClassVar, Self
+
+TYPES: dict[str, type[Stored]] = {}
+
+
+class Stored:
+    """A part of a saved file. By default it is a dataclass, and its fields are what is saved."""
+
+    _stays_mapped: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        if cls.__module__.startswith("epinetcore."):
+            TYPES[cls.__name__] = cls
+
+    def _to_fields(self) -> dict[str, Any]:
+        return {name.lstrip("_"): getattr(self, name) for name in self._field_names()}
+
+    @classmethod
+    def _from_fields(cls, fields: dict[str, Any]) -> Self:
+        names = {name.lstrip("_"): name for name in cls._field_names()}
+        return cls(**{names[key]: value for key, value in fields.items()})
+
+    @classmethod
+    def _field_names(cls) -> list[str]:
+        return [field.name for field in dataclasses.fields(cls)]  # type: ignore[arg-type]

@@ -1,0 +1,68 @@
+"""From users' pairs and positions to arrays by node index."""
+
+import contextlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epinetcore._base.arrays import real_array
+from epinetcore._base.text import shown
+from epinetcore._base.types import Counts, Floats
+from epinetcore.graph._labels import Labels, label_array
+
+
+def edge_ends(pairs: Any) -> NDArray[Any]:
+    """The labels at the ends of the edges, two by two."""
+    if hasattr(pairs, "to_numpy"):
+        pairs = pairs.to_numpy()
+    if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
+        raise TypeError(f"pairs must be a sequence of (node, node) pairs, got {shown(pairs)}")
+    if isinstance(pairs, np.ndarray) and (pairs.dtype != object or pairs.ndim != 1):
+        if pairs.size > 0 and pairs.shape[1:] != (2,):
+            raise ValueError(f"pairs must have shape (n_edges, 2), got {pairs.shape}")
+        if pairs.dtype.kind in "iu" and pairs.max(initial=0) < 2**63:
+            return pairs.reshape(-1).astype(np.int64, copy=False)
+        pairs = pairs.tolist()
+    ends: list[Any] = []
+    for pair in pairs:
+        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
+            raise ValueError(f"each edge must be a (node, node) pair, got {shown(pair)}")
+        ends.extend(_as_label(end) for end in pair)
+    return label_array(ends)
+
+
+def _as_label(end: Any) -> Any:
+    if end is None or type(end).__name__ == "NAType" or (isinstance(end, float) and end != end):
+        raise ValueError(f"pairs holds a missing value ({end}) where a node should be")
+    return int(end) if isinstance(end, float) and end.is_integer() else end
+
+
+def number_ends(ends: NDArray[Any]) -> tuple[Labels, Counts]:
+    """Numbers the labels in sorted order, or in order of appearance if they do not compare."""
+    if ends.dtype != object:
+        values, indices = np.unique(ends, return_inverse=True)
+        return Labels(len(values), values), indices
+    try:
+        distinct = list(dict.fromkeys(ends))
+    except TypeError as error:
+        raise TypeError(f"node labels must be hashable, but pairs holds an {error}") from None
+    with contextlib.suppress(TypeError):
+        distinct = sorted(distinct)
+    return index_ends(distinct, ends)
+
+
+def index_ends(nodes: list[Any], ends: Iterable[Any]) -> tuple[Labels, Counts]:
+    index_of = {label: index for index, label in enumerate(nodes)}
+    indices = np.fromiter((index_of[end] for end in ends), dtype=np.int64)
+    return Labels(len(nodes), label_array(nodes)), indices
+
+
+def checked_positions(positions: Any, n_nodes: int) -> Floats:
+    array = real_array("positions", positions, ndim=2)
+    if array.shape != (n_nodes, 2):
+        raise ValueError(f"positions must have shape ({n_nodes}, 2), got {array.shape}")
+    if not np.isfinite(array).all():
+        raise ValueError(f"positions must be finite, got {array[~np.isfinite(array)][0]}")
+    return array

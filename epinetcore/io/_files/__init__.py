@@ -1,0 +1,1 @@
+"""What every reader shares: opening, decoding, and cutting a table into cells."""

@@ -1,1 +1,0 @@
-"""Network formats other than edge lists. Each reader gives a Listing."""

@@ -1,0 +1,1 @@
+"""A file for each format. Each turns text into a `Listing`."""

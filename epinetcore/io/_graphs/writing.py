@@ -1,0 +1,50 @@
+"""Graphs to files."""
+
+import gzip
+from contextlib import ExitStack
+from typing import Any
+
+from epinetcore._base.files import as_path, replacing
+from epinetcore._base.types import PathLike
+from epinetcore.graph import as_graph
+from epinetcore.io import _edge_list
+
+_OTHER_FORMATS = {
+    ".graphml",
+    ".gml",
+    ".gexf",
+    ".net",
+    ".mtx",
+    ".xlsx",
+    ".json",
+    ".npz",
+    ".zip",
+    ".bz2",
+    ".xz",
+}
+
+
+def write_graph(graph: Any, path: PathLike) -> None:
+    """Writes an edge list that `read_graph` reads back whole, isolated nodes and all.
+
+    It has tabs, or commas if the name has `.csv`, and is compressed if the name ends in `.gz`.
+    Labels other than integers are written as text. Positions are not written.
+    """
+    graph, path = as_graph(graph), as_path(path)
+    suffixes = [suffix.lower() for suffix in path.suffixes[-2:]]
+    if unsupported := _OTHER_FORMATS.intersection(suffixes):
+        raise ValueError(
+            f"graphs are written as edge lists, not {unsupported.pop()}: "
+            f"use .txt, .csv or .gz in place of {path.name}"
+        )
+    labels: Any = graph._labels.given
+    if labels is not None and labels.dtype == object:
+        labels = [str(label) for label in labels]
+        if len(set(labels)) < len(labels):
+            raise ValueError("the graph cannot be written: two of its labels have the same text")
+    with ExitStack() as stack:
+        file: Any = stack.enter_context(replacing(path))
+        if suffixes[-1:] == [".gz"]:
+            file = stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0))
+        separator = b"," if ".csv" in suffixes else b"\t"
+        _edge_list.write(graph._core.to_capsule(), labels, separator, file.write)

@@ -1,0 +1,54 @@
+"""Models from names and parameters, as commands and sweeps give them."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+from epinetcore._base import _core
+from epinetcore.graph import Graph
+from epinetcore.models._continuous import SEIR, SI, SIR, SIRS, SIS
+from epinetcore.models._discrete import DiscreteSIR, MaxBound, ReedFrost
+from epinetcore.models._model import Model, as_model
+
+MODELS: dict[str, type[Model]] = {
+    "sir": SIR,
+    "si": SI,
+    "seir": SEIR,
+    "sis": SIS,
+    "sirs": SIRS,
+    "reed-frost": ReedFrost,
+    "discrete-sir": DiscreteSIR,
+    "max-bound": MaxBound,
+}
+
+
+_NAMES = {kind: name for name, kind in MODELS.items()}
+
+
+@cache
+def parameters_of(kind: type[Model]) -> list[str]:
+    """What `build_model` takes."""
+    return _core.model_parameters(_NAMES[kind])
+
+
+def rivals_of(name: str) -> set[str]:
+    """The parameters that set the same thing as this one, itself included."""
+    return set(_core.rival_parameters(name))
+
+
+def settle_model(
+    name: str | None, given: dict[str, Any], as_flags: bool = False
+) -> tuple[type[Model], dict[str, Any]]:
+    """The model that the parameters describe, and those with its defaults added."""
+    settled, defaults = _core.settle_model(name or "", list(given), as_flags)
+    return MODELS[settled], defaults | given
+
+
+def build_model(kind: type[Model], given: dict[str, Any], graph: Graph) -> Model:
+    """The graph is for r0, which may stand in for tau."""
+    make: Any = kind
+    values = settle_model(_NAMES[kind], given)[1]
+    if "r0_method" in values:
+        values["method"] = values.pop("r0_method")
+    return as_model(make.from_r0(graph=graph, **values) if "r0" in values else make(**values))

@@ -1,0 +1,86 @@
+"""What all models share."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import MISSING, dataclass, fields
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from epinetcore._base import _core
+from epinetcore._base.arguments import real, whole
+from epinetcore._base.distributions import Distribution
+from epinetcore._base.scipy_distributions import is_scipy
+from epinetcore._base.text import abridged, shown
+from epinetcore._storage.stored import Stored
+
+if TYPE_CHECKING:
+    pass
+DISTRIBUTIONS_BY_RATE = dict(_core.distributions_by_rate())
+
+
+@dataclass(frozen=True, repr=False)
+class Model(Stored, ABC):
+    """The common type of the models. Not for subclassing."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            name, value = field.name, getattr(self, field.name)
+            if name in DISTRIBUTIONS_BY_RATE and (isinstance(value, str | dict) or is_scipy(value)):
+                hint = f"a distribution goes to {DISTRIBUTIONS_BY_RATE[name]}="
+                raise TypeError(f"{name} must be a number, got {shown(value)}; {hint}")
+            if value is not None or field.default is MISSING:
+                check = _as_text if name in DISTRIBUTIONS_BY_RATE.values() else real
+                object.__setattr__(self, name, (whole if name == "c" else check)(name, value))
+        self._compile()
+
+    @abstractmethod
+    def _compile(self) -> _core.Model: ...
+
+    @property
+    def _engine(self) -> _core.Model:
+        return _compiled(self)
+
+    def _to_fields(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    def __repr__(self) -> str:
+        return self._written(float)
+
+    def __str__(self) -> str:
+        return self._written(lambda number: float(f"{number:.4g}"))
+
+    def _written(self, rounded: Callable[[float], float]) -> str:
+        values = {
+            k: abridged(v) if isinstance(v, str) else rounded(v) if isinstance(v, float) else v
+            for k, v in self._to_fields().items()
+        }
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in values.items())})"
+
+
+def _as_text(name: str, given: Any) -> str:
+    return Distribution.of(name, given).text
+
+
+@lru_cache(maxsize=256)
+def _compiled(model: Model) -> _core.Model:
+    return model._compile()
+
+
+def refuse_reinfection(what: str) -> NoReturn:
+    raise ValueError(
+        f"{what} is not defined with reinfection: a case can infect one neighbour again and again, "
+        "and be infected back, so offspring do not decide the threshold; for SIS and SIRS use tau, "
+        "and theory.pairwise"
+    )
+
+
+def as_model(value: Any) -> Model:
+    if not isinstance(value, Model):
+        raise TypeError(f"model must be a model such as SIR(tau=0.3, gamma=1), got {shown(value)}")
+    return value
+
+
+def compartments_of(model: Model) -> str:
+    return "SEIR" if model._engine.has_latency else "SIR"

@@ -1,0 +1,62 @@
+"""From the keywords that every way of running shares to the engine's scenario."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+from epinetcore._base import _core
+from epinetcore._base.arguments import seed_or_fresh, thread_count, whole
+from epinetcore.graph import Graph, as_graph
+from epinetcore.models import Model, as_model
+from epinetcore.provenance import Provenance
+from epinetcore.simulation._settings import Settings
+
+
+@dataclass
+class Scenario:
+    graph: Graph
+    model: Model
+    seed: int
+    settings: dict[str, Any]
+    core: _core.Scenario
+
+    def provenance(self, **settings: Any) -> Provenance:
+        settings = self.settings | settings
+        return Provenance(_core.version, self.seed, self.model, self.graph.fingerprint, settings)
+
+
+def prepare(
+    graph: Any, model: Model, seed: int | None, settings: Settings, *, by_generation: bool = False
+) -> Scenario:
+    """With `by_generation`, runs start from nodes that have a neighbour, and need no times."""
+    graph, model, seed = as_graph(graph), as_model(model), seed_or_fresh(seed)
+    recorded, conditions = settings.checked_on(graph)
+    conditions["seed"] = seed
+    if by_generation:
+        conditions["skip_isolated"] = conditions["is_untimed"] = True
+    core = _core.Scenario(graph._core, model._engine, conditions)
+    _warn_if_factors_cannot_act(model, recorded)
+    return Scenario(graph, model, seed, recorded, core)
+
+
+def _warn_if_factors_cannot_act(model: Model, settings: dict[str, Any]) -> None:
+    has_factors = "susceptibility" in settings or "infectiousness" in settings
+    for one in settings.get("interventions", ()):
+        has_factors = has_factors or getattr(one, "leaky", False)
+        has_factors = has_factors or getattr(one, "factor", None) not in (None, 0, 1)
+    if not has_factors:
+        return
+    stages = model._engine.stages
+    long_period = stages.infectious.time_at([3]).clip(max=1e100)  # one case in twenty has more
+    if stages.transmission.hazard_by(long_period)[0] == math.inf:
+        warnings.warn(
+            f"in {model} an edge is certain to transmit if the case lasts, and no factor on its "
+            "hazard above 0 can prevent that; leaky vaccines, susceptibility, infectiousness and "
+            "a change's factor then only delay it",
+            stacklevel=4,
+        )
+
+
+def plan_runs(runs: int, threads: int | None, first: int = 0) -> _core.Runs:
+    return _core.Runs(whole("runs", runs, 1), first, thread_count(threads))

@@ -1,0 +1,1 @@
+"""R by generation, and what it says about R0."""

@@ -1,0 +1,25 @@
+"""The types in public signatures, for annotating your own code."""
+
+from epinetcore._base.types import (
+    CountsLike,
+    DistributionLike,
+    ExecutorLike,
+    FactorsLike,
+    NodesLike,
+    PathLike,
+    TimeLike,
+)
+from epinetcore.graph import GraphLike
+from epinetcore.interventions import InterventionsLike
+
+__all__ = [
+    "CountsLike",
+    "DistributionLike",
+    "ExecutorLike",
+    "FactorsLike",
+    "GraphLike",
+    "InterventionsLike",
+    "NodesLike",
+    "PathLike",
+    "TimeLike",
+]
