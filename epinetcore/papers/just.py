@@ -1,4 +1,8 @@
-"""Table 1, and the experiments of Exercises 2, 4, 6 and 7."""
+"""Table 1 and Exercises 2, 4, 6 and 7 of Just, Callender, LaMar and Xin (2015).
+
+Values named REFERENCE are fixed. They were recorded from a separate implementation that is not part
+of this package and is not rerun. All other comparison values are from the paper or its formulas.
+"""
 
 from functools import partial
 from typing import Any
@@ -7,6 +11,7 @@ import numpy as np
 
 import epinetcore as enc
 from epinetcore.papers.workbench import (
+    Claim,
     Workbench,
     colours,
     exactly,
@@ -19,7 +24,14 @@ from epinetcore.papers.workbench import (
 
 TITLE = "Just, Callender, LaMar and Xin (2015): the replacement number"
 
-WEEKLY_CASES = [1, 3, 6, 12, 17, 26, 38, 59, 57, 46]
+WEEKLY_CASES = [1, 3, 6, 12, 17, 26, 38, 59, 57, 46]  # the paper's Table 1
+
+# By the last week fitted: the growth rate, and R0 by the next-generation and by the ODE model.
+REFERENCE_FITS = {4: ("0.705", "2.02", "1.705"), 5: ("0.634", "1.885", "1.634")}
+# The mean sizes of generations 1 to 4. Their errors were not recorded, so we allow them 1.5%.
+REFERENCE_REGULAR = ("2.40", "3.80", "5.91", "9.00")
+REFERENCE_ERDOS_RENYI = ("2.41", "5.60", "12.0", "22.1")
+REFERENCE_TOLERANCE = 0.015
 
 
 def reproduce(bench: Workbench) -> None:
@@ -31,9 +43,13 @@ def reproduce(bench: Workbench) -> None:
 
 def _table_1(bench: Workbench) -> None:
     """The paper leaves the answers to the reader."""
-    for last, texts in [(4, ("0.705", "2.02", "1.705")), (5, ("0.634", "1.885", "1.634"))]:
+    for last, texts in REFERENCE_FITS.items():
         fit = enc.fitting.r0_from_incidence(WEEKLY_CASES[: last + 1])
-        ours = {"rate": fit.rate, "R0, next generation": fit.next_generation, "R0, ODE": fit.ode}
+        ours = {
+            "growth rate": fit.rate,
+            "R0, next generation": fit.next_generation,
+            "R0, ODE": fit.ode,
+        }
         for (name, value), text in zip(ours.items(), texts, strict=True):
             bench.compare(f"Table 1, weeks 0 to {last}: {name}", value, independent=stated(text))
 
@@ -52,7 +68,8 @@ def _uniform_mixing(bench: Workbench) -> None:
     n = bench.scale(10**7, 10**6)
     model = enc.ReedFrost(2 / (n - 1))
     many = enc.ensemble(enc.graphs.complete(n), model, 20_000, times=[5], t_max=5, **bench.run)
-    bench.compare(f"Eq. 5, n = {n:,}, R0 = 2: I(5)", *mean_and_error(many.I[:, 0]), exactly(32))
+    eq_5 = Claim("R0^5 = 32", 2**5, 2**5)
+    bench.compare(f"Eq. 5, n = {n:,}, R0 = 2: I(5)", *mean_and_error(many.I[:, 0]), eq_5)
 
     ode, epsilon = enc.theory.UniformSIR(tau=2e-4, gamma=1, n=10_000), 0.05
     until = ode.bounds_hold_until(epsilon)
@@ -64,8 +81,8 @@ def _uniform_mixing(bench: Workbench) -> None:
         bounds = ode.prevalence_bounds(t, epsilon)
         ax.fill_between(t, *bounds, color=colours()[5], alpha=0.5, lw=0, label="bounds of Eq. 11")
         ax.plot(t, ode.solve(t).I, color=colours()[1], label="solution")
-        ax.axvline(until, color="black", lw=0.8, ls="--", label="the bounds are sure until here")
-        ax.set(xlabel="time", ylabel="infectious", yscale="log", ylim=(1, ode.n))
+        ax.axvline(until, color="black", lw=0.8, ls="--", label="the bounds hold until here")
+        ax.set(xlabel="time", ylabel="number infectious", yscale="log", ylim=(1, ode.n))
         legend(ax)
 
     bench.figure("exercise_2", draw)
@@ -94,20 +111,21 @@ def _exercises_6_and_7(bench: Workbench) -> None:
     model, runs, t = enc.ReedFrost(0.8), bench.scale(50_000, 3000), np.arange(5)
     regular = enc.theory.generation_bounds(enc.graphs.random_regular(200, 3, 1), model, t).upper
     panels = []
-    for name, spec, bounds, independent in [
-        ("Exercise 6, 3-regular", "random-regular:n=200,degree=3", regular, "2.40 3.80 5.91 9.00"),
+    for name, spec, bounds, reference in [
+        ("Exercise 6, 3-regular", "random-regular:n=200,degree=3", regular, REFERENCE_REGULAR),
         (
             "Exercise 7, Erdős-Rényi",
             "erdos-renyi:n=200,mean-degree=3",
             2.4**t,
-            "2.41 5.60 12.0 22.1",
+            REFERENCE_ERDOS_RENYI,
         ),
     ]:
         means = enc.mean_incidence(spec, model, t, runs, graphs=runs, **bench.run)
-        for i, text in enumerate(independent.split()):
-            # The paper expects a little less than its prediction in so small a graph.
-            claim = within("just under", round(0.85 * bounds[i + 1], 2), round(bounds[i + 1], 2))
-            margin = 0.015 * float(text)
+        for i, text in enumerate(reference):
+            # The paper's formula ignores depletion, so we accept up to 15% less on 200 nodes.
+            predicted = round(bounds[i + 1], 2)
+            claim = within(f"about {predicted:g}", round(0.85 * bounds[i + 1], 2), predicted)
+            margin = REFERENCE_TOLERANCE * float(text)
             ours = means.incidence[i], means.error[i]
             bench.compare(
                 f"{name}: I({i + 1})", *ours, claim if i < 3 else None, stated(text, margin)

@@ -1,4 +1,8 @@
-"""Figures 2 to 10. Figure 1 shows case counts, not a simulation."""
+"""Figures 2 to 10 of Kresge and Petruzelli (2021), whose Figure 1 is not a simulation.
+
+Values named REFERENCE are fixed. They were recorded from a separate implementation that is not part
+of this package and is not rerun. All other comparison values are from the paper.
+"""
 
 from functools import partial
 from typing import Any
@@ -16,19 +20,22 @@ from epinetcore.papers.workbench import (
 
 TITLE = "Kresge and Petruzelli (2021): from lattice-like to configuration model"
 
-LARGE = {1.5: 80, 2.0: 60, 3.0: 50}
+LARGE = {1.5: 80, 2.0: 60, 3.0: 50}  # the paper's cut-offs for a large epidemic, by R0
 TABLE_P = [0, 0.03, 0.1, 0.4, 1]
-# For each of TABLE_P, with standard errors of 0.003 and at most 4, and then for theory.
-INDEPENDENT_PROBABILITY = {
+# By R0, a value for each of TABLE_P and then the large-population limit. The recorded standard
+# errors are 0.003 for the probabilities and at most 4 for the sizes, of which we allow three.
+REFERENCE_PROBABILITY = {
     1.5: ["0.138", "0.197", "0.269", "0.356", "0.363", "0.3677"],
     2.0: ["0.459", "0.492", "0.518", "0.548", "0.557", "0.5525"],
     3.0: ["0.730", "0.728", "0.731", "0.738", "0.744", "0.7381"],
 }
-INDEPENDENT_SIZE = {
+REFERENCE_SIZE = {
     1.5: ["187", "335", "628", "895", "934", "0.5828"],
     2.0: ["716", "1,093", "1,198", "1,264", "1,277", "0.7968"],
     3.0: ["1,482", "1,489", "1,495", "1,503", "1,506", "0.9405"],
 }
+# The median shape a by p, on 200,000 nodes. No errors were recorded, so we allow them 0.02.
+REFERENCE_SHAPE = {0: "0.53", 0.01: "0.84", 0.05: "0.96", 1: "1.00"}
 PUBLISHED = {
     ("mean_size", 2.0, 0): stated("532"),
     ("mean_size", 2.0, 0.1): within("over twice 532", 1064, 1600),
@@ -87,19 +94,19 @@ def _thresholds(bench: Workbench) -> None:
     for r0, claim in [
         (1.5, within("about 0.2", 0.1, 0.3)),
         (2.0, within("0.03", 0.01, 0.05)),
-        (3.0, stated("0.00")),
+        (3.0, within("already at 0", 0, 0.005)),
     ]:
         opens = study.gap_opens[r0]
         quantity = f"R0 = {r0:g}: p at which the gap opens"
         bench.compare(quantity, np.nan if opens is None else opens, paper=claim)
 
     table = study.to_frame().set_index(["r0", "p"])
-    for column, words, independent, margin in [
-        ("probability", "P(large)", INDEPENDENT_PROBABILITY, 3 * 0.003),
-        ("mean_size", "mean large size", INDEPENDENT_SIZE, 3 * 4),
+    for column, words, reference, margin in [
+        ("probability", "probability of a large epidemic", REFERENCE_PROBABILITY, 3 * 0.003),
+        ("mean_size", "mean size of large epidemics", REFERENCE_SIZE, 3 * 4),
     ]:
         for r0 in LARGE:
-            for share, text in zip(TABLE_P, independent[r0], strict=False):
+            for share, text in zip(TABLE_P, reference[r0], strict=False):
                 bench.compare(
                     f"R0 = {r0:g}, p = {share:g}: {words}",
                     table.loc[(r0, share), column],
@@ -110,19 +117,23 @@ def _thresholds(bench: Workbench) -> None:
 
 
 def _theory(bench: Workbench) -> None:
-    """The independent values are for the Poisson law itself, and a sample differs a little."""
+    """The reference values are for exactly Poisson degrees, so we allow a sample of them 0.001."""
     graph = enc.graphs.from_spec("configuration:n=2e5,degree=poisson(10)", bench.seed)
     for r0 in LARGE:
         model = enc.SIR.from_r0(r0, graph)
-        for words, formula, independent in [
-            ("P(large)", enc.theory.outbreak_probability, INDEPENDENT_PROBABILITY),
-            ("attack rate", enc.theory.attack_rate, INDEPENDENT_SIZE),
+        for words, formula, reference in [
+            (
+                "probability of a large epidemic",
+                enc.theory.outbreak_probability,
+                REFERENCE_PROBABILITY,
+            ),
+            ("attack rate", enc.theory.attack_rate, REFERENCE_SIZE),
         ]:
-            claim = stated(independent[r0][-1], 0.001)
+            claim = stated(reference[r0][-1], 0.001)
             bench.compare(f"R0 = {r0:g}, theory: {words}", formula(graph, model), independent=claim)
 
     local = enc.graphs.from_spec("lattice-like:n=2e5,degree=poisson(10)", bench.seed)
-    for p, text in [(0, "0.53"), (0.01, "0.84"), (0.05, "0.96"), (1, "1.00")]:
+    for p, text in REFERENCE_SHAPE.items():
         rewired = enc.graphs.rewire(local, p, bench.seed)
         study = enc.growth_study(
             rewired, runs=bench.scale(10_000, 500), twin=False, profile=False, **bench.run
@@ -140,7 +151,7 @@ def _regression(bench: Workbench) -> None:
         bench.figure(f"figure_{number}", *(rise.plot for rise in rises))
     for r0, rise in zip(LARGE, rises, strict=True):
         claim = within("constant", -0.1, 0.1) if r0 == 1.5 else within("rises", 0.1, 10)
-        bench.compare(f"R0 = {r0:g}: b at p > 0.5 less b at p < 0.15", *_change(rise), claim)
+        bench.compare(f"R0 = {r0:g}: growth rate b, p > 0.5 minus p < 0.15", *_change(rise), claim)
 
 
 def _change(rise: Any) -> tuple[float, float]:

@@ -1,7 +1,10 @@
-"""Figures 1 to 4 and Table 1.
+"""Figures 1 to 4 and Table 1 of Spricer and Trapman (2017).
 
-LiveJournal, roadNet-PA and the Swedish register are not at hand. Slashdot's mutual links, the roads
-of Luxembourg and a synthetic population stand in for them.
+LiveJournal, roadNet-PA and the Swedish register are not used. Slashdot's mutual links, the roads of
+Luxembourg and a synthetic population stand in for them.
+
+Values named REFERENCE are fixed. They were recorded from a separate implementation that is not part
+of this package and is not rerun. All other comparison values are from the paper.
 """
 
 from functools import partial
@@ -29,7 +32,37 @@ SOCIAL, ROADS = "Slashdot for LJ", "Luxembourg for Rd"
 SWEDEN, SWEDEN_SHUFFLED = "synthetic for Sw", "synthetic for SR"
 UNRESTRICTED, BOUND_3 = enc.ReedFrost(1), enc.MaxBound(3)
 NEAR_ONE, AROUND_ZERO = within("near 1", 0.9, 1.1), within("around 0", -0.25, 0.25)
+
+# Nodes and edges, from the paper's Table 1.
 SWEDISH_NODES, SWEDISH_EDGES = 7_616_569, 18_139_894
+PUBLISHED_SIZES = {
+    "D2": (1_000_000, 2_000_000),
+    "D6": (1_000_000, 6_000_000),
+    "CM": (23_133, 93_439),
+}
+
+REFERENCE_SIZES = {SOCIAL: (71_626, 365_931), ROADS: (114_599, 119_666)}
+# The median a and, where it was recorded, the median r.
+REFERENCE_MEDIANS = {
+    "D2 unrestricted": ("0.000", "4.000"),
+    "D2, c = 3": ("0.19", "1.2"),
+    "D6 unrestricted": ("0.83", "3.25"),
+    "D6, c = 3": ("0.953", "1.00"),
+    "D6, c = 2": ("0.974", ""),
+    "D6, c = 6": ("0.905", ""),
+    "4-regular twin of D2, c = 3": ("1.005", "0.53"),
+    "CM, c = 3": ("1.03", "0.62"),
+    f"{SOCIAL}, c = 3": ("0.98", "1.0"),
+    f"{ROADS}, unrestricted": ("0.52", "0.14"),
+}
+REFERENCE_EQ_11 = stated("1.734375")
+# Neither the errors of the reference nor its numbers of epidemics were recorded. We allow it three
+# standard errors of a sample of this size, which is our choice and not a fact about it.
+TOLERANCE_RUNS = 300
+REFERENCE_SHARES = {
+    "CM": stated("0.91", 3 * (0.91 * 0.09 / TOLERANCE_RUNS) ** 0.5),
+    ROADS: within("almost none", 0, 0.01),
+}
 
 
 def reproduce(bench: Workbench) -> None:
@@ -83,15 +116,9 @@ def _graphs(bench: Workbench) -> dict[str, enc.Graph]:
 
 
 def _table_1(bench: Workbench, graphs: dict[str, enc.Graph]) -> None:
-    for name, nodes, edges in [
-        ("D2", 1_000_000, 2_000_000),
-        ("D6", 1_000_000, 6_000_000),
-        ("CM", 23_133, 93_439),
-        (SOCIAL, 71_626, 365_931),
-        (ROADS, 114_599, 119_666),
-    ]:
+    for name, (nodes, edges) in (PUBLISHED_SIZES | REFERENCE_SIZES).items():
         if graph := graphs.get(name):
-            source = "independent" if name in (SOCIAL, ROADS) else "paper"
+            source = "paper" if name in PUBLISHED_SIZES else "independent"
             bench.compare(f"Table 1: {name}, nodes", graph.n_nodes, 0, **{source: exactly(nodes)})
             bench.compare(f"Table 1: {name}, edges", graph.n_edges, 0, **{source: exactly(edges)})
     bench.compare(
@@ -125,11 +152,11 @@ def _figure_1(bench: Workbench, lattice: enc.Graph) -> None:
 
     bench.figure(
         "figure_1",
-        partial(draw, transform=np.asarray, ylabel="infected", yscale="log"),
+        partial(draw, transform=np.asarray, ylabel="new cases", yscale="log"),
         partial(draw, transform=enc.fitting.reproduction_numbers, ylabel="$I_i / I_{i-1}$"),
     )
     gap = np.abs(curves["square lattice"][1:] - 4 * np.arange(1, 26)).max()
-    bench.compare("D2 unrestricted: largest gap from 4i", gap, paper=exactly(0))
+    bench.compare("D2 unrestricted: largest deviation from 4i", gap, paper=exactly(0))
 
 
 def _matching_thinning(bench: Workbench, graphs: dict[str, enc.Graph]) -> dict[str, Any]:
@@ -156,14 +183,12 @@ def _study(
     return enc.GrowthComparison(studies)
 
 
-def _compare(
-    bench: Workbench, name: str, study: Any, paper: Claim | None, a: str = "", r: str = ""
-) -> None:
-    """The independent medians come with no error, so they are allowed that of 300 epidemics."""
+def _compare(bench: Workbench, name: str, study: Any, paper: Claim | None) -> None:
+    a, r = REFERENCE_MEDIANS.get(name, ("", ""))
     for symbol, values, claim, text in [("a", study.a, paper, a), ("r", study.r, None, r)]:
         if claim or text:
             median, error = median_and_error(values)
-            margin = 3 * error * (len(values) / 300) ** 0.5
+            margin = 3 * error * (len(values) / TOLERANCE_RUNS) ** 0.5
             independent = stated(text, margin) if text else None
             bench.compare(f"{name}: median {symbol}", median, error, claim, independent)
 
@@ -175,27 +200,27 @@ def _compare_lattices(
     by_bound: dict[str, Any],
 ) -> None:
     compare = partial(_compare, bench)
-    compare("D2 unrestricted", unrestricted["D2"], exactly(0), "0.000", "4.000")
-    compare("D2, c = 3", bounded["D2"], AROUND_ZERO, "0.19", "1.2")
+    compare("D2 unrestricted", unrestricted["D2"], Claim("linear, so 0", 0, 0))
+    compare("D2, c = 3", bounded["D2"], AROUND_ZERO)
     limit = within("4/5 in the limit", 0.75, 0.85)
-    compare("D6 unrestricted", unrestricted["D6"], limit, "0.83", "3.25")
-    compare("D6, c = 3", bounded["D6"], stated("0.95"), "0.953", "1.00")
-    compare("D6, c = 2", by_bound["D6, c = 2"], within("above c = 3", 0.955, 1.1), "0.974")
-    compare("D6, c = 6", by_bound["D6, c = 6"], within("below c = 3", 0.8, 0.945), "0.905")
-    compare("4-regular twin of D2, c = 3", bounded["D2"].twin, NEAR_ONE, "1.005", "0.53")
+    compare("D6 unrestricted", unrestricted["D6"], limit)
+    compare("D6, c = 3", bounded["D6"], stated("0.95"))
+    compare("D6, c = 2", by_bound["D6, c = 2"], within("above c = 3", 0.955, 1.1))
+    compare("D6, c = 6", by_bound["D6, c = 6"], within("below c = 3", 0.8, 0.945))
+    compare("4-regular twin of D2, c = 3", bounded["D2"].twin, NEAR_ONE)
 
     regular = enc.graphs.random_regular(100, 4, bench.seed)
-    eq_11 = stated("1.734375")
-    bench.compare("Eq. 11, 4-regular, c = 3", enc.theory.r0(regular, BOUND_3), 0, eq_11, eq_11)
+    offspring = enc.theory.r0(regular, BOUND_3)
+    bench.compare("Eq. 11, 4-regular, c = 3", offspring, independent=REFERENCE_EQ_11)
 
 
 def _compare_networks(
     bench: Workbench, bounded: dict[str, Any], thinned: dict[str, Any], unrestricted: dict[str, Any]
 ) -> None:
     compare = partial(_compare, bench)
-    for name, a, r in [("CM", "1.03", "0.62"), (SOCIAL, "0.98", "1.0"), (SWEDEN, "", "")]:
+    for name in ("CM", SOCIAL, SWEDEN):
         if name in bounded:
-            compare(f"{name}, c = 3", bounded[name], NEAR_ONE, a, r)
+            compare(f"{name}, c = 3", bounded[name], NEAR_ONE)
         if name in thinned:
             compare(f"{name}, p = {thinned[name].model.p}", thinned[name], NEAR_ONE)
     compare(f"{SWEDEN_SHUFFLED}, c = 3", bounded[SWEDEN_SHUFFLED], NEAR_ONE)
@@ -204,14 +229,11 @@ def _compare_networks(
     )
     slower = within("geography lowers r", -1, 0)
     error = np.hypot(local_error, shuffled_error)
-    bench.compare("synthetic, c = 3: median r, Sw less SR", local - shuffled, error, slower)
+    bench.compare("synthetic, c = 3: median r, Sw minus SR", local - shuffled, error, slower)
 
     if ROADS in bounded:
-        compare(f"{ROADS}, unrestricted", unrestricted[ROADS], AROUND_ZERO, "0.52", "0.14")
-    for name, independent in [
-        ("CM", stated("0.91", 3 * (0.91 * 0.09 / 300) ** 0.5)),
-        (ROADS, within("almost none", 0, 0.01)),
-    ]:
+        compare(f"{ROADS}, unrestricted", unrestricted[ROADS], AROUND_ZERO)
+    for name, independent in REFERENCE_SHARES.items():
         if study := bounded.get(name):
             reached = np.arange(study.runs) >= study.left_out["died_out"]
             quantity = f"{name}, c = 3: share that reach 1%"

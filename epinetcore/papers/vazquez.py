@@ -1,4 +1,8 @@
-"""Figures 1 and 2: mean SI incidence on power-law graphs and on the Internet."""
+"""Figures 1 and 2 of Vazquez (2006): mean SI incidence on power-law graphs and on the Internet.
+
+Values named REFERENCE are fixed. They were recorded from a separate implementation that is not part
+of this package and is not rerun. All other comparison values are from the paper.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,6 +28,13 @@ TITLE = "Vazquez (2006): polynomial growth on power-law graphs"
 TIMES = np.linspace(0, 20, 401)
 BATCHES = 10
 
+PUBLISHED_DEPTH = stated("4.7", 0.1)  # the caption of Figure 2 gives 4.7 ± 0.1
+# D with T_G = 1, D with T_G fitted, and the mean infection time. The last has a recorded standard
+# error of 0.02, of which we allow three. The two D have none, so their margins are our choice.
+REFERENCE_1997 = stated("2.1", 0.06), stated("2.5", 0.1), stated("2.07", 3 * 0.02)
+REFERENCE_2001 = stated("1.8", 0.06), stated("2.4", 0.1), stated("1.65", 3 * 0.02)
+REFERENCE_LOCAL_DEPTH = within("never above 3.1", 0, 3.1)
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -38,7 +49,7 @@ class Curve:
         return self.batches.mean(axis=0)
 
     def estimate(self, statistic: Callable[[Any, Any], float]) -> tuple[float, float]:
-        """With the jackknife's standard error."""
+        """Return the statistic of the mean curve, and its jackknife standard error."""
         n = len(self.batches)
         without = [statistic(self.t, np.delete(self.batches, i, 0).mean(0)) for i in range(n)]
         return statistic(self.t, self.mean), float(np.std(without) * np.sqrt(n - 1))
@@ -79,7 +90,7 @@ def _power_law_graphs(bench: Workbench) -> None:
         (3.5, within("exponential", 0, 1)),
         (2.5, within("polynomial", 1, np.inf)),
     ]:
-        quantity = f"γ = {exponent}, n = {sizes[-1]:,}: misfit, exponential over polynomial"
+        quantity = f"γ = {exponent}, n = {sizes[-1]:,}: exponential misfit / polynomial misfit"
         bench.compare(quantity, *curves[exponent][-1].estimate(_misfit_ratio), claim)
 
     distances = [_mean_distance(bench, spec) for spec in specs[2.5]]
@@ -114,17 +125,17 @@ def _internet(bench: Workbench) -> None:
     """The second graph is from 2001 like the paper's, but has 10,670 nodes rather than 10,515."""
     curves = []
     for name, file_name, (fixed, free, mean_time) in [
-        ("AS 1997", "as19971108.txt", ("2.1", "2.5", "2.07")),
-        ("AS 2001", "as-oregon1.txt", ("1.8", "2.4", "1.65")),
+        ("AS 1997", "as19971108.txt", REFERENCE_1997),
+        ("AS 2001", "as-oregon1.txt", REFERENCE_2001),
     ]:
         if graph := bench.network(name, file_name):
             curves.append(curve := _curve(bench, graph))
             free_depth = partial(_depth, generation_time=None)
             checks: list[tuple[str, Any, Claim | None, Claim | None]] = [
-                ("D, with T_G = 1", _depth, stated("4.7", 0.1), stated(fixed, 0.06)),
-                ("D, with T_G free", free_depth, None, stated(free, 0.1)),
-                ("mean infection time", _mean_time, None, stated(mean_time, 3 * 0.02)),
-                ("largest local D", _local_depth, None, within("never above 3.1", 0, 3.1)),
+                ("D, with T_G = 1", _depth, PUBLISHED_DEPTH, fixed),
+                ("D, with T_G fitted", free_depth, None, free),
+                ("mean infection time", _mean_time, None, mean_time),
+                ("largest local D", _local_depth, None, REFERENCE_LOCAL_DEPTH),
                 ("R² of Eq. 11", _explained, within("well fitted", 0.95, 1), None),
             ]
             for quantity, statistic, *claims in checks:
@@ -161,6 +172,6 @@ def _draw(ax: Any, curves: list[Curve], polynomial: bool) -> None:
             window = (t >= choice.window[0]) & (t <= choice.window[1])
             level = np.mean(np.log(y[window]) - choice.rate * t[window])
             ax.plot(t[window], np.exp(level + choice.rate * t[window]), color="black", lw=1)
-    ax.set(xlabel="time", ylabel="new cases per node and unit of time", yscale="log")
+    ax.set(xlabel="time", ylabel="incidence per node", yscale="log")
     ax.set(xscale="log" if polynomial else "linear", ylim=(1e-5, 1))
     legend(ax)

@@ -12,6 +12,10 @@ import epinetcore as enc
 
 T = TypeVar("T")
 _STANDARD_ERRORS = 3.5
+REFERENCE_NOTE = (
+    'The column "Fixed reference" holds values recorded from a separate implementation that is not '
+    "part of this package and is not rerun. The tolerances for them are this project's choice."
+)
 
 
 class Claim(NamedTuple):
@@ -27,7 +31,7 @@ class Claim(NamedTuple):
 
 
 def stated(text: str, margin: float = 0) -> Claim:
-    """A number as printed: good to its last digit, plus `margin`."""
+    """Read a printed number as accurate to its last digit, give or take `margin`."""
     value = float(text.replace(",", ""))
     reach = margin + 0.5 / 10 ** len(text.partition(".")[2])
     return Claim(text, value - reach, value + reach)
@@ -43,15 +47,19 @@ def within(words: str, low: float, high: float) -> Claim:
 
 @dataclass(frozen=True)
 class Row:
+    """A quantity computed here, beside the values that it is compared with."""
+
     paper: str
     quantity: str
     published: str = ""
+    """What `paper` states, or what follows from a formula in it."""
     ours: float | None = None
     error: float | None = None
     agrees: bool | None = None
     independent: str = ""
-    """From a separate, plain implementation."""
+    """A fixed value from a separate implementation, which is not in this package and not rerun."""
     matches_independent: bool | None = None
+    """Whether `ours` is near that value, within a tolerance that this project chose."""
     skipped: str = ""
 
     def cells(self) -> list[str]:
@@ -94,7 +102,7 @@ class Workbench:
         return quick if self.quick else full
 
     def network(self, description: str, file_name: str, **options: Any) -> enc.Graph | None:
-        """From the data folder or its folder `networks`. If it is missing, the table says so."""
+        """Read a file from the data folder or its `networks` folder, or add a skipped row."""
         folders = [self.data, self.data / "networks"] if self.data else []
         for path in (path for folder in folders for path in sorted(folder.glob("*"))):
             if path.name.lower().removesuffix(".gz") == file_name.lower():
@@ -110,6 +118,8 @@ class Workbench:
         paper: Claim | None = None,
         independent: Claim | None = None,
     ) -> None:
+        """Add a row that compares a result with the paper and with a fixed reference value."""
+
         def judged(claim: Claim | None) -> tuple[str, bool | None]:
             return (claim.text, claim.holds(ours, error)) if claim else ("", None)
 
@@ -132,7 +142,7 @@ class Workbench:
 
         width = {1: 6.4, 2: 5.4}.get(columns, 4.2)
         size = width * columns, 0.8 * width * rows
-        caption = f"{self.paper.title()}, {name.replace('_', ' ')}, redrawn."
+        caption = f"{self.paper.title()}, {name.replace('_', ' ')}, redrawn with epinetcore."
         self.canvas.panels(f"{self.paper}_{name}.png", size, draw, caption)
 
 
@@ -145,7 +155,13 @@ def titled(title: str, panel: Callable[..., object], **options: Any) -> Callable
 
 
 def legend(ax: Any) -> None:
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False)
+    """Put the legend half an inch under the axes, which clears their label at any panel size."""
+    from matplotlib.transforms import ScaledTranslation
+
+    below = ax.transAxes + ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
+    ax.legend(
+        loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=2, frameon=False
+    )
 
 
 def colours() -> tuple[str, ...]:
