@@ -172,6 +172,6 @@ def _draw(ax: Any, curves: list[Curve], polynomial: bool) -> None:
             window = (t >= choice.window[0]) & (t <= choice.window[1])
             level = np.mean(np.log(y[window]) - choice.rate * t[window])
             ax.plot(t[window], np.exp(level + choice.rate * t[window]), color="black", lw=1)
-    ax.set(xlabel="time", ylabel="incidence per node", yscale="log")
+    ax.set(xlabel="time", ylabel="incidence rate per node", yscale="log")
     ax.set(xscale="log" if polynomial else "linear", ylim=(1e-5, 1))
     legend(ax)
