@@ -10,7 +10,7 @@ CPP_FILES := $(shell find cpp examples -name '*.cpp' -o -name '*.hpp')
 BUILD_INPUTS := $(filter cpp/epinet/% cpp/bindings/% cpp/app/%,$(CPP_FILES)) $(wildcard epinetcore/io/*.pyx) \
 	CMakeLists.txt $(wildcard cpp/*/CMakeLists.txt)
 
-.PHONY: install demo test test-cpp test-wheel test-package fuzz bench lint format clean
+.PHONY: install demo docs test test-cpp test-wheel test-package fuzz bench lint format clean
 
 install: $(VENV)/.built
 
@@ -38,9 +38,17 @@ $(VENV)/.linters: .ci/linters.txt $(VENV)/.testers
 	$(BIN)/pip install --quiet --requirement .ci/linters.txt
 	touch $@
 
+$(VENV)/.documenters: pyproject.toml | $(VENV)/.built
+	$(BIN)/pip install --quiet 'epinetcore[docs]'
+	touch $@
+
 demo: install
 	@printf '\n== Who meets whom in a made-up school of 240 pupils, and for how long ==\n\n'
 	$(BIN)/epinetcore growth examples/school.csv --weight minutes --seed 1 --out results/school
+
+docs: $(VENV)/.documenters
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+	@echo "To read and search the manual: $(BIN)/mkdocs serve"
 
 test: install $(VENV)/.testers
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
