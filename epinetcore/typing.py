@@ -7,6 +7,7 @@ from epinetcore._base.types import (
     FactorsLike,
     NodesLike,
     PathLike,
+    TableLike,
     TimeLike,
 )
 from epinetcore.graph import GraphLike
@@ -21,5 +22,6 @@ __all__ = [
     "InterventionsLike",
     "NodesLike",
     "PathLike",
+    "TableLike",
     "TimeLike",
 ]

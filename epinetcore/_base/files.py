@@ -2,8 +2,11 @@
 
 import os
 import secrets
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -32,6 +35,33 @@ def check_ratio(unpacked: int, packed: int) -> None:
         )
 
 
+_inputs: ContextVar[set[tuple[int, int]] | None] = ContextVar("inputs", default=None)
+
+
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Within, no file that was read can be replaced, under whatever name or link."""
+    token = _inputs.set(set())
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def note_as_input(file: IO[bytes]) -> None:
+    if (inputs := _inputs.get()) is not None:
+        status = os.fstat(file.fileno())
+        inputs.add((status.st_dev, status.st_ino))
+
+
+def require_no_input(path: Path) -> None:
+    if path.is_file() and ((status := path.stat()).st_dev, status.st_ino) in (_inputs.get() or ()):
+        raise ValueError(
+            f"{path} is an input of this command, which will not write over it; "
+            "choose another name or folder for the output"
+        )
+
+
 @contextmanager
 def replacing(path: Path, durable: bool = True) -> Iterator[IO[bytes]]:
     """Writes beside `path` and renames at the end, so a failure leaves the old file whole.
@@ -42,10 +72,15 @@ def replacing(path: Path, durable: bool = True) -> Iterator[IO[bytes]]:
         with path.open("wb") as file:
             yield file
         return
+    require_no_input(path)
     target = path.resolve()
     draft = target.with_name(DRAFTS.replace("*", secrets.token_hex(6)))
     try:
-        with draft.open("xb") as file:
+        old = target.stat() if target.exists() else None
+        # A private file must not be readable by others even while it is being written.
+        with open(draft, "xb", opener=partial(os.open, mode=0o600 if old else 0o666)) as file:
+            if old:
+                _inherit(file.fileno(), old)
             yield file
             if durable:
                 file.flush()
@@ -56,3 +91,15 @@ def replacing(path: Path, durable: bool = True) -> Iterator[IO[bytes]]:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def _inherit(descriptor: int, old: os.stat_result) -> None:
+    """The owner, group and mode, as far as this user and the file system allow."""
+    for owner in old.st_uid, -1:
+        with suppress(OSError):
+            os.fchown(descriptor, owner, old.st_gid)
+    mode = stat.S_IMODE(old.st_mode)
+    if os.fstat(descriptor).st_gid != old.st_gid:
+        mode &= ~stat.S_IRWXG  # those rights were meant for another group
+    with suppress(OSError):
+        os.fchmod(descriptor, mode)

@@ -4,7 +4,7 @@ import datetime
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from concurrent.futures import Executor
-from typing import Any, Protocol, TypeAlias
+from typing import IO, Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +21,12 @@ class ScipyDistribution(Protocol):
     def support(self) -> Any: ...
 
 
+class DataFrame(Protocol):
+    """A `pandas.DataFrame`."""
+
+    def itertuples(self) -> Any: ...
+
+
 class DaskClient(Protocol):
     """A `distributed.Client`."""
 
@@ -29,6 +35,9 @@ class DaskClient(Protocol):
 
 PathLike: TypeAlias = str | os.PathLike[str]
 """A file name or a `Path`."""
+
+TableLike: TypeAlias = PathLike | IO[str] | IO[bytes] | DataFrame
+"""A file name or a `Path`, an open file, or a pandas DataFrame."""
 
 DistributionLike: TypeAlias = (
     float | str | Mapping[float, float] | Mapping[str, float] | ArrayLike | ScipyDistribution

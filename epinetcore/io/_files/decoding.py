@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import IO, Any
 
 from epinetcore._base.text import shown
+from epinetcore.io._files.account import Account, new_account
 
 _MOST_BYTES_IN_MEMORY = 1 << 30
 _NOT_ASCII = bytes(range(128, 256))
@@ -24,16 +25,19 @@ _BYTE_ORDER_MARKS = {
 
 @dataclass
 class Source:
-    """An open file, unpacked. It holds either a workbook or text, which can be read once."""
+    """An open file, unpacked. It holds a DataFrame, a workbook, or text that can be read once."""
 
     name: str
     """In lower case, of the file or of what was inside it."""
+    frame: Any = None
+    """The user's own, which must not be changed, or that of a Parquet file."""
     workbook: IO[bytes] | None = None
     start: bytes = b""
     """The first piece of the text."""
     _rest: Iterator[bytes] = field(default_factory=lambda: iter(()))
     _may_be_legacy: bool = False
     notes: list[str] = field(default_factory=list)
+    account: Account = field(default_factory=new_account)
 
     def pieces(self) -> Iterator[bytes]:
         """In UTF-8, unless the file is in a code page that nobody named."""
