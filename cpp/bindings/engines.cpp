@@ -118,6 +118,7 @@ void register_engines(py::module_& module) {
         return py::dict(
             "final_sizes"_a = to_numpy<std::int64_t>(std::move(many.final_sizes)),
             "durations"_a = to_numpy<double>(std::move(many.durations)),
+            "changes_acted"_a = to_numpy<std::int64_t>(std::move(many.changes_acted)),
             "S"_a = to_numpy<std::int64_t>(std::move(many.susceptible)),
             "I"_a = to_numpy<std::int64_t>(std::move(many.infectious)),
             "R"_a = to_numpy<std::int64_t>(std::move(many.recovered)),

@@ -1,11 +1,37 @@
 #include <atomic>
+#include <filesystem>
+#include <fstream>
 #include <stdexcept>
 
+#include "epinet/runtime/memory.hpp"
 #include "epinet/runtime/parallel.hpp"
 #include "epinet/runtime/watch.hpp"
 #include "support.hpp"
 
 namespace epinet::test {
+
+TEST_CASE("the memory limit is the least of the nested control groups") {
+    const std::filesystem::path root = std::filesystem::current_path() / "cgroups";
+    const auto write = [&](const char* name, const char* text) {
+        std::filesystem::create_directories((root / name).parent_path());
+        std::ofstream(root / name) << text;
+    };
+    write("slurm/memory.max", "9000\n");
+    write("slurm/job_7/memory.max", "4000\n");
+    write("slurm/job_7/step_0/memory.max", "max\n");
+    write("slurm/job_8/memory.max", "1000\n");
+    write("memory/slurm/job_7/memory.limit_in_bytes", "3000\n");
+    const auto limit_for = [&](const char* membership) {
+        write("membership", membership);
+        return cgroup_memory_limit(root / "membership", root);
+    };
+    CHECK(limit_for("0::/slurm/job_7/step_0/task_0\n") == 4000);
+    CHECK(limit_for("5:cpu:/other\n4:blkio,memory:/slurm/job_7/step_0\n0::/\n") == 3000);
+    CHECK(limit_for("0::/\n") > 1e300);
+    write("memory.max", "500\n");
+    CHECK(limit_for("0::/a/group/outside/the/container\n") == 500);
+    std::filesystem::remove_all(root);
+}
 
 TEST_CASE("parallel_for runs every task once") {
     for (const int threads : {1, 2, 5}) {

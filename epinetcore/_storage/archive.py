@@ -4,7 +4,9 @@ import io
 import json
 import math
 import mmap
+import os
 import struct
+from io import BufferedReader
 import zipfile
 import zlib
 from collections.abc import Mapping
@@ -56,22 +58,25 @@ def is_archive(path: Path) -> bool:
 class Archive:
     """Every read is checked against the zip's checksum. Faults raise zipfile's errors."""
 
-    def __init__(self, file: IO[bytes]) -> None:
-        self._zip = zipfile.ZipFile(file)
-        self._mapped = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    def __init__(self, file: BufferedReader, mapped: bool) -> None:
+        self._zip, self._file = zipfile.ZipFile(file), file
+        self._size = os.fstat(file.fileno()).st_size
+        self._mapped = (
+            memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)) if mapped else None
+        )
         packed = [m for m in self._zip.infolist() if m.filename != MANIFEST]
-        check_ratio(sum(member.file_size for member in packed), len(self._mapped))
+        check_ratio(sum(member.file_size for member in packed), self._size)
 
     def manifest(self) -> Any:
         """None if there is none."""
         if MANIFEST not in self._zip.namelist():
             return None
-        check_ratio(self._zip.getinfo(MANIFEST).file_size, len(self._mapped))
+        check_ratio(self._zip.getinfo(MANIFEST).file_size, self._size)
         return json.loads(self._zip.read(MANIFEST))
 
-    def array(self, name: str) -> NDArray[Any]:
-        """Read-only, and mapped unless another program has packed the file anew."""
-        content = self._content(self._zip.getinfo(name))
+    def array(self, name: str, may_be_mapped: bool) -> NDArray[Any]:
+        """Read-only if it is mapped. A file that another program has packed anew is never mapped."""
+        content = self._content(self._zip.getinfo(name), may_be_mapped)
         header = io.BytesIO(content[:4096])
         np.lib.format.read_magic(header)
         shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(header)
@@ -80,12 +85,17 @@ class Archive:
         array = np.frombuffer(content, dtype, math.prod(shape), header.tell()).reshape(shape)
         return array if array.flags.aligned else array.copy()
 
-    def _content(self, member: zipfile.ZipInfo) -> memoryview:
+    def _content(self, member: zipfile.ZipInfo, may_be_mapped: bool) -> memoryview:
         if member.compress_type != zipfile.ZIP_STORED:
-            return memoryview(self._zip.read(member))
-        lengths = _LOCAL_HEADER.unpack_from(self._mapped, member.header_offset)
-        start = member.header_offset + _LOCAL_HEADER.size + sum(lengths)
-        content = self._mapped[start : start + member.file_size]
+            return memoryview(bytearray(self._zip.read(member)))
+        self._file.seek(member.header_offset)
+        lengths = _LOCAL_HEADER.unpack(self._file.read(_LOCAL_HEADER.size))
+        start = self._file.seek(sum(lengths), os.SEEK_CUR)
+        if may_be_mapped and self._mapped is not None:
+            content = self._mapped[start : start + member.file_size]
+        else:
+            content = np.empty(min(member.file_size, self._size), np.uint8).data
+            content = content[: self._file.readinto(content)]
         if zlib.crc32(content) != member.CRC:
             raise zipfile.BadZipFile(f"the checksum of {member.filename} is wrong")
         return content

@@ -91,7 +91,7 @@ def _text(kind: str, text: str) -> dict[str, Any]:
     return {"type": kind, "text": text}
 
 
-def decode(value: Any, array: Callable[[str], NDArray[Any]], mapped: bool = False) -> Any:
+def decode(value: Any, array: Callable[[str, bool], NDArray[Any]], mapped: bool = False) -> Any:
     """Builds nothing but plain values and the types that `Stored` knows."""
     if isinstance(value, list):
         return [decode(item, array, mapped) for item in value]
@@ -99,8 +99,8 @@ def decode(value: Any, array: Callable[[str], NDArray[Any]], mapped: bool = Fals
         return value
     kind = value.get("type")
     if kind == "array":
-        return array(value["file"]) if mapped else array(value["file"]).copy()
-    mapped = TYPES[kind]._stays_mapped if kind in TYPES else mapped
+        return array(value["file"], mapped)
+    mapped = TYPES[kind]._may_be_mapped if kind in TYPES else mapped
     fields = {name: decode(item, array, mapped) for name, item in value.items() if name != "type"}
     if kind is None:
         return fields

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from epinetcore._base import _core
-from epinetcore._base.files import FileFormatError, as_path, replacing
+from epinetcore._base.arguments import flag
+from epinetcore._base.files import note_as_input, FileFormatError, as_path, replacing
 from epinetcore._base.types import PathLike
 from epinetcore._storage.archive import Archive, is_archive, write_archive
 from epinetcore._storage.encoding import Encoder, decode
@@ -44,7 +45,7 @@ def save(value: Stored, path: PathLike, durable: bool = True) -> None:
         write_archive(file, manifest | {"content": content}, encoder.arrays)
 
 
-def load(path: PathLike) -> Any:
+def load(path: PathLike, *, mapped: bool = False) -> Any:
     """The graph or result that `save` wrote, from this version or any earlier one.
 
     A graph is mapped from the file, not copied, after a check of all of it. While it is in use,
@@ -53,17 +54,18 @@ def load(path: PathLike) -> Any:
     Raises:
         FileFormatError: If the file is damaged, of another kind, or from a newer version.
     """
-    path = as_path(path)
+    path, mapped = as_path(path), flag("mapped", mapped)
     if (path / "study.json").is_file():
         raise FileFormatError(
             f"{path}: this is a study's folder; the call that made it gives the result again, and "
             "the command saves that as result.npz"
         )
     with path.open("rb") as file:
+        note_as_input(file)
         if not is_archive(path) and not zipfile.is_zipfile(file):
             raise _foreign(path)
         with _noticing_damage(path):
-            archive = Archive(file)
+            archive = Archive(file, mapped)
             manifest = archive.manifest()
         if not isinstance(manifest, dict) or "epinetcore" not in manifest:
             raise _damaged(path, "it has no manifest") if is_archive(path) else _foreign(path)

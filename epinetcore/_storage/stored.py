@@ -11,7 +11,7 @@ TYPES: dict[str, type[Stored]] = {}
 class Stored:
     """A part of a saved file. By default it is a dataclass, and its fields are what is saved."""
 
-    _stays_mapped: ClassVar[bool] = False
+    _may_be_mapped: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         if cls.__module__.startswith("epinetcore."):

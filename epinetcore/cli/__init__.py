@@ -9,10 +9,12 @@ from typing import NoReturn
 import click
 
 from epinetcore._base import _core
+from epinetcore._base.files import protecting_inputs
 from epinetcore.cli.analyze import analyze
 from epinetcore.cli.fit import fit
 from epinetcore.cli.graph import graph
 from epinetcore.cli.growth import growth
+from epinetcore.cli.inspect import inspect
 from epinetcore.cli.reproduce import reproduce
 from epinetcore.cli.rt import rt
 from epinetcore.cli.simulate import simulate
@@ -28,7 +30,7 @@ def _print_version(context: click.Context, _option: click.Parameter, wanted: boo
 
 
 @click.group(
-    commands=[growth, threshold, analyze, simulate, sweep, graph, fit, rt, reproduce],
+    commands=[growth, threshold, analyze, simulate, sweep, graph, inspect, fit, rt, reproduce],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.option(
@@ -58,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Runs a command. A user's mistake becomes one line on stderr and a non-zero status."""
     given = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), protecting_inputs():
             warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
             epinetcore.main(given, "epinetcore", standalone_mode=False, obj=given)
     except click.exceptions.NoArgsIsHelpError as error:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from epinetcore._base import _core
-from epinetcore._base.files import replacing
+from epinetcore._base.files import replacing, require_no_input
 from epinetcore._base.text import for_engine
 from epinetcore._reports.csv import write_table
 from epinetcore._reports.page import Report
@@ -52,6 +52,7 @@ class Output:
     def path(self, name: str) -> Path:
         """Where to save the file `name`, which is then listed at the end."""
         assert self.directory is not None
+        require_no_input(self.directory / name)
         self.directory.mkdir(parents=True, exist_ok=True)
         self._saved.append(name)
         return self.directory / name

@@ -42,7 +42,7 @@ class Graph(Saveable):
     _labels: Labels
     _positions: Floats | None
     _origin: Origin
-    _stays_mapped = True
+    _may_be_mapped = True
 
     def __init__(self, *_args: Any, **_keywords: Any) -> None:
         raise TypeError(

@@ -220,3 +220,26 @@ def test_a_distribution_has_the_same_forms_in_every_flag(run, saved, form):
     expected = enc.estimate_rt(enc.read_cases("c.csv"), {"mean": 4, "sd": 2})["mean"].tolist()
     windows = run(f"rt c.csv --serial-interval {form} --json")["windows"]
     assert [row["mean"] for row in windows] == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "line"),
+    [
+        ("edges.txt", "graph edges.txt --out ."),
+        ("g.csv", "graph g.csv --write g.csv"),
+        ("g.csv", "graph g.csv --write link.csv"),
+        ("cases.csv", "simulate cases.csv --p 1 --out ."),
+        ("result.npz", "simulate result.npz --p 1 --out ."),
+    ],
+)
+def test_no_command_writes_over_its_input(run, tmp_path, capsys, name, line):
+    if name.endswith(".npz"):
+        enc.graphs.torus(3).save(name)
+    else:
+        (tmp_path / name).write_text("# a remark\n1,2\n2,3\n")
+    (tmp_path / "link.csv").symlink_to(name)
+    before = (tmp_path / name).read_bytes()
+    with pytest.raises(SystemExit):
+        run(line)
+    assert "will not write over it" in capsys.readouterr().err
+    assert (tmp_path / name).read_bytes() == before

@@ -115,10 +115,10 @@ def test_it_is_an_npz_that_needs_no_pickle(path):
         assert json.loads(arrays["manifest.json"])["content"]["type"] == "Graph"
 
 
-def test_a_graph_is_mapped_and_outlives_its_file(tmp_path):
+def test_a_graph_can_be_mapped_and_outlives_its_file(tmp_path):
     graph, path = enc.graphs.erdos_renyi(20_000, 10, seed=1), tmp_path / "g.npz"
     graph.save(path)
-    loaded = enc.load(path)
+    loaded = enc.load(path, mapped=True)
     if Path("/proc/self/maps").exists():
         (line,) = (m for m in Path("/proc/self/maps").read_text().splitlines() if str(path) in m)
         start, end = (int(address, 16) for address in line.split()[0].split("-"))
@@ -127,6 +127,24 @@ def test_a_graph_is_mapped_and_outlives_its_file(tmp_path):
     path.unlink()
     sizes = [enc.final_sizes(g, enc.SIR(0.3, 1), 20, seed=1).tolist() for g in (loaded, graph)]
     assert sizes[0] == sizes[1]
+
+
+@pytest.mark.parametrize("load", [enc.load, enc.read_graph])
+def test_a_loaded_graph_owes_nothing_to_its_file(load, tmp_path):
+    graph, path = enc.graphs.erdos_renyi(20_000, 10, seed=1), tmp_path / "g.npz"
+    graph.save(path)
+    loaded = load(path)
+    for link in Path("/proc/self/fd").glob("*"):
+        assert not link.exists() or not link.samefile(path)
+    path.write_bytes(b"something shorter, written in place")
+    assert loaded.fingerprint == graph.fingerprint
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+def test_a_replaced_file_keeps_its_mode(path, mode):
+    path.chmod(mode)
+    GRAPH.save(path)
+    assert path.stat().st_mode & 0o777 == mode
 
 
 def test_read_graph_takes_a_saved_graph(path):

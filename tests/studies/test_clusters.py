@@ -5,6 +5,8 @@ import multiprocessing
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
@@ -148,3 +150,42 @@ def test_a_worker_of_another_version_is_refused(pool, monkeypatch):
     monkeypatch.setattr(enc._core, "version", "0.0.1")
     with pytest.raises(RuntimeError, match=r"but the study has 0\.0\.1"):
         STUDIES["growth"](executor=pool)
+
+
+def plugins_left(client):
+    on_scheduler = client.run_on_scheduler(
+        lambda dask_scheduler: [*dask_scheduler.plugins, *dask_scheduler.worker_plugins]
+    )
+    on_workers = client.run(lambda dask_worker: list(dask_worker.plugins)).values()
+    return [name for names in [on_scheduler, *on_workers] for name in names if "epinetcore" in name]
+
+
+def test_a_study_leaves_nothing_on_the_cluster_even_if_it_fails(client, monkeypatch):
+    STUDIES["threshold"](executor=client)
+    assert not plugins_left(client)
+    monkeypatch.setattr(enc._core, "version", "0.0.1")
+    with pytest.raises(RuntimeError, match="but the study has"):
+        STUDIES["threshold"](executor=client)
+    assert not plugins_left(client)
+
+
+@pytest.mark.parametrize("end", [signal.SIGINT, signal.SIGKILL], ids=lambda end: end.name)
+def test_nor_if_its_client_is_stopped(client, end):
+    def wait_until(condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+
+    program = (
+        "import signal; from epinetcore.cli import main\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler); main()"
+    )
+    line = "threshold erdos-renyi:n=5000,mean-degree=6 --runs 100000 --scheduler"
+    command = [sys.executable, "-c", program, *line.split(), client.scheduler.address]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as child:
+        try:
+            wait_until(lambda: len(plugins_left(client)) == 4)
+        finally:
+            child.send_signal(end)
+    wait_until(lambda: not plugins_left(client))

@@ -143,6 +143,7 @@ Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const doubl
     Ensemble ensemble;
     ensemble.final_sizes.resize(runs.count);
     ensemble.durations.resize(runs.count);
+    ensemble.changes_acted.resize(scenario.conditions().changes.empty() ? 0 : runs.count);
     for (auto* curve :
          {&ensemble.susceptible, &ensemble.infectious, &ensemble.recovered, &ensemble.cases}) {
         curve->resize(runs.count * times.size());

@@ -26,6 +26,7 @@ struct Ensemble {
     // Per node, if asked for. The mean is of its first infection, over the runs that have one.
     Buffer<double> infection_probability;
     Buffer<double> mean_arrival_time;
+    Buffer<std::int64_t> changes_acted;  // per run; empty if the scenario has no changes
 };
 
 // `times` must not fall, and must lie between 0 and t_max.

@@ -79,6 +79,9 @@ public:
     void write(const RunState& state, Ensemble& ensemble, std::uint64_t k) const {
         ensemble.final_sizes[k] = final_size_;
         ensemble.durations[k] = duration_;
+        if (!ensemble.changes_acted.empty()) {
+            ensemble.changes_acted[k] = std::ssize(state.change_times());
+        }
         const std::int64_t n_immune = state.n_immune();
         const std::int64_t at_risk = state.graph().n_nodes() - n_immune;
         Events total;

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <cstdint>
 #include <fstream>
+#include <limits>
 
 #include "epinet/runtime/require.hpp"
 
@@ -17,12 +18,7 @@ namespace {
 double memory_limit() {
     double limit =
         static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-    for (const char* path :
-         {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-        if (double container = 0; std::ifstream(path) >> container) {
-            limit = std::min(limit, container);
-        }
-    }
+    limit = std::min(limit, cgroup_memory_limit("/proc/self/cgroup", "/sys/fs/cgroup"));
     if (rlimit process{}; getrlimit(RLIMIT_AS, &process) == 0) {
         limit = std::min(limit, static_cast<double>(process.rlim_cur));
     }
@@ -33,10 +29,40 @@ double gigabytes(double bytes) { return std::round(bytes / 1e8) / 10; }
 
 }  // namespace
 
+double cgroup_memory_limit(const std::string& membership, const std::string& root) {
+    double limit = std::numeric_limits<double>::infinity();
+    const auto heed = [&](const std::string& hierarchy, std::string group, const char* file) {
+        for (;; group.erase(group.rfind('/'))) {
+            if (double bytes = 0; std::ifstream(concat(hierarchy, group, '/', file)) >> bytes) {
+                limit = std::min(limit, bytes);
+            }
+            if (group.find('/') == std::string::npos) {
+                return;
+            }
+        }
+    };
+    // Lines are ID:CONTROLLERS:GROUP, with no controllers in version 2.
+    std::string unified;
+    std::string legacy;
+    std::ifstream lines(membership);
+    for (std::string id, controllers, group; std::getline(lines, id, ':') &&
+                                             std::getline(lines, controllers, ':') &&
+                                             std::getline(lines, group);) {
+        if (controllers.empty()) {
+            unified = group;
+        } else if (concat(',', controllers, ',').find(",memory,") != std::string::npos) {
+            legacy = group;
+        }
+    }
+    heed(root, unified, "memory.max");
+    heed(root + "/memory", legacy, "memory.limit_in_bytes");
+    return limit;
+}
+
 void require_memory(double bytes, std::string_view what) {
     static const double limit = memory_limit();
     require(bytes <= limit, what, " needs about ", gigabytes(bytes),
-            " GB of memory, but this machine has ", gigabytes(limit), " GB");
+            " GB of memory, but this machine or job has ", gigabytes(limit), " GB");
 }
 
 void prefer_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {

@@ -3,9 +3,14 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 namespace epinet {
+
+// The least limit on this process's control group and on those above it, as SLURM and containers
+// set them. `membership` is a file like /proc/self/cgroup, and `root` where the groups are mounted.
+double cgroup_memory_limit(const std::string& membership, const std::string& root);
 
 // Throws std::invalid_argument if `bytes` exceeds the memory of the machine or its container.
 // Sizes are doubles so that absurd requests cannot overflow on their way here.

@@ -67,7 +67,7 @@ class Source:
 
 
 def _with_composed_accents(pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """macOS may store é as e and an accent, which must not make a second name."""
+    """A Mac may store é as e and an accent, which must not make a second name."""
     held = b""
     for piece in itertools.chain(pieces, [b""]):
         text = held + piece

@@ -1,29 +1,48 @@
 """Pieces on Dask distributed."""
 
+import pickle
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import distributed
 
-from epinetcore.studies._running.job import DELIVERED, Arrays, Job, Results, Span
+from epinetcore.studies._running.job import Arrays, Job, Results, Span
+
+_unpacking = threading.Lock()
 
 
-class _Delivery(distributed.WorkerPlugin):  # type: ignore[misc]
-    """Unlike scattered data, a plugin also reaches workers that join late, and outlives any."""
+def _plugins(token: str, parcel: bytes, owner: str) -> tuple[Any, Any]:
+    """The classes are local so that they travel by value, and load where epinetcore is missing."""
 
-    def __init__(self, token: str, job: Job) -> None:
-        self.name, self._job = token, job
+    class Delivery(distributed.WorkerPlugin):  # type: ignore[misc]
+        """Unlike scattered data, it also reaches workers that join late, and outlives any."""
 
-    def setup(self, worker: Any) -> None:
-        DELIVERED[self.name] = self._job
+        def __init__(self) -> None:
+            self.name, self.job = token, parcel
 
-    def teardown(self, worker: Any) -> None:
-        DELIVERED.pop(self.name, None)
+    class Caretaker(distributed.SchedulerPlugin):  # type: ignore[misc]
+        """Takes the delivery back if the client goes without doing so, as when it is killed."""
+
+        name = token
+
+        def remove_client(self, scheduler: Any, client: str) -> None:
+            if client == owner:
+                scheduler.remove_plugin(token)
+                if token in scheduler.worker_plugins:
+                    scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, token)
+
+    return Delivery(), Caretaker()
 
 
 def _compute(span: Span, token: str, threads: int) -> Arrays:
-    return DELIVERED[token].compute(span, threads)
+    delivery = distributed.get_worker().plugins[token]
+    with _unpacking:
+        if isinstance(delivery.job, bytes):
+            delivery.job = pickle.loads(delivery.job)
+    job: Job = delivery.job
+    return job.compute(span, threads)
 
 
 @contextmanager
@@ -38,13 +57,20 @@ def from_cluster(
             del pending[future]
             future.release()
 
-    try:
-        client.register_plugin(_Delivery(token, job))
+    def undo(step: Any, argument: Any) -> None:
+        """A step that fails must neither stop the others nor hide why the study ended."""
+        if client.status == "running":
+            with suppress(ValueError, KeyError, OSError):
+                step(argument)
+
+    delivery, caretaker = _plugins(token, pickle.dumps(job, pickle.HIGHEST_PROTOCOL), client.id)
+    with ExitStack() as stack:
+        stack.callback(undo, client.unregister_scheduler_plugin, token)
+        client.register_plugin(caretaker, name=token)
+        stack.callback(undo, client.unregister_worker_plugin, token)
+        client.register_plugin(delivery)
+        stack.callback(lambda: undo(client.cancel, list(pending)))
         for index, span in enumerate(spans):
             key = f"{token}-{index}"
             pending[client.submit(_compute, span, token, threads, key=key, priority=-index)] = span
         yield results()
-    finally:
-        if client.status == "running":
-            client.cancel(list(pending))
-            client.unregister_worker_plugin(token)

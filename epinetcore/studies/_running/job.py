@@ -15,7 +15,7 @@ Span: TypeAlias = tuple[int, int]
 Results: TypeAlias = Iterator[tuple[Span, Arrays]]
 
 DELIVERED: dict[str, "Job"] = {}
-"""The jobs that this process holds for an executor, by token."""
+"""The jobs that this process holds for a pool, by token."""
 
 # Costs are in nodes that a run may infect, of which a core does about ten million a second.
 _LEAST_COST = 3e5
