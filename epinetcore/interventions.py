@@ -1,19 +1,21 @@
-"""What can be done against an outbreak. Pass one or several as `interventions=`.
+"""Measures against an outbreak: vaccination, isolation, and changes over time.
 
-Under one seed, a run is the same with and without them until they act.
+Pass one or a list of them as `interventions=`. A list may hold one `Vaccination`, one `Isolation`
+and any number of `Change`s. With one seed, a run is the same with and without them until they act.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from epinetcore._base import _core
 from epinetcore._base.arguments import flag, one_of, real, whole
 from epinetcore._base.distributions import Distribution
 from epinetcore._base.text import shown
-from epinetcore.graph import Graph, as_graph
+from epinetcore._base.types import DistributionLike, NodesLike
+from epinetcore.graph import Graph, GraphLike, as_graph
 from epinetcore.graph._labels import label_array
 
 STRATEGIES = ["random", "degree", "acquaintance"]
@@ -46,29 +48,55 @@ class Intervention:
     def __contains__(self, key: str) -> bool:
         return key in self._record()
 
-    def __getattr__(self, name: str) -> Any:
-        if name in ("get", "items", "keys", "values"):
-            return getattr(self._record(), name)
-        raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
+    if not TYPE_CHECKING:  # so that a mistyped attribute is still an error to a type checker
+
+        def __getattr__(self, name: str) -> Any:
+            if name in ("get", "items", "keys", "values"):
+                return getattr(self._record(), name)
+            raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
 
 
 @dataclass(frozen=True)
 class Vaccination(Intervention):
-    """Before the outbreak, and drawn anew in each run. A dose that an index case gets is wasted.
+    """Vaccination of some people before the outbreak.
 
-    Args:
-        coverage: The share of all the nodes that get a dose.
-        strategy: "random"; "degree" for the best connected; or "acquaintance" for a random
-            neighbour of a random node, again and again.
-        nodes: Or the labels of those that get one.
-        efficacy: The chance that a dose makes its node immune, so that it starts in R.
-        leaky: Instead, every dose takes the share `efficacy` off its node's hazard of infection.
+    Give either `coverage` or `nodes`. Random choices are made anew in each run. The index cases are
+    the same as without vaccination, so a dose that goes to one of them is wasted.
+
+    Parameters
+    ----------
+    coverage : float, optional
+        The share of all people who get a dose, from 0 to 1. It is rounded to a whole number of
+        people.
+    strategy : {"random", "degree", "acquaintance"}, default "random"
+        How they are chosen. "degree" takes those with the most contacts. "acquaintance" takes a
+        random contact of a random person, until the coverage is reached.
+    nodes : NodesLike, optional
+        In place of `coverage` and `strategy`, the labels of those who get a dose.
+    efficacy : float, default 1
+        The chance that a dose makes its recipient immune, so that they start in R. Otherwise it
+        does nothing.
+    leaky : bool, default False
+        If True, every recipient stays susceptible instead, and their hazard of infection falls by
+        the share `efficacy`.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> g = enc.graphs.barabasi_albert(1000, 3, seed=1)
+    >>> model = enc.SIR(tau=0.5, gamma=1)
+    >>> for strategy in ["random", "degree"]:
+    ...     doses = enc.Vaccination(0.1, strategy, efficacy=0.9)
+    ...     sizes = enc.final_sizes(g, model, 100, seed=1, n_initial=5, interventions=doses)
+    ...     print(strategy, round(sizes.mean()))
+    random 634
+    degree 113
     """
 
     coverage: float | None = None
     strategy: str = "random"
     _: KW_ONLY
-    nodes: Any = None
+    nodes: NodesLike | None = None
     efficacy: float = 1.0
     leaky: bool = False
 
@@ -76,7 +104,10 @@ class Vaccination(Intervention):
         _check(self, coverage=real, nodes=lambda _, v: tuple(v) if isinstance(v, Iterator) else v)
         one_of("strategy", self.strategy, STRATEGIES)
         if (self.coverage is None) == (self.nodes is None):
-            raise ValueError("vaccination needs one of coverage and nodes")
+            raise ValueError(
+                "vaccination needs one of coverage and nodes: give either the share of people "
+                "to vaccinate, or their labels"
+            )
         self._to_engine([] if self.nodes is None else [0]).check()
 
     def _to_engine(self, indices: Any) -> _core.Vaccination:
@@ -86,13 +117,31 @@ class Vaccination(Intervention):
 
 @dataclass(frozen=True)
 class Isolation(Intervention):
-    """Each case, with the chance `share`, stops transmitting `delay` after it turns infectious.
+    """Isolation of a share of the cases, some time after they turn infectious.
 
-    `delay` is a time or a law, as for a model's periods. The case stays in I until it recovers.
+    An isolated case stops transmitting, but is counted in I until it recovers.
+
+    Parameters
+    ----------
+    share : float
+        The chance that a case is isolated, from 0 to 1.
+    delay : DistributionLike
+        The time from turning infectious to isolation, in the model's unit of time. It is a fixed
+        time or a distribution, such as `"gamma(mean=2,sd=1)"`.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> g = enc.graphs.erdos_renyi(1000, 8, seed=1)
+    >>> model = enc.SIR(tau=0.1, gamma=1 / 5)
+    >>> for measure in [None, enc.Isolation(share=0.6, delay=2)]:
+    ...     print(enc.simulate(g, model, seed=1, n_initial=5, interventions=measure).final_size)
+    919
+    731
     """
 
     share: float
-    delay: Any
+    delay: DistributionLike
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "share", real("share", self.share))
@@ -105,21 +154,45 @@ class Isolation(Intervention):
 
 @dataclass(frozen=True, kw_only=True)
 class Change(Intervention):
-    """A new rate of transmission, a new graph, or both. Several act in the order given.
+    """A change in transmission or in the network during an outbreak, such as distancing.
 
-    Args:
-        time: When it acts.
-        cases: Or the number of cases so far, index cases included, at which it acts.
-        after: Or the time since the change before it.
-        factor: On the model's own hazard of transmission, so 1 restores it.
-        graph: With the same nodes as the first, in any order.
+    Give one of the triggers `time`, `cases` and `after`, and one or both of the effects `factor`
+    and `graph`. Several changes act in the order given, and each waits for the one before.
+    `Outbreak.change_times` tells you when they acted.
+
+    Parameters
+    ----------
+    time : float, optional
+        The time at which the change acts, in the model's unit of time.
+    cases : int, optional
+        The cumulative number of cases, including index cases, at which it acts.
+    after : float, optional
+        How long after the previous change it acts, or after time 0 if it is the first.
+    factor : float, optional
+        From then on, the model's original hazard of transmission is multiplied by this. So 0.5
+        halves it, and 1 restores it. By default it stays as it was.
+    graph : GraphLike, optional
+        The network from then on. It must have the same labels as the first, in any order. By
+        default it stays as it was.
+
+    Examples
+    --------
+    Halve transmission from the 50th case, and restore it 30 days later.
+
+    >>> import epinetcore as enc
+    >>> g = enc.graphs.erdos_renyi(1000, 8, seed=1)
+    >>> model = enc.SIR(tau=0.1, gamma=1 / 5)
+    >>> distancing = [enc.Change(cases=50, factor=0.5), enc.Change(after=30, factor=1)]
+    >>> outbreak = enc.simulate(g, model, seed=1, n_initial=5, interventions=distancing)
+    >>> outbreak.change_times.round(1).tolist()
+    [4.6, 34.6]
     """
 
     time: float | None = None
     cases: int | None = None
     after: float | None = None
     factor: float | None = None
-    graph: Any = None
+    graph: GraphLike | None = None
 
     def __post_init__(self) -> None:
         _check(self, time=real, cases=whole, after=real, factor=real)

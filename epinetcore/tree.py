@@ -19,6 +19,7 @@ from epinetcore.graph._labels import Labels
 from epinetcore.graph._networkx import import_networkx
 
 if TYPE_CHECKING:
+    import networkx as nx
     import pandas as pd
 
 
@@ -53,14 +54,27 @@ class History(Stored):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class TransmissionTree(Saveable):
-    """Arrays have one entry per case, as in `Outbreak.line_list`. Each reinfection is a case."""
+    """Who infected whom in one outbreak, as `Outbreak.tree` gives it.
+
+    Cases are in order of infection, like the rows of `Outbreak.line_list`, and each reinfection is
+    a case. Later cases find fewer susceptible contacts, so estimate the dispersion and the
+    generation intervals from early ones.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> g = enc.Graph.from_edges([("Ana", "Bo"), ("Bo", "Cy"), ("Bo", "Di")])
+    >>> tree = enc.simulate(g, enc.ReedFrost(1), seed=1, initial_infected="Ana").tree
+    >>> tree.parents.tolist(), tree.offspring.tolist()
+    ([-1, 0, 1, 1], [1, 2, 0, 0])
+    """
 
     _labels: Labels
     _history: History
 
     @cached_property
     def parents(self) -> Counts:
-        """The position of the case that infected each, or -1 for an index case."""
+        """For each case, the position of its infector among the cases, or -1 for an index case."""
         cases, n = self._history, len(self._history.nodes)
         rows = np.arange(n)
         by_node = np.sort(cases.nodes.astype(np.int64) * n + rows)
@@ -69,20 +83,38 @@ class TransmissionTree(Saveable):
 
     @cached_property
     def offspring(self) -> Counts:
-        """How many each case infected. In a stopped run, the latest had no time to finish."""
+        """The number of people whom each case infected, until the run ended or was stopped."""
         return frozen(np.bincount(self.parents[self.parents >= 0], minlength=len(self.parents)))
 
     @cached_property
     def generation_intervals(self) -> Floats:
-        """From the infection of its infector to its own, for each case but the index cases."""
+        """The time from the infector's infection to the case's, for all but the index cases."""
         infected = self._history.infected
         return frozen((infected - infected[self.parents])[self.parents >= 0])
 
     def dispersion(self, until: float | None = None) -> OffspringLaw:
-        """The negative binomial law of the offspring of the cases infected up to a time.
+        """Measure superspreading, by fitting a negative binomial distribution to the offspring.
 
-        Later cases find fewer susceptibles, which adds to the spread, so choose an early `until`.
-        By default all count, or in a stopped run those before the first that did not finish.
+        Later cases find fewer susceptible contacts, which adds to the variation, so choose an early
+        `until`. To pool several runs, use `fitting.fit_offspring`.
+
+        Parameters
+        ----------
+        until : float, optional
+            Only the cases infected up to this time count. By default all do, or in a stopped run
+            those infected before the first case that had not recovered.
+
+        Returns
+        -------
+        OffspringLaw
+            The mean number of secondary cases, and the dispersion `k` with its 95% interval. A
+            small `k` means superspreading.
+
+        Raises
+        ------
+        ValueError
+            If the run was stopped before the chosen cases had recovered, or if there are fewer than
+            two of them or they infected nobody.
         """
         infected = self._history.infected
         open_from = infected[self._history.unfinished].min(initial=np.inf)
@@ -99,10 +131,19 @@ class TransmissionTree(Saveable):
         return fit_offspring(self.offspring[chosen])
 
     def case_reproduction_numbers(self, dt: float = 1.0) -> pd.DataFrame:
-        """The mean offspring of the cases infected from each time t until t + `dt`.
+        """Tabulate the mean number of people whom a case infected, by its time of infection.
 
-        Columns t, cases, r and its standard error. r is NaN where there are no cases, or where
-        the run was stopped before they all recovered.
+        Parameters
+        ----------
+        dt : float, default 1
+            The length of the intervals into which cases are grouped, in the model's unit of time.
+
+        Returns
+        -------
+        DataFrame
+            A row for each interval, with the columns t (its start), cases, r (their mean number of
+            secondary cases) and error (the standard error of r). r is NaN where there are no cases,
+            or where the run was stopped before they had all recovered.
         """
         import pandas as pd
 
@@ -119,10 +160,20 @@ class TransmissionTree(Saveable):
             {"t": dt * np.arange(n_steps), "cases": counts, "r": mean, "error": error}
         )
 
-    def to_networkx(self) -> Any:
-        """A `DiGraph` of the cases by label, with their times and generations.
+    def to_networkx(self) -> nx.DiGraph:
+        """Convert the tree to a networkx graph, with an edge from each infector to its cases.
 
-        With reinfection a node is `(label, k)`, where k counts that label's earlier infections.
+        Returns
+        -------
+        networkx.DiGraph
+            The cases by label, with the attributes `infection_time`, `recovery_time` and
+            `generation`. Each edge has the `time` of the infection. With reinfection a node is
+            `(label, k)`, where k counts that label's earlier infections.
+
+        Raises
+        ------
+        ImportError
+            If networkx is not installed.
         """
         cases, tree = self._history, import_networkx().DiGraph()
         names = self._labels.at(cases.nodes).tolist()
@@ -148,5 +199,5 @@ class TransmissionTree(Saveable):
         return (
             f"Transmission tree of {len(self.parents):,} cases in "
             f"{self._history.generations.max() + 1:,} generations\n"
-            f"  at most {self.offspring.max():,} offspring{mean}"
+            f"  at most {self.offspring.max():,} offspring per case{mean}"
         )

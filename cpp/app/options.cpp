@@ -17,68 +17,93 @@ namespace {
 
 constexpr std::string_view help = R"(Usage: epinet-sim GRAPH MODEL [OPTIONS]
 
-Simulates epidemics on a network, and writes a table to standard output.
+Simulates epidemics on a contact network, and writes a table to standard output. For example:
+  epinet-sim "erdos-renyi:n=1000,mean-degree=8" --r0 2 --runs 100 --seed 1
 
-GRAPH is an edge list (it may be gzipped), - for standard input, or a spec such as
-"lattice-like:n=1600,degree=poisson(10),rewire=0.05".
-  --columns A,B            The id columns, by name or by position from 0.
-  --header, --no-header    Whether the first row names the columns.
-  --directed               Each edge leads from the first id to the second. Or --undirected.
-  --mutual                 Keep only the links that are stated both ways.
-  --format contacts        Rows of "t i j", or --format edgelist for none. Usually detected.
-  --weight COLUMN          Use this column as weights. --weighted finds it.
-  --combine sum|max|mean   For a pair that is stated with different weights.
-  --unweighted             Do not weight a contact list by its counts.
+GRAPH is a file with a pair of ids on each row (it may be gzipped), - for standard input, or a
+network to build, such as "lattice-like:n=1600,degree=poisson(10),rewire=0.05". For a file:
+  --columns A,B            Read the ids from these columns, by name or by position from 0.
+  --header, --no-header    Say whether the first row names the columns.
+  --directed               Let the first id of a row infect the second, but not the reverse.
+  --undirected             Let every edge transmit both ways.
+  --mutual                 Keep only the pairs that are listed both ways.
+  --format NAME            Read rows of a time and two ids (contacts), or rows of two ids
+                           (edgelist). The format is usually detected.
+  --weight COLUMN          Use this column as weights, which multiply the hazard of transmission.
+  --weighted               Use weights, and find their column automatically.
+  --combine sum|max|mean   Merge the weights of a pair that is listed with different ones.
+  --unweighted             Do not weight a contact list by each pair's number of contacts.
   --text-ids               Keep ids as text even if they are numbers.
 
-MODEL is one of these. --model NAME says which, where the parameters do not.
-  --tau X [--gamma 1]      sir, with a rate per edge and a recovery rate.
-  --r0 X [--gamma 1]       sir, with tau set from the degrees.
-  --r0-method NAME         What R0 is: the formula from the degrees, the offspring of the index
-                           case, or the realized offspring of generation 1. NAME is degrees,
-                           index or realized. [degrees]
-  --model si --tau X       si.
-  --sigma X, and as sir    seir, with the rate of turning infectious.
-  --model sis --tau X      sis. It needs --t-max, and so does sirs.
-  --omega X --tau X        sirs, with the rate of losing immunity.
-  --p X                    reed-frost.
-  --p X --recovery X       discrete-sir.
-  --c N                    max-bound.
-In place of --tau, --sigma, --gamma or --omega, give a LAW to --transmission-time,
---latent-period, --infectious-period or --immune-period. It is a fixed time, or one of
-gamma(mean=5,sd=2), weibull(mean=5,sd=2), lognormal(mean=5,sd=2) and table(4=0.3,5=0.7).
-  --susceptibility FILE    Rows of a label and a factor on its hazard. Other nodes have 1.
-  --infectiousness FILE
+MODEL is a set of the parameters below. Rates are per unit of time, and you choose the unit.
+  --model NAME             Name the model, if its parameters do not settle it. Each model takes:
+                             sir            --tau or --r0, and --gamma
+                             seir           as for sir, and --sigma
+                             si             --model si and --tau
+                             sis            --model sis, --tau, --gamma and --t-max
+                             sirs           --tau, --gamma, --omega and --t-max
+                             reed-frost     --p
+                             discrete-sir   --p and --recovery
+                             max-bound      --c
+  --tau X                  A case transmits to each of its contacts at this rate.
+  --r0 X                   Choose the transmission rate that gives this R0 on the network.
+  --r0-method NAME         Say what R0 means: the usual formula from the numbers of contacts
+                           (degrees), the mean number infected by an index case (index), or the
+                           mean number infected by each of its secondary cases (realized).
+                           [default: degrees]
+  --gamma X                A case recovers at this rate. [default: 1]
+  --sigma X                A latent case turns infectious at this rate.
+  --omega X                Immunity is lost at this rate.
+  --p X                    In one time step, a case infects each contact with this probability.
+  --recovery X             After each time step, a case recovers with this probability.
+  --c N                    A case makes this many attempts to infect random contacts.
+  --susceptibility FILE    Multiply each person's hazard of being infected by a factor. Each row
+                           has a label and a factor, and anyone who is left out has 1.
+  --infectiousness FILE    Do the same for each person's hazard of infecting others.
+
+In place of --tau, --sigma, --gamma or --omega, you can give a DISTRIBUTION of times to
+--transmission-time, --latent-period, --infectious-period or --immune-period. It is a fixed time
+such as 5, MEAN,SD for a gamma distribution such as 5,2, or text such as "gamma(mean=5,sd=2)",
+"weibull(mean=5,sd=2)", "lognormal(mean=5,sd=2)" or "table(4=0.3,5=0.7)".
 
 Interventions:
-  --vaccinate SHARE        Before the outbreak. Or name the nodes, with --vaccinated LABEL.
-  --strategy NAME          random, degree or acquaintance. [random]
-  --efficacy X [--leaky]   The chance of immunity, or the share taken off the hazard. [1]
-  --isolate SHARE          This share of cases stops transmitting,
-  --isolation-delay LAW    this long after turning infectious.
-  --change WHEN,WHAT       WHEN is time=T, cases=N, or after=T since the last change. WHAT is
-                           factor=X on the hazard, graph=GRAPH, or both in that order. Repeatable.
+  --vaccinate SHARE        Vaccinate this share of people, from 0 to 1, before the outbreak.
+  --vaccinated LABEL       Vaccinate this person instead. Repeat it for several.
+  --strategy NAME          Choose people at random (random), those with the most contacts (degree),
+                           or random contacts of random people (acquaintance). [default: random]
+  --efficacy X             A dose makes its recipient immune with this probability. [default: 1]
+  --leaky                  Let every dose lower the hazard of infection by the efficacy instead.
+  --isolate SHARE          Isolate this share of cases, so that they stop transmitting.
+  --isolation-delay DISTRIBUTION
+                           Isolate them this long after they turn infectious.
+  --change WHEN,WHAT       Change transmission during the outbreak. WHEN is time=T, cases=N, or
+                           after=T since the last change. WHAT is factor=X to multiply the
+                           original hazard, graph=GRAPH to replace the network, or both in that
+                           order. Repeat it for several changes.
 
 Running:
-  --runs N                 The number of runs. [1]
-  --run K                  The number of the first run. [0]
-  --seed N                 The random seed. Without it, a fresh one goes to standard error.
-  --initial-infected LABEL An index case. Repeatable.
-  --n-initial N            Or the number of random index cases. [1]
-  --immune LABEL           An immune node. Repeatable.
-  --t-max T                Stop at this time.
-  --max-cases N            Stop at this number of cases.
-  --threads N              [all cores]
+  --runs N                 Simulate this many outbreaks. [default: 1]
+  --run K                  Start from the run with this number, to see it again. [default: 0]
+  --seed N                 Fix the random draws. Without it, a fresh seed is drawn and written to
+                           standard error.
+  --initial-infected LABEL Make this person an index case. Repeat it for several.
+  --n-initial N            Draw this many index cases at random instead. [default: 1]
+  --immune LABEL           Make this person immune from the start. Repeat it for several.
+  --t-max T                Stop each run at this time.
+  --max-cases N            Stop each run at this number of cases.
+  --threads N              Use this many threads. The results stay the same. [default: all cores]
 
 Output:
-  --report summary         run, final_size, duration. The default.
-  --report curves          run, t, S, E (in seir), I, R, cases, at each of --times.
-  --report generations     run, generation, cases.
-  --report events          run, t, event, node, infector.
-  --report nodes           node, infection_probability, mean_arrival_time.
+  --report summary         Write run, final_size and duration. This is the default.
+  --report curves          Write run, t, S, E (in seir), I, R and cases, at each of --times.
+  --report generations     Write run, generation and cases.
+  --report events          Write run, t, event, node and infector.
+  --report nodes           Write node, infection_probability and mean_arrival_time.
   --times A,B,START:STOP:STEP
-  --json                   JSON instead of CSV.
-  -h, --help, --version
+                           Count the compartments at these times, or ranges of times.
+  --json                   Write JSON instead of CSV.
+  -h, --help               Show this help.
+  --version                Show the version.
 
 The exit status is 0, or 2 for a mistake in the flags, or 1 for any other failure.
 )";

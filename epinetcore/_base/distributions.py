@@ -130,8 +130,8 @@ def _is_tally(name: str, given: Any) -> bool:
         return True
     if given.index.tolist() != list(range(len(given))):
         raise ValueError(
-            f"{name} is a Series that could be either: pass .to_dict() for probabilities or counts "
-            "by time, or .to_numpy() for observed times"
+            f"{name} is a Series that could be either a table or a list of observations; pass "
+            ".to_dict() for probabilities or counts by time, or .to_numpy() for observed times"
         )
     return False
 

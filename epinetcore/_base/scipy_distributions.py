@@ -38,7 +38,8 @@ def scipy_text(name: str, value: Any) -> str:
     if np.ndim(start) or not start >= 0:
         raise ValueError(
             f"{name} must be one distribution with valid parameters, and no times below 0: they "
-            f"must be positive, but this one starts at {shown(start)}"
+            f"must be positive, but this one starts at {shown(start)}; choose one that cannot be "
+            "negative, such as a gamma or lognormal distribution"
         )
     if hasattr(frozen, "pmf"):
         return _from_discrete(name, frozen, family, start, end)

@@ -45,13 +45,36 @@ def save(value: Stored, path: PathLike, durable: bool = True) -> None:
 
 
 def load(path: PathLike) -> Any:
-    """The graph or result that `save` wrote, from this version or any earlier one.
+    """Read a graph or a result that its `save` method wrote.
 
-    A graph is mapped from the file, not copied, after a check of all of it. While it is in use,
-    its file may be deleted or saved anew, but must not be changed in place.
+    The file may come from this version or any earlier one. Loading never runs code from it.
 
-    Raises:
-        FileFormatError: If the file is damaged, of another kind, or from a newer version.
+    A graph is checked in full and then memory-mapped, not copied. While it is in use, you may
+    delete its file or save over it, but must not change the file in place.
+
+    Parameters
+    ----------
+    path : PathLike
+        The file to read.
+
+    Returns
+    -------
+    Graph or result
+        The object that was saved, of the same class, with its origin or provenance.
+
+    Raises
+    ------
+    FileFormatError
+        If the file is damaged, of another kind, or in a newer format.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> g = enc.graphs.erdos_renyi(1000, 8, seed=1)
+    >>> enc.ensemble(g, enc.SIR(tau=0.3, gamma=1), runs=20, seed=1).save("runs.npz")
+    >>> many = enc.load("runs.npz")
+    >>> many.runs, many.seed, many.model
+    (20, 1, SIR(tau=0.3, gamma=1.0))
     """
     path = as_path(path)
     if (path / "study.json").is_file():

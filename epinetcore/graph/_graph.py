@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,7 +14,7 @@ from epinetcore._base import _core
 from epinetcore._base.arguments import flag, one_of, whole
 from epinetcore._base.arrays import frozen, real_array
 from epinetcore._base.text import counted, shown
-from epinetcore._base.types import Counts, Floats
+from epinetcore._base.types import Counts, Floats, LabelArray
 from epinetcore._storage.saveable import Saveable
 from epinetcore.graph._labels import Labels, is_integer, label_array
 from epinetcore.graph._networkx import (
@@ -27,15 +28,38 @@ from epinetcore.graph._origin import Origin
 from epinetcore.graph._pairs import checked_positions, edge_ends, number_ends
 from epinetcore.graph._scipy import is_sparse, sparse_ends
 
+if TYPE_CHECKING:
+    import networkx as nx
+    from matplotlib.axes import Axes
+    from scipy.sparse import sparray, spmatrix
+
+PairsLike: TypeAlias = Iterable[Sequence[Hashable]] | ArrayLike
+"""The labels at the two ends of each edge: pairs, or an array or DataFrame of two columns."""
+
 EngineGraph: TypeAlias = _core.Graph
 COMBINE_RULES = ["same", "sum", "max", "mean"]
 
 
 class Graph(Saveable):
-    """An immutable, simple graph, which may have weights and directions.
+    """A contact network, whose nodes are people and whose edges are their contacts.
 
-    Make one with `read_graph`, a builder in `graphs`, or a `from_` method. Nodes have indices from
-    0 and keep their labels; every per-node array follows the order of `labels`.
+    Make one with `read_graph`, a builder in `epinetcore.graphs`, `Graph.from_edges`,
+    `Graph.from_networkx` or `Graph.from_scipy`. It may have weights and directions. It has at most
+    one edge for each pair and no edge from a node to itself, and cannot be changed once it is made.
+
+    You name nodes by your own labels. Each node also has an index, which is its position in
+    `labels`, and every array with one entry for each node follows that order.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> g = enc.Graph.from_edges([("Ana", "Bo"), ("Bo", "Cy")])
+    >>> g
+    <Graph: 3 nodes, 2 edges>
+    >>> g.labels.tolist(), g.degrees.tolist()
+    (['Ana', 'Bo', 'Cy'], [1, 2, 1])
+    >>> g.labels[g.edges()].tolist()
+    [['Ana', 'Bo'], ['Bo', 'Cy']]
     """
 
     _core: EngineGraph
@@ -95,7 +119,7 @@ class Graph(Saveable):
     @classmethod
     def from_edges(
         cls,
-        pairs: Any,
+        pairs: PairsLike,
         n_nodes: int | None = None,
         weights: ArrayLike | None = None,
         *,
@@ -103,12 +127,43 @@ class Graph(Saveable):
         combine: str = "same",
         positions: ArrayLike | None = None,
     ) -> Graph:
-        """From pairs of labels of any hashable type, or an array of shape (n_edges, 2).
+        """Make a graph from a list of contacts.
 
-        The nodes are the labels that occur, in sorted order. With `n_nodes` they are 0 to
-        `n_nodes` - 1 instead, which keeps isolated ones. Loops and repeats are dropped, and
-        counted in `origin`. If a repeat has another weight, `combine` must be "sum", "max" or
-        "mean". With `directed`, the first of a pair can infect the second, and not the reverse.
+        Edges from a node to itself are dropped and repeated pairs are merged. Both are counted in
+        the graph's `origin`.
+
+        Parameters
+        ----------
+        pairs : iterable of pairs, ndarray or DataFrame
+            The two labels of each edge, as pairs or as a table of shape (n_edges, 2). A label may
+            be of any hashable type.
+        n_nodes : int, optional
+            If given, the nodes are 0 to `n_nodes` - 1, which keeps those without contacts. By
+            default they are the labels that occur, sorted if they can be compared.
+        weights : array_like, optional
+            The strength of each pair's contact, from 0 to 1e100. It multiplies the hazard of
+            transmission. By default the graph is unweighted.
+        directed : bool, default False
+            Whether the first of a pair can infect the second, but not the reverse.
+        combine : {"same", "sum", "max", "mean"}, default "same"
+            How to merge the weights of a pair that occurs more than once. With "same", weights that
+            differ are an error.
+        positions : array_like, optional
+            The x and y of each node, of shape (n_nodes, 2), in the order of the graph's `labels`.
+            Plots and animations need them.
+
+        Returns
+        -------
+        Graph
+            The network.
+
+        Examples
+        --------
+        >>> import epinetcore as enc
+        >>> pairs = [(0, 1), (1, 2), (2, 1)]
+        >>> g = enc.Graph.from_edges(pairs, n_nodes=4, weights=[0.5, 1, 3], combine="sum")
+        >>> g.degrees.tolist(), g.weights.tolist()
+        ([1, 2, 1, 0], [0.5, 4.0])
         """
         ends = edge_ends(pairs)
         if n_nodes is None:
@@ -127,12 +182,28 @@ class Graph(Saveable):
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, *, weight: bool | str | None = None, combine: str = "same"
+        cls, graph: nx.Graph, *, weight: bool | str | None = None, combine: str = "same"
     ) -> Graph:
-        """Keeps the nodes, their order, their `pos` attribute and any directions.
+        """Convert a networkx graph.
 
-        `weight` names the edge attribute to use as weights, and True means "weight". An edge
-        without it has weight 1.
+        The nodes keep their labels and their order, and a `DiGraph` keeps its directions. If every
+        node has a point in the plane as its attribute `pos`, those become `positions`.
+
+        Parameters
+        ----------
+        graph : networkx.Graph
+            The graph, which may be directed or a multigraph.
+        weight : bool or str, optional
+            The edge attribute to use as weights, where True means "weight". An edge without it has
+            weight 1. By default the graph is unweighted.
+        combine : {"same", "sum", "max", "mean"}, default "same"
+            How to merge the weights of a pair that occurs more than once. With "same", weights that
+            differ are an error.
+
+        Returns
+        -------
+        Graph
+            The network.
         """
         if not is_networkx(graph):
             raise TypeError(f"graph must be a networkx graph, got {shown(graph)}")
@@ -149,17 +220,34 @@ class Graph(Saveable):
     @classmethod
     def from_scipy(
         cls,
-        matrix: Any,
+        matrix: sparray | spmatrix | NDArray[np.generic],
         *,
-        labels: Any = None,
+        labels: Iterable[Hashable] | None = None,
         weight: bool = False,
         directed: bool = False,
         combine: str = "same",
     ) -> Graph:
-        """From a square adjacency matrix, sparse or a numpy array. Non-zero entries are edges.
+        """Make a graph from an adjacency matrix, in which each entry other than 0 is an edge.
 
-        With `weight`, their values are the weights. With `directed`, each leads from its row to its
-        column.
+        Parameters
+        ----------
+        matrix : sparse matrix or ndarray
+            A square matrix with a row and a column for each node.
+        labels : iterable, optional
+            A distinct label for each row. By default they are 0, 1, 2 and so on.
+        weight : bool, default False
+            Whether to use the values of the entries as weights.
+        directed : bool, default False
+            Whether each edge leads from its row to its column. Otherwise an entry on either side of
+            the diagonal links the pair both ways.
+        combine : {"same", "sum", "max", "mean"}, default "same"
+            How to merge the weights of a pair that occurs more than once. With "same", weights that
+            differ are an error.
+
+        Returns
+        -------
+        Graph
+            The network, with its nodes in the order of the rows.
         """
         if not (is_sparse(matrix) or isinstance(matrix, np.ndarray)):
             raise TypeError(f"matrix must be a sparse matrix or a numpy array, got {shown(matrix)}")
@@ -183,41 +271,52 @@ class Graph(Saveable):
 
     @property
     def n_nodes(self) -> int:
+        """The number of nodes, including those without contacts."""
         return self._core.n_nodes
 
     @property
     def n_edges(self) -> int:
+        """The number of edges. In a directed graph, a pair that is linked both ways has two."""
         return self._core.n_edges
 
     @property
     def directed(self) -> bool:
+        """Whether each edge transmits in one direction only."""
         return self._core.is_directed
 
     @cached_property
     def degrees(self) -> Counts:
-        """In a directed graph, of the edges that lead out."""
+        """Each node's number of contacts. In a directed graph, only edges that lead out count."""
         return frozen(self._core.degrees().astype(np.int64))
 
     @cached_property
     def in_degrees(self) -> Counts:
+        """The number of edges that lead to each node. Without directions, it equals `degrees`."""
         return frozen(self._core.in_degrees().astype(np.int64))
 
     @property
-    def labels(self) -> NDArray[Any]:
+    def labels(self) -> LabelArray:
+        """The name or number by which you know each node, in the order of the nodes' indices."""
         return self._labels.values
 
     @property
     def positions(self) -> Floats | None:
-        """Shape (n_nodes, 2), or None."""
+        """The x and y of each node, of shape (n_nodes, 2), or None if the graph has none."""
         return self._positions
 
     @cached_property
     def weights(self) -> Floats | None:
-        """One for each of `edges()`, or None. A weight multiplies the hazard of transmission."""
+        """The weight of each of `edges()`, or None. It multiplies the hazard of transmission."""
         return frozen(self._core.weights()) if self._core.is_weighted else None
 
     def unweighted(self) -> Graph:
-        """The same graph without its weights."""
+        """Drop the weights, so that all contacts are equally strong.
+
+        Returns
+        -------
+        Graph
+            A graph with the same nodes and edges, or this one if it has no weights.
+        """
         origin = replace(self.origin, notes=(*self.origin.notes, "weights dropped"))
         return (
             self
@@ -226,7 +325,19 @@ class Graph(Saveable):
         )
 
     def undirected(self, combine: str = "same") -> Graph:
-        """The same graph without its directions. `combine` is as in `from_edges`."""
+        """Drop the directions, so that every edge transmits both ways.
+
+        Parameters
+        ----------
+        combine : {"same", "sum", "max", "mean"}, default "same"
+            How to merge the weights of a pair that is linked both ways. With "same", weights that
+            differ are an error.
+
+        Returns
+        -------
+        Graph
+            A graph with the same nodes, or this one if it has no directions.
+        """
         if not self.directed:
             return self
         origin = replace(self.origin, notes=(*self.origin.notes, "directions dropped"))
@@ -254,6 +365,7 @@ class Graph(Saveable):
 
     @property
     def origin(self) -> Origin:
+        """Where the graph came from, with its seed and anything that was dropped on the way."""
         return self._origin
 
     @cached_property
@@ -262,14 +374,27 @@ class Graph(Saveable):
         return f"{self._core.fingerprint():016x}"
 
     def edges(self) -> Counts:
-        """Node indices, shape (n_edges, 2): each edge once, sorted.
+        """List the edges as pairs of node indices.
 
-        The lower index comes first, or in a directed graph the one that the edge leads from.
+        For pairs of labels, use `g.labels[g.edges()]`.
+
+        Returns
+        -------
+        ndarray
+            Each edge once, sorted, in an array of shape (n_edges, 2). The lower index comes first,
+            or in a directed graph the one that the edge leads from.
         """
         return self._core.edges().astype(np.int64)
 
-    def to_scipy(self) -> Any:
-        """The adjacency matrix as a `scipy.sparse.csr_array`."""
+    def to_scipy(self) -> sparray:
+        """Convert the graph to a sparse adjacency matrix.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+            A row and a column for each node, in the order of `labels`. An edge's entry is its
+            weight, or 1. In a directed graph, an edge leads from its row to its column.
+        """
         from scipy.sparse import csr_array
 
         first, second = self._core.edges().T
@@ -277,32 +402,63 @@ class Graph(Saveable):
         once = csr_array((values, (first, second)), shape=(self.n_nodes, self.n_nodes))
         return once if self.directed else once + once.T
 
-    def to_networkx(self) -> Any:
-        """A `Graph` or `DiGraph` with the same labels, and the attributes `pos` and `weight`."""
-        nx = import_networkx()
-        graph = nx.DiGraph() if self.directed else nx.Graph()
+    def to_networkx(self) -> nx.Graph:
+        """Convert the graph to a networkx graph.
+
+        Returns
+        -------
+        networkx.Graph
+            A `Graph` or a `DiGraph` with the same labels. Any positions become the node attribute
+            `pos`, and any weights the edge attribute `weight`.
+
+        Raises
+        ------
+        ImportError
+            If networkx is not installed.
+        """
+        networkx = import_networkx()
+        graph = networkx.DiGraph() if self.directed else networkx.Graph()
         labels = self.labels.tolist()
         graph.add_nodes_from((label, {}) for label in labels)
         pairs = [(labels[u], labels[v]) for u, v in self.edges().tolist()]
         graph.add_edges_from(pairs)
         if self.weights is not None:
-            nx.set_edge_attributes(
+            networkx.set_edge_attributes(
                 graph, dict(zip(pairs, self.weights.tolist(), strict=True)), "weight"
             )
         if self.positions is not None:
             points = map(tuple, self.positions.tolist())
-            nx.set_node_attributes(graph, dict(zip(labels, points, strict=True)), "pos")
+            networkx.set_node_attributes(graph, dict(zip(labels, points, strict=True)), "pos")
         return graph
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draws a graph that has positions."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the nodes at their positions, with the edges between them.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        ValueError
+            If the graph has no `positions`.
+        """
         from epinetcore.plots import networks
 
         return networks.network(*self._drawing(), None, ax)
 
     def _drawing(self) -> tuple[Floats, Counts]:
         if self.positions is None:
-            raise ValueError("the graph has no positions to draw it by")
+            raise ValueError(
+                "the graph has no positions to draw it by; give positions to Graph.from_edges, "
+                "or draw graph.to_networkx() with one of networkx's layouts"
+            )
         return self.positions, self.edges()
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -11,18 +11,35 @@ DIRECTIONS_UNUSED = "directions not used; the graph is undirected"
 
 @dataclass(frozen=True)
 class Origin(Stored):
-    """Where a graph came from, and what was left out on the way."""
+    """Where a graph came from, and what was left out on the way.
+
+    Every graph has one as its `origin`, and `print(graph)` shows it.
+
+    Attributes
+    ----------
+    source : str
+        The file, the spec or the kind of object that the graph was made from.
+    seed : int or None
+        The random seed that built the graph, if there was one.
+    dropped_loops : int
+        The number of edges from a node to itself that were dropped.
+    dropped_repeats : int
+        The number of times that an edge was listed again after its first mention.
+    dropped_one_way : int
+        The number of pairs that `mutual=True` left out because they were listed only one way.
+    unmatched_stubs : int
+        The number of stubs, or halves of edges, for which a builder found no partner. The degrees
+        add up to this much less than was asked for.
+    notes : tuple of str
+        Remarks on how the source was read, such as weights that went unused.
+    """
 
     source: str
-    """The file, the spec or the kind of object."""
     seed: int | None = None
     dropped_loops: int = 0
     dropped_repeats: int = 0
-    """Statements of an edge after its first."""
     dropped_one_way: int = 0
-    """Pairs that `mutual=True` left out."""
     unmatched_stubs: int = 0
-    """Degree that a builder was asked for and could not give."""
     notes: tuple[str, ...] = ()
 
     def __str__(self) -> str:

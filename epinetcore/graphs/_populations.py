@@ -1,6 +1,9 @@
 """Populations of households and workplaces."""
 
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -10,6 +13,9 @@ from epinetcore._base.arrays import real_array
 from epinetcore.graph import Graph, Origin
 from epinetcore.graphs._affiliations import affiliation_codes
 from epinetcore.graphs._built import as_built_graph
+
+GroupsLike: TypeAlias = Iterable[Hashable] | Mapping[Any, Hashable]
+"""The group that each person belongs to: a sequence, or a dict or Series by person."""
 
 
 def households(
@@ -23,19 +29,49 @@ def households(
     group_size: int = 7,
     shuffle_workplaces: bool = False,
 ) -> Graph:
-    """A synthetic population, linked as in `from_affiliations`.
+    """Build a synthetic population of households and workplaces.
 
-    Args:
-        n: The number of people.
-        seed: The random seed.
-        household_shares: The shares of households of 1, 2, ... people. By default
-            0.40, 0.30, 0.12, 0.12 and 0.06.
-        employment: The share of people with a workplace. By default 0.52.
-        mean_workplace_size: Sizes are geometric, by default with mean 20.
-        commute: If given, homes lie in the unit square and people work about this far away.
-            Otherwise colleagues come from anywhere.
-        group_size: See `from_affiliations`.
-        shuffle_workplaces: See `from_affiliations`.
+    People are linked to everyone at home and to everyone in their group at work, as in
+    `from_affiliations`. The defaults are not census data. They are chosen to give the mean degree
+    of 4.76 that the Swedish register has in Spricer and Trapman (2017).
+
+    Parameters
+    ----------
+    n : int
+        The number of people.
+    seed : int, optional
+        The random seed. By default a fresh one is drawn, and recorded in the graph's `origin`.
+    household_shares : array_like, optional
+        The shares of households that have 1, 2, 3 and more people in turn, which must add up to 1.
+        By default they are 0.40, 0.30, 0.12, 0.12 and 0.06.
+    employment : float, optional
+        The chance that a person has a workplace. By default it is 0.52.
+    mean_workplace_size : float, optional
+        The mean number of people in a workplace, by default 20. The sizes have a geometric
+        distribution.
+    commute : float, optional
+        If given, homes lie in a square of side 1, and people work about this far from home. It must
+        be above 0 and at most 1. By default, colleagues come from anywhere.
+    group_size : int, default 7
+        Each workplace is split at random into groups of this many people, and one group of those
+        left over.
+    shuffle_workplaces : bool, default False
+        Whether to reassign the jobs at random among those who have one, which removes any
+        geography.
+
+    Returns
+    -------
+    Graph
+        The network. With `commute`, its `positions` are the people's homes.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> town = enc.graphs.households(10_000, seed=1)
+    >>> town
+    <Graph: 10,000 nodes, 23,894 edges>
+    >>> round(float(town.degrees.mean()), 1)
+    4.8
     """
     seed = seed_or_fresh(seed)
     population = _core.Population()
@@ -55,23 +91,47 @@ def households(
 
 
 def from_affiliations(
-    household: Any,
-    workplace: Any,
+    household: GroupsLike,
+    workplace: GroupsLike,
     seed: int | None = None,
     *,
     group_size: int = 7,
     shuffle_workplaces: bool = False,
 ) -> Graph:
-    """Links people to everyone in their household and in their group at work.
+    """Build a network from each person's household and workplace.
 
-    Args:
-        household: Each person's household, as a sequence, a dict by person or a pandas Series.
-            None, NaN and "" mean none. The keys or the index become the labels.
-        workplace: The same for workplaces. A person in only one of the two is kept.
-        seed: The random seed.
-        group_size: Each workplace is split at random into groups of this size and one remainder.
-        shuffle_workplaces: Deal the workplaces out anew among those who have one. This is the
-            reference without geography.
+    People are linked to everyone in their household and to everyone in their group at work.
+
+    Parameters
+    ----------
+    household : sequence, dict or Series
+        Each person's household, by any name or number. None, NaN and "" mean that they have none.
+        The keys of a dict or the index of a Series become the labels.
+    workplace : sequence, dict or Series
+        Each person's workplace, in the same form. If both are keyed by person, someone who is in
+        only one of the two is kept.
+    seed : int, optional
+        The random seed. By default a fresh one is drawn, and recorded in the graph's `origin`.
+    group_size : int, default 7
+        Each workplace is split at random into groups of this many people, and one group of those
+        left over.
+    shuffle_workplaces : bool, default False
+        Whether to reassign the jobs at random among those who have one, which removes any
+        geography.
+
+    Returns
+    -------
+    Graph
+        The network, with a node for each person.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> homes = {"Ana": 1, "Bo": 1, "Cy": 2}
+    >>> jobs = {"Ana": "mill", "Cy": "mill"}
+    >>> g = enc.graphs.from_affiliations(homes, jobs, seed=1)
+    >>> g.labels[g.edges()].tolist()
+    [['Ana', 'Bo'], ['Ana', 'Cy']]
     """
     seed = seed_or_fresh(seed)
     labels, homes, jobs = affiliation_codes(household, workplace)

@@ -9,7 +9,8 @@ from typing import Any, NoReturn, Self
 from epinetcore._base import _core
 from epinetcore._base.arguments import one_of, real
 from epinetcore._base.distributions import Distribution
-from epinetcore.graph import as_graph
+from epinetcore._base.types import DistributionLike
+from epinetcore.graph import GraphLike, as_graph
 from epinetcore.models._model import DISTRIBUTIONS_BY_RATE, Model, refuse_reinfection
 
 R0_METHODS = ["degrees", "index", "realized"]
@@ -29,7 +30,7 @@ def _continuous(model: Model, latent: Any = None, immune: Any = None) -> _core.M
     return _core.Model.continuous(stages)
 
 
-def _tau_for(r0: float, method: str, graph: Any, period: dict[str, Any]) -> float:
+def _tau_for(r0: float, method: str, graph: GraphLike, period: dict[str, Any]) -> float:
     infectious = SIR(1, **period)._engine.stages.infectious
     tau, caution = _core.rate_for_r0(
         real("r0", r0), one_of("method", method, R0_METHODS), infectious, as_graph(graph)._core
@@ -51,11 +52,22 @@ def _period(gamma: float | None, infectious_period: Any) -> dict[str, Any]:
 
 @dataclass(frozen=True, repr=False)
 class SI(Model):
-    """Cases transmit along each edge at rate `tau` and never recover."""
+    """A model in which cases transmit to their contacts and never recover.
+
+    Give either `tau` or `transmission_time`.
+
+    Parameters
+    ----------
+    tau : float, optional
+        The rate of transmission from a case to each of its contacts, per unit of time.
+    transmission_time : DistributionLike, optional
+        In place of `tau`, the distribution of the time from a case's infection until it infects a
+        given contact.
+    """
 
     tau: float | None = None
     _: KW_ONLY
-    transmission_time: Any = None
+    transmission_time: DistributionLike | None = None
 
     def _compile(self) -> _core.Model:
         never = _core.Delay.exponential(0, "gamma")
@@ -64,27 +76,89 @@ class SI(Model):
 
 @dataclass(frozen=True, repr=False)
 class SIR(Model):
-    """Cases transmit along each edge at rate `tau` and recover at rate `gamma`."""
+    """A model in which cases transmit to their contacts until they recover, and are then immune.
+
+    Give each stage either a rate or a distribution, such as `"gamma(mean=5,sd=2)"`, in a unit of
+    time that you choose. `SIR.from_r0` works out the rate of transmission from an R0.
+
+    Parameters
+    ----------
+    tau : float, optional
+        The rate of transmission from a case to each of its contacts, per unit of time.
+    gamma : float, optional
+        The rate of recovery, per unit of time. The mean infectious period is `1 / gamma`.
+    transmission_time : DistributionLike, optional
+        In place of `tau`, the distribution of the time from turning infectious until a given
+        contact is infected. Transmission happens only if this is no longer than the infectious
+        period.
+    infectious_period : DistributionLike, optional
+        In place of `gamma`, the distribution of the time from turning infectious to recovery.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> enc.SIR(tau=0.1, gamma=1 / 4)
+    SIR(tau=0.1, gamma=0.25)
+    >>> enc.SIR(tau=0.1, infectious_period={"mean": 4, "sd": 2})
+    SIR(tau=0.1, infectious_period='gamma(mean=4,sd=2)')
+    """
 
     tau: float | None = None
     gamma: float | None = None
     _: KW_ONLY
-    transmission_time: Any = None
-    infectious_period: Any = None
+    transmission_time: DistributionLike | None = None
+    infectious_period: DistributionLike | None = None
 
     @classmethod
     def from_r0(
         cls,
         r0: float,
-        graph: Any,
+        graph: GraphLike,
         gamma: float | None = None,
         *,
-        infectious_period: Any = None,
+        infectious_period: DistributionLike | None = None,
         method: str = "degrees",
     ) -> Self:
-        """The model for which `theory.r0` is `r0`. Without a period, `gamma` is 1.
+        """Make the SIR model that has a given R0 on a network.
 
-        An edge transmits with probability T = tau / (tau + gamma), and R0 = T <k(k-1)> / <k>.
+        This chooses `tau`. By default R0 is `theory.r0`, which is T ⟨k(k − 1)⟩ / ⟨k⟩ for degrees k.
+        T is the chance that a contact transmits, or `tau / (tau + gamma)` with constant rates. The
+        formula ignores that a case's contacts may be infected already, so on a clustered or small
+        network, cases infect fewer people than it says.
+
+        Parameters
+        ----------
+        r0 : float
+            The basic reproduction number, in the sense that `method` gives it.
+        graph : GraphLike
+            The contact network on which the model is to have this R0.
+        gamma : float, optional
+            The rate of recovery, per unit of time. It is 1 unless you give it or
+            `infectious_period`.
+        infectious_period : DistributionLike, optional
+            In place of `gamma`, the distribution of the time from turning infectious to recovery.
+        method : {"degrees", "index", "realized"}, default "degrees"
+            What equals `r0`. With "degrees" it is the formula `theory.r0`. With "index" it is the
+            mean number infected by a first case, drawn from everyone with a contact. With
+            "realized" it is the mean number infected by each of those whom the first case infects,
+            which is found by simulation to about 0.5%.
+
+        Returns
+        -------
+        SIR
+            The model, with its `tau` set.
+
+        Raises
+        ------
+        ValueError
+            If no rate of transmission gives this R0 on the network.
+
+        Examples
+        --------
+        >>> import epinetcore as enc
+        >>> g = enc.graphs.random_regular(1000, 5, seed=1)
+        >>> print(enc.SIR.from_r0(2, g, gamma=1 / 4))
+        SIR(tau=0.25, gamma=0.25)
         """
         period = _period(gamma, infectious_period)
         return cls(_tau_for(r0, method, graph, period), **period)
@@ -95,29 +169,101 @@ class SIR(Model):
 
 @dataclass(frozen=True, repr=False)
 class SEIR(Model):
-    """SIR in which all cases are latent at first, and turn infectious at rate `sigma`."""
+    """A model in which cases are latent at first, then infectious, and then immune.
+
+    Index cases start latent too. Give each stage either a rate or a distribution, such as
+    `"gamma(mean=5,sd=2)"`, in a unit of time that you choose. `SEIR.from_r0` works out the rate of
+    transmission from an R0.
+
+    Parameters
+    ----------
+    tau : float, optional
+        The rate of transmission from a case to each of its contacts, per unit of time.
+    sigma : float, optional
+        The rate of turning infectious, per unit of time. The mean latent period is `1 / sigma`.
+    gamma : float, optional
+        The rate of recovery, per unit of time. The mean infectious period is `1 / gamma`.
+    transmission_time : DistributionLike, optional
+        In place of `tau`, the distribution of the time from turning infectious until a given
+        contact is infected. Transmission happens only if this is no longer than the infectious
+        period.
+    latent_period : DistributionLike, optional
+        In place of `sigma`, the distribution of the time from infection to turning infectious.
+    infectious_period : DistributionLike, optional
+        In place of `gamma`, the distribution of the time from turning infectious to recovery.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> enc.SEIR(tau=0.1, sigma=1 / 2, gamma=1 / 4)
+    SEIR(tau=0.1, sigma=0.5, gamma=0.25)
+    >>> enc.SEIR(tau=0.1, gamma=1 / 4, latent_period="lognormal(mean=3,sd=1.5)")
+    SEIR(tau=0.1, gamma=0.25, latent_period='lognormal(mean=3,sd=1.5)')
+    """
 
     tau: float | None = None
     sigma: float | None = None
     gamma: float | None = None
     _: KW_ONLY
-    transmission_time: Any = None
-    latent_period: Any = None
-    infectious_period: Any = None
+    transmission_time: DistributionLike | None = None
+    latent_period: DistributionLike | None = None
+    infectious_period: DistributionLike | None = None
 
     @classmethod
     def from_r0(
         cls,
         r0: float,
-        graph: Any,
+        graph: GraphLike,
         sigma: float | None = None,
         gamma: float | None = None,
         *,
-        latent_period: Any = None,
-        infectious_period: Any = None,
+        latent_period: DistributionLike | None = None,
+        infectious_period: DistributionLike | None = None,
         method: str = "degrees",
     ) -> Self:
-        """As `SIR.from_r0`, since latency delays transmission but does not change its chance."""
+        """Make the SEIR model that has a given R0 on a network.
+
+        This chooses the same `tau` as `SIR.from_r0`, since a latent period delays transmission but
+        does not change its chance. Give either `sigma` or `latent_period`.
+
+        Parameters
+        ----------
+        r0 : float
+            The basic reproduction number, in the sense that `method` gives it.
+        graph : GraphLike
+            The contact network on which the model is to have this R0.
+        sigma : float, optional
+            The rate of turning infectious, per unit of time. The mean latent period is `1 / sigma`.
+        gamma : float, optional
+            The rate of recovery, per unit of time. It is 1 unless you give it or
+            `infectious_period`.
+        latent_period : DistributionLike, optional
+            In place of `sigma`, the distribution of the time from infection to turning infectious.
+        infectious_period : DistributionLike, optional
+            In place of `gamma`, the distribution of the time from turning infectious to recovery.
+        method : {"degrees", "index", "realized"}, default "degrees"
+            What equals `r0`. With "degrees" it is the formula `theory.r0`. With "index" it is the
+            mean number infected by a first case, drawn from everyone with a contact. With
+            "realized" it is the mean number infected by each of those whom the first case infects,
+            which is found by simulation to about 0.5%.
+
+        Returns
+        -------
+        SEIR
+            The model, with its `tau` set.
+
+        Raises
+        ------
+        ValueError
+            If no rate of transmission gives this R0 on the network.
+
+        Examples
+        --------
+        >>> import epinetcore as enc
+        >>> g = enc.graphs.random_regular(1000, 5, seed=1)
+        >>> print(enc.SEIR.from_r0(2, g, sigma=1 / 2, gamma=1 / 4))
+        SEIR(tau=0.25, sigma=0.5, gamma=0.25)
+        """
         period = _period(gamma, infectious_period)
         return cls(
             _tau_for(r0, method, graph, period), sigma, latent_period=latent_period, **period
@@ -130,19 +276,46 @@ class SEIR(Model):
 class _Recurrent(Model):
     @classmethod
     def from_r0(cls, *_arguments: Any, **_keywords: Any) -> NoReturn:
-        """Always refuses: see the message."""
+        """Refuse to make a model from R0, which is not defined with reinfection.
+
+        In SIS and SIRS a case can infect the same contact again and again, and be infected back, so
+        its number of secondary cases does not decide whether the infection persists. Give `tau`
+        instead, and see `theory.pairwise` for the prevalence to expect.
+
+        Raises
+        ------
+        ValueError
+            Always.
+        """
         refuse_reinfection("R0")
 
 
 @dataclass(frozen=True, repr=False)
 class SIS(_Recurrent):
-    """SIR in which recovery leaves a node susceptible. A run needs `t_max`."""
+    """A model in which cases are susceptible again as soon as they recover.
+
+    The infection can persist, so a run needs `t_max`. Every reinfection counts as a case. Give each
+    stage either a rate or a distribution.
+
+    Parameters
+    ----------
+    tau : float, optional
+        The rate of transmission from a case to each of its contacts, per unit of time.
+    gamma : float, optional
+        The rate of recovery, per unit of time. The mean infectious period is `1 / gamma`.
+    transmission_time : DistributionLike, optional
+        In place of `tau`, a distribution whose hazard is the rate of transmission to each contact,
+        by the time since the case turned infectious. An edge can transmit more than once in an
+        infectious period.
+    infectious_period : DistributionLike, optional
+        In place of `gamma`, the distribution of the time from turning infectious to recovery.
+    """
 
     tau: float | None = None
     gamma: float | None = None
     _: KW_ONLY
-    transmission_time: Any = None
-    infectious_period: Any = None
+    transmission_time: DistributionLike | None = None
+    infectious_period: DistributionLike | None = None
 
     def _compile(self) -> _core.Model:
         return _continuous(self, immune=Distribution("0").delay)
@@ -150,15 +323,36 @@ class SIS(_Recurrent):
 
 @dataclass(frozen=True, repr=False)
 class SIRS(_Recurrent):
-    """SIR in which immunity is lost at rate `omega`. A run needs `t_max`."""
+    """A model in which cases recover, are immune for a time, and are then susceptible again.
+
+    The infection can persist, so a run needs `t_max`. Every reinfection counts as a case. Give each
+    stage either a rate or a distribution.
+
+    Parameters
+    ----------
+    tau : float, optional
+        The rate of transmission from a case to each of its contacts, per unit of time.
+    gamma : float, optional
+        The rate of recovery, per unit of time. The mean infectious period is `1 / gamma`.
+    omega : float, optional
+        The rate of losing immunity, per unit of time. Immunity lasts `1 / omega` on average.
+    transmission_time : DistributionLike, optional
+        In place of `tau`, a distribution whose hazard is the rate of transmission to each contact,
+        by the time since the case turned infectious. An edge can transmit more than once in an
+        infectious period.
+    infectious_period : DistributionLike, optional
+        In place of `gamma`, the distribution of the time from turning infectious to recovery.
+    immune_period : DistributionLike, optional
+        In place of `omega`, the distribution of the time from recovery to being susceptible again.
+    """
 
     tau: float | None = None
     gamma: float | None = None
     omega: float | None = None
     _: KW_ONLY
-    transmission_time: Any = None
-    infectious_period: Any = None
-    immune_period: Any = None
+    transmission_time: DistributionLike | None = None
+    infectious_period: DistributionLike | None = None
+    immune_period: DistributionLike | None = None
 
     def _compile(self) -> _core.Model:
         return _continuous(self, immune=_stage(self, "omega"))

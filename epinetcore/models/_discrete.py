@@ -10,9 +10,15 @@ from epinetcore.models._model import Model
 
 @dataclass(frozen=True, repr=False)
 class ReedFrost(Model):
-    """Discrete time. For one step, a case infects each neighbour with probability `p`.
+    """A model in discrete time, in which a case is infectious for one step and is then immune.
 
-    `p=1` is the unrestricted epidemic.
+    Each step is one generation of cases.
+
+    Parameters
+    ----------
+    p : float
+        The chance that a case infects each susceptible contact. With 1, every contact transmits,
+        which is called the unrestricted epidemic.
     """
 
     p: float
@@ -23,10 +29,18 @@ class ReedFrost(Model):
 
 @dataclass(frozen=True, repr=False)
 class MaxBound(Model):
-    """Discrete time. For one step, a case makes `c` attempts on neighbours drawn with replacement.
+    """A model in discrete time, in which a case infects at most `c` people.
 
-    The draw includes neighbours that are no longer susceptible, its own infector among them, and
-    takes no notice of weights.
+    A case is infectious for one step, and makes `c` attempts on contacts drawn with replacement. An
+    attempt is wasted on a contact who is no longer susceptible, such as the case's own infector.
+
+    This maximum-bound model has no hazard of transmission. So it ignores weights, and refuses
+    `susceptibility`, `infectiousness`, leaky vaccines and the `factor` of a `Change`.
+
+    Parameters
+    ----------
+    c : int
+        The number of attempts that each case makes.
     """
 
     c: int
@@ -37,9 +51,17 @@ class MaxBound(Model):
 
 @dataclass(frozen=True, repr=False)
 class DiscreteSIR(Model):
-    """Discrete time. Each step, a case infects each neighbour with probability `p`.
+    """A model in discrete time, in which a case transmits in every step until it recovers.
 
-    It then recovers with probability `recovery`, so it is infectious for at least one step.
+    In each step a case first transmits and then may recover, so it is infectious for at least one.
+
+    Parameters
+    ----------
+    p : float
+        The chance that a case infects each susceptible contact in one step.
+    recovery : float
+        The chance of recovery at the end of each step. The mean infectious period is `1 / recovery`
+        steps, and 1 gives `ReedFrost`.
     """
 
     p: float

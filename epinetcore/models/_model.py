@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import MISSING, dataclass, fields
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 from epinetcore._base import _core
 from epinetcore._base.arguments import real, whole
@@ -15,14 +15,16 @@ from epinetcore._base.scipy_distributions import is_scipy
 from epinetcore._base.text import abridged, shown
 from epinetcore._storage.stored import Stored
 
-if TYPE_CHECKING:
-    pass
 DISTRIBUTIONS_BY_RATE = dict(_core.distributions_by_rate())
 
 
 @dataclass(frozen=True, repr=False)
 class Model(Stored, ABC):
-    """The common type of the models. Not for subclassing."""
+    """The common type of all models, for annotations and `isinstance`.
+
+    Make one of `SI`, `SIR`, `SEIR`, `SIS`, `SIRS`, `ReedFrost`, `DiscreteSIR` and `MaxBound`. This
+    class is not meant to be subclassed.
+    """
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -70,9 +72,10 @@ def _compiled(model: Model) -> _core.Model:
 
 def refuse_reinfection(what: str) -> NoReturn:
     raise ValueError(
-        f"{what} is not defined with reinfection: a case can infect one neighbour again and again, "
-        "and be infected back, so offspring do not decide the threshold; for SIS and SIRS use tau, "
-        "and theory.pairwise"
+        f"{what} is not defined with reinfection: a case can infect the same contact again and "
+        "again, and be infected back, so its number of secondary cases does not decide whether the "
+        "infection persists; for SIS and SIRS, set the transmission rate tau, and use "
+        "theory.pairwise for the prevalence to expect"
     )
 
 

@@ -21,61 +21,91 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Ensemble(Result):
-    """Many epidemics, one entry or row per run."""
+    """Many outbreaks of one model on one network, as `ensemble` returns them.
+
+    The counts `S`, `E`, `I`, `R` and `cases` have a row for each run and a column for each of
+    `times`, and exist only if `ensemble` was given `times`. A run that `max_cases` stopped keeps
+    its last counts. The values for each node follow the order of the graph's `labels`, and exist
+    only with `per_node=True`.
+
+    Attributes
+    ----------
+    final_sizes : ndarray
+        The number of cases in each run, including index cases and reinfections.
+    durations : ndarray
+        The time of each run's last infection or recovery.
+    times : ndarray or None
+        The times at which the compartments were counted, if any were given.
+    """
 
     _labels: Labels
     final_sizes: Counts
     durations: Floats
-    """The time of each run's last infection or recovery."""
     times: Floats | None
     _curves: dict[str, Counts]
     _per_node: dict[str, Floats]
 
     @property
     def n_nodes(self) -> int:
+        """The number of people in the network."""
         return self._labels.size
 
     @property
     def runs(self) -> int:
+        """The number of simulated outbreaks."""
         return len(self.final_sizes)
 
     @property
     def S(self) -> Counts:
-        """The number susceptible, shape (runs, len(times)). A stopped run keeps its last counts."""
+        """The number susceptible, by run and time."""
         return self._curve("S")
 
     @cached_property
     def E(self) -> Counts:
-        """The number infected but not yet infectious."""
+        """The number infected but not yet infectious, by run and time."""
         return self.n_nodes - self.S - self.I - self.R
 
     @property
     def I(self) -> Counts:  # noqa: E743
-        """The number infectious."""
+        """The number infectious, or prevalence, by run and time."""
         return self._curve("I")
 
     @property
     def R(self) -> Counts:
-        """The number recovered or immune."""
+        """The number recovered or immune, by run and time."""
         return self._curve("R")
 
     @property
     def cases(self) -> Counts:
-        """The number of infections so far."""
+        """The cumulative number of cases, including index cases, by run and time."""
         return self._curve("cases")
 
     @property
     def infection_probability(self) -> Floats:
-        """Per node, the share of the runs that infect it."""
+        """For each node, the share of the runs that infect it."""
         return self._of_nodes("infection_probability")
 
     @property
     def mean_arrival_time(self) -> Floats:
-        """Per node, the mean time of its first infection in those runs; `inf` if there are none."""
+        """Each node's mean time of first infection in the runs that infect it, or `inf` if none."""
         return self._of_nodes("mean_arrival_time")
 
     def to_frame(self, kind: str = "runs") -> pd.DataFrame:
-        """One row for each of the "runs", or of the "nodes"; or the "curves" by run and time."""
+        """Tabulate the runs, their counts over time, or the nodes.
+
+        Parameters
+        ----------
+        kind : {"runs", "curves", "nodes"}, default "runs"
+            Which table to make. The ensemble needs `times` for "curves", and `per_node=True` for
+            "nodes".
+
+        Returns
+        -------
+        DataFrame
+            For "runs", the columns run, final_size and duration. For "curves", the columns run, t,
+            one for each compartment, and cases. For "nodes", the columns node,
+            infection_probability and mean_arrival_time.
+        """
         import pandas as pd
 
         runs = np.arange(self.runs)
@@ -94,7 +124,18 @@ class Ensemble(Result):
         return pd.DataFrame(columns)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The number infectious over time if `times` was given, otherwise the final sizes."""
+        """Draw the number infectious over time, or without `times` a histogram of the final sizes.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         from epinetcore.plots import outbreaks
 
         if self.times is None:
@@ -113,7 +154,11 @@ class Ensemble(Result):
 
     def __repr__(self) -> str:
         sizes = self.final_sizes
-        error = f" ± {sizes.std(ddof=1) / self.runs**0.5:,.2f} (s.e.)" if self.runs > 1 else ""
+        error = (
+            f" ± {sizes.std(ddof=1) / self.runs**0.5:,.2f} (standard error)"
+            if self.runs > 1
+            else ""
+        )
         what = "infections" if self.model._engine.is_recurrent else "final size"
         return (
             f"Ensemble of {self.runs:,} runs of {self.model} on {self.n_nodes:,} nodes "

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from epinetcore._base.arguments import positive, real, whole
 from epinetcore._base.arrays import count_steps, frozen, real_array
 from epinetcore._base.types import Counts, Flags, Floats
-from epinetcore.graph import as_graph
+from epinetcore.graph import GraphLike, as_graph
 from epinetcore.graph._labels import Labels
 from epinetcore.models._model import compartments_of
 from epinetcore.provenance import Result
@@ -30,9 +30,22 @@ def _count_up_to(moments: Floats, times: Floats) -> Counts:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Outbreak(Result):
-    """One epidemic. Per-node arrays follow the order of the graph's `labels`.
+    """One outbreak with its whole history, as `simulate` returns it.
 
-    With reinfection they describe each node's first infection, and `line_list` has them all.
+    The counts `S`, `E`, `I` and `R` have an entry for each time in `t`. Arrays with an entry for
+    each node follow the order of the graph's `labels`. With reinfection they describe each node's
+    first infection, and `line_list` has them all. Times are in the unit of the model's rates, or in
+    steps for a discrete model.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> chain = enc.Graph.from_edges([("Ana", "Bo"), ("Bo", "Cy")])
+    >>> outbreak = enc.simulate(chain, enc.ReedFrost(1), seed=1, initial_infected="Ana")
+    >>> outbreak.infection_times.tolist()
+    [0.0, 1.0, 2.0]
+    >>> outbreak.states(1).tolist()
+    ['R', 'I', 'S']
     """
 
     _labels: Labels
@@ -40,11 +53,12 @@ class Outbreak(Result):
 
     @property
     def n_nodes(self) -> int:
+        """The number of people in the network."""
         return self._labels.size
 
     @property
     def final_size(self) -> int:
-        """The number of cases, with index cases and reinfections, and without immune nodes."""
+        """The number of cases, including index cases and reinfections."""
         return len(self._history.nodes)
 
     @property
@@ -70,43 +84,43 @@ class Outbreak(Result):
 
     @cached_property
     def E(self) -> Counts:
-        """The number infected but not yet infectious."""
+        """The number infected but not yet infectious from each time in `t` until the next."""
         return frozen(self.n_nodes - self.S - self.I - self.R)
 
     @cached_property
     def I(self) -> Counts:  # noqa: E743
-        """The number infectious."""
+        """The number infectious, or prevalence, from each time in `t` until the next."""
         return frozen(self._between(self._history.infectious_from, self._history.recovered))
 
     @cached_property
     def R(self) -> Counts:
-        """The number recovered or immune."""
+        """The number recovered or immune from each time in `t` until the next."""
         cases = self._history
         return frozen(len(cases.immune) + self._between(cases.recovered, cases.waned))
 
     @cached_property
     def infection_times(self) -> Floats:
-        """Per node; `inf` if never infected."""
+        """When each node was infected, or `inf` if it never was."""
         return self._per_node(self._history.infected, np.inf)
 
     @cached_property
     def onset_times(self) -> Floats:
-        """Per node, when it turned infectious; `inf` if it did not."""
+        """When each node turned infectious, or `inf` if it did not."""
         return self._per_node(self._history.infectious_from, np.inf)
 
     @cached_property
     def recovery_times(self) -> Floats:
-        """Per node; `inf` if never infected, or not recovered at the end."""
+        """When each node recovered, or `inf` if it was never infected or had not yet recovered."""
         return self._per_node(self._history.recovered, np.inf)
 
     @cached_property
     def infectors(self) -> Counts:
-        """Per node, the index of the node that infected it; -1 if none did."""
+        """For each node, the index of the node that infected it, or -1 if none did."""
         return self._per_node(self._history.infectors, -1)
 
     @cached_property
     def vaccinated(self) -> Flags:
-        """Per node, whether it got a dose."""
+        """Whether each node got a dose of vaccine, be it effective or not."""
         return frozen(np.isin(np.arange(self.n_nodes), self._history.vaccinated))
 
     @property
@@ -116,16 +130,28 @@ class Outbreak(Result):
 
     @cached_property
     def generation_sizes(self) -> Counts:
-        """The number of cases at each depth of the transmission tree, from the index cases on."""
+        """The number of cases in each generation of the tree, with the index cases as entry 0."""
         return frozen(np.bincount(self._history.generations))
 
     @cached_property
     def tree(self) -> TransmissionTree:
-        """Offspring, generation intervals and reproduction numbers."""
+        """Who infected whom, with the generation intervals and the numbers of secondary cases."""
         return TransmissionTree(self._labels, self._history)
 
     def states(self, time: float) -> NDArray[np.str_]:
-        """Per node, "S", "E", "I" or "R" once everything at `time` has happened."""
+        """Find each node's compartment at a given time.
+
+        Parameters
+        ----------
+        time : float
+            A time from 0 until the run was stopped, if it was. Events at exactly this time count as
+            having happened.
+
+        Returns
+        -------
+        ndarray
+            "S", "E", "I" or "R" for each node.
+        """
         cases = self._history
         if not 0 <= real("time", time) <= cases.stop_time or time == np.inf:
             raise ValueError(f"time must be finite, from 0 to {cases.stop_time:g}, got {time}")
@@ -142,20 +168,38 @@ class Outbreak(Result):
         return states
 
     def incidence(self, dt: float = 1.0) -> Counts:
-        """Entry k counts the infections from time k * dt up to, but not at, (k + 1) * dt.
+        """Count the new infections in each interval of time.
 
-        The index cases count at time 0, so the entries add up to `final_size`.
+        Parameters
+        ----------
+        dt : float, default 1
+            The length of an interval, in the model's unit of time.
+
+        Returns
+        -------
+        ndarray
+            Entry k counts the infections from time `k * dt` up to, but not at, `(k + 1) * dt`. The
+            index cases count at time 0, so the entries add up to `final_size`.
         """
         dt = positive("dt", dt)
         count_steps(float(self._history.infected[-1]), dt)
         return np.bincount((self._history.infected / dt).astype(np.int64))
 
     def replacement_numbers(self, times: ArrayLike | None = None) -> Floats:
-        """At each time, how many others those then infectious went on to infect, on average.
+        """Find how many more people those infectious at each time went on to infect, on average.
 
-        This is the realised replacement number; its expectation is `theory.replacement_number`.
-        `times` defaults to `t`. The value is NaN if nobody is infectious, or if the run was stopped
-        before they all recovered.
+        This is the realized replacement number. Its expectation is `theory.replacement_number`.
+
+        Parameters
+        ----------
+        times : array_like, optional
+            The times to look at. By default, those in `t`.
+
+        Returns
+        -------
+        ndarray
+            A value for each time. It is NaN if nobody was infectious then, or if the run was
+            stopped before they had all recovered.
         """
         cases, parents = self._history, self.tree.parents
         times = self.t if times is None else real_array("times", times)
@@ -167,7 +211,14 @@ class Outbreak(Result):
         return np.where(known, ahead / np.maximum(infectious, 1), np.nan)
 
     def to_frame(self) -> pd.DataFrame:
-        """The counts over time: columns t, S, I and R, and E if the model has it."""
+        """Tabulate the number of people in each compartment over time.
+
+        Returns
+        -------
+        DataFrame
+            A row for each time in `t`, with the columns t, S, I and R, and E if the model has a
+            latent period.
+        """
         import pandas as pd
 
         return pd.DataFrame(
@@ -175,7 +226,17 @@ class Outbreak(Result):
         )
 
     def line_list(self) -> pd.DataFrame:
-        """One row per case in order of infection, with nodes and infectors by label."""
+        """Tabulate the cases in order of infection.
+
+        Returns
+        -------
+        DataFrame
+            A row for each case, with the columns node, infection_time, recovery_time, infector,
+            generation, generation_interval and offspring. Nodes and infectors are labels, and an
+            index case has no infector or interval. A model with a latent period adds onset_time,
+            when the case turned infectious. One with reinfection adds waning_time, when it was
+            susceptible again. A time that the run did not reach is `inf`.
+        """
         import pandas as pd
 
         cases, parents = self._history, self.tree.parents
@@ -197,13 +258,45 @@ class Outbreak(Result):
         return pd.DataFrame({name: column for name, column in columns.items() if len(column)})
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The counts over time, with a line at each change."""
+        """Draw the number in each compartment over time, with a line where each `Change` acted.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         from epinetcore.plots import outbreaks
 
         return outbreaks.compartments(self.to_frame(), self.change_times, ax)
 
-    def animate(self, graph: Any, frames: int = 60, ax: Axes | None = None) -> FuncAnimation:
-        """On its graph, which needs positions. `.save("a.gif", "pillow")` keeps it."""
+    def animate(self, graph: GraphLike, frames: int = 60, ax: Axes | None = None) -> FuncAnimation:
+        """Animate the spread of the outbreak over its network.
+
+        Parameters
+        ----------
+        graph : GraphLike
+            The network that the outbreak ran on. It must have positions.
+        frames : int, default 60
+            The number of pictures, from 2 to 10,000, at even intervals from time 0 to the last
+            event.
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        FuncAnimation
+            A matplotlib animation. Its `save("outbreak.gif", "pillow")` writes it to a file.
+
+        Raises
+        ------
+        ValueError
+            If the outbreak ran on another graph, or the graph has no positions.
+        """
         from epinetcore.plots import networks
 
         graph = as_graph(graph)

@@ -1,6 +1,6 @@
 """The three ways of running: one outbreak in full, many in summary, or their sizes alone."""
 
-from typing import Any
+from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
@@ -8,7 +8,9 @@ from epinetcore._base import _core
 from epinetcore._base.arguments import flag, thread_count, whole
 from epinetcore._base.arrays import real_array
 from epinetcore._base.progress import progress_bar
-from epinetcore._base.types import Counts
+from epinetcore._base.types import Counts, FactorsLike, NodesLike
+from epinetcore.graph import GraphLike
+from epinetcore.interventions import InterventionsLike
 from epinetcore.models import Model
 from epinetcore.results import Ensemble, Outbreak
 from epinetcore.simulation._scenario import plan_runs, prepare
@@ -17,39 +19,74 @@ from epinetcore.tree import History
 
 
 def simulate(
-    graph: Any,
+    graph: GraphLike,
     model: Model,
     *,
     seed: int | None = None,
     run: int = 0,
-    initial_infected: Any = None,
+    initial_infected: NodesLike | None = None,
     n_initial: int | None = None,
-    immune: Any = None,
+    immune: NodesLike | None = None,
     t_max: float | None = None,
     max_cases: int | None = None,
-    susceptibility: Any = None,
-    infectiousness: Any = None,
-    interventions: Any = None,
+    susceptibility: FactorsLike | None = None,
+    infectiousness: FactorsLike | None = None,
+    interventions: InterventionsLike | None = None,
     threads: int | None = None,
 ) -> Outbreak:
-    """One outbreak, with its whole history.
+    """Simulate one outbreak, and keep its whole history.
 
-    Args:
-        graph: A `Graph`, a networkx graph or a scipy sparse matrix.
-        model: Such as `SIR(tau=0.3, gamma=1)`.
-        seed: Without one, a fresh seed is drawn and recorded in the result.
-        run: Which run of the ensemble with this seed to give.
-        initial_infected: The label of the index case, or several labels.
-        n_initial: Or the number of index cases to draw uniformly. The default is 1.
-        immune: Labels of nodes that start as recovered. They do not count as cases.
-        t_max: Stop at this time. `SIS` and `SIRS` need it.
-        max_cases: Stop when the cases, index cases included, reach this number. In discrete time
-            the step that gets there is completed.
-        susceptibility: A factor on the hazard of each node's incoming edges: a sequence in the
-            order of the labels, or a dict or Series by label, with 1 for the nodes left out.
-        infectiousness: The same for its outgoing edges.
-        interventions: A `Vaccination`, an `Isolation` or a `Change`, or a list of them.
-        threads: Unused, since one outbreak takes one thread.
+    The result says who was infected, when and by whom. For many outbreaks, use `ensemble` or
+    `final_sizes`. Times are in the unit of the model's rates, or in steps for a discrete model.
+
+    Parameters
+    ----------
+    graph : GraphLike
+        The contact network: a `Graph`, a networkx graph or a sparse adjacency matrix.
+    model : Model
+        The disease, such as `SIR(tau=0.3, gamma=1)`.
+    seed : int, optional
+        The random seed. By default a fresh one is drawn, and recorded in the result.
+    run : int, default 0
+        Which run to give, of the `ensemble` that has the same seed and settings.
+    initial_infected : NodesLike, optional
+        The label of the index case, or the labels of several. By default they are drawn at random.
+    n_initial : int, optional
+        In place of `initial_infected`, the number of index cases that a run draws at random from
+        those who are not immune. By default it is 1.
+    immune : NodesLike, optional
+        The labels of those who are immune from the start. They are in R, and do not count as cases.
+    t_max : float, optional
+        The time at which a run stops. Events at exactly this time still count. By default a run
+        goes on until the outbreak ends, so `SIS` and `SIRS` need it.
+    max_cases : int, optional
+        A run stops when it has this many cases, including index cases. In discrete time, the step
+        is completed first. By default there is no limit.
+    susceptibility : FactorsLike, optional
+        A factor on each person's hazard of being infected, by default 1. Give a sequence in the
+        order of the graph's `labels`, or a dict or Series by label, which may leave people out.
+    infectiousness : FactorsLike, optional
+        A factor on each person's hazard of infecting others, in the same form.
+    interventions : InterventionsLike, optional
+        A `Vaccination`, an `Isolation` or a `Change`, or a list of them. By default there are none.
+    threads : int, optional
+        It has no effect, since one outbreak takes one thread. It is accepted so that the same
+        keywords serve `ensemble` too.
+
+    Returns
+    -------
+    Outbreak
+        The counts over time, each node's times and infector, and the transmission tree.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> g = enc.graphs.erdos_renyi(1000, 8, seed=1)
+    >>> outbreak = enc.simulate(g, enc.SIR(tau=0.3, gamma=1), seed=1, n_initial=5)
+    >>> outbreak.final_size, int(outbreak.I.max())
+    (790, 202)
+    >>> outbreak.incidence(dt=2).tolist()
+    [72, 378, 241, 83, 15, 1]
     """
     if threads is not None:
         thread_count(threads)
@@ -60,27 +97,83 @@ def simulate(
 
 
 def ensemble(
-    graph: Any,
+    graph: GraphLike,
     model: Model,
     runs: int = 1000,
     *,
     seed: int | None = None,
     times: ArrayLike | None = None,
     per_node: bool = False,
-    initial_infected: Any = None,
+    initial_infected: NodesLike | None = None,
     n_initial: int | None = None,
-    immune: Any = None,
+    immune: NodesLike | None = None,
     t_max: float | None = None,
     max_cases: int | None = None,
-    susceptibility: Any = None,
-    infectiousness: Any = None,
-    interventions: Any = None,
+    susceptibility: FactorsLike | None = None,
+    infectiousness: FactorsLike | None = None,
+    interventions: InterventionsLike | None = None,
     threads: int | None = None,
 ) -> Ensemble:
-    """Many outbreaks, each reduced to its final size, its duration and its counts at `times`.
+    """Simulate many outbreaks, and keep a summary of each.
 
-    Run k is `simulate(..., run=k)`, whose other keywords apply here too. With `per_node`, it
-    also keeps how often and how early each node is infected. `threads` defaults to all cores.
+    Each run is reduced to its final size, its duration and its counts at `times`. To see run k in
+    full, call `simulate` with the same seed and settings and `run=k`. Times are in the unit of the
+    model's rates, or in steps for a discrete model.
+
+    Parameters
+    ----------
+    graph : GraphLike
+        The contact network: a `Graph`, a networkx graph or a sparse adjacency matrix.
+    model : Model
+        The disease, such as `SIR(tau=0.3, gamma=1)`.
+    runs : int, default 1000
+        The number of outbreaks.
+    seed : int, optional
+        The random seed. By default a fresh one is drawn, and recorded in the result.
+    times : array_like, optional
+        The times at which to count the people in each compartment, in rising order and not past
+        `t_max`. By default no counts are kept.
+    per_node : bool, default False
+        Whether to keep how often and how early each node is infected.
+    initial_infected : NodesLike, optional
+        The label of the index case, or the labels of several. By default they are drawn at random.
+    n_initial : int, optional
+        In place of `initial_infected`, the number of index cases that a run draws at random from
+        those who are not immune. By default it is 1.
+    immune : NodesLike, optional
+        The labels of those who are immune from the start. They are in R, and do not count as cases.
+    t_max : float, optional
+        The time at which a run stops. Events at exactly this time still count. By default a run
+        goes on until the outbreak ends, so `SIS` and `SIRS` need it.
+    max_cases : int, optional
+        A run stops when it has this many cases, including index cases. In discrete time, the step
+        is completed first. By default there is no limit.
+    susceptibility : FactorsLike, optional
+        A factor on each person's hazard of being infected, by default 1. Give a sequence in the
+        order of the graph's `labels`, or a dict or Series by label, which may leave people out.
+    infectiousness : FactorsLike, optional
+        A factor on each person's hazard of infecting others, in the same form.
+    interventions : InterventionsLike, optional
+        A `Vaccination`, an `Isolation` or a `Change`, or a list of them. By default there are none.
+    threads : int, optional
+        The number of threads. By default it is `OMP_NUM_THREADS`, or else one for each core. It
+        does not change the result.
+
+    Returns
+    -------
+    Ensemble
+        The final sizes and durations, and whatever `times` and `per_node` asked for.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> g = enc.graphs.erdos_renyi(1000, 8, seed=1)
+    >>> model = enc.SIR(tau=0.3, gamma=1)
+    >>> many = enc.ensemble(g, model, runs=100, seed=1, n_initial=5, times=[0, 2, 4, 8])
+    >>> many.I.shape
+    (100, 4)
+    >>> many.I.mean(axis=0).round().tolist()
+    [5.0, 43.0, 130.0, 53.0]
     """
     plan = plan_runs(runs, threads)
     grid = None if times is None else real_array("times", times)
@@ -108,22 +201,76 @@ def ensemble(
 
 
 def final_sizes(
-    graph: Any,
+    graph: GraphLike,
     model: Model,
     runs: int = 1000,
     *,
     seed: int | None = None,
-    initial_infected: Any = None,
+    initial_infected: NodesLike | None = None,
     n_initial: int | None = None,
-    immune: Any = None,
+    immune: NodesLike | None = None,
     t_max: float | None = None,
     max_cases: int | None = None,
-    susceptibility: Any = None,
-    infectiousness: Any = None,
-    interventions: Any = None,
+    susceptibility: FactorsLike | None = None,
+    infectiousness: FactorsLike | None = None,
+    interventions: InterventionsLike | None = None,
     threads: int | None = None,
 ) -> Counts:
-    """The same array as `ensemble(...).final_sizes`, but faster: it works out no event times."""
+    """Simulate many outbreaks, and give only the number of cases in each.
+
+    The result equals `ensemble(...).final_sizes`, but comes faster, since the times of events are
+    not worked out unless the sizes depend on them.
+
+    Parameters
+    ----------
+    graph : GraphLike
+        The contact network: a `Graph`, a networkx graph or a sparse adjacency matrix.
+    model : Model
+        The disease, such as `SIR(tau=0.3, gamma=1)`.
+    runs : int, default 1000
+        The number of outbreaks.
+    seed : int, optional
+        The random seed. By default a fresh one is drawn. A plain array cannot record it, so give
+        one if you want to repeat the result.
+    initial_infected : NodesLike, optional
+        The label of the index case, or the labels of several. By default they are drawn at random.
+    n_initial : int, optional
+        In place of `initial_infected`, the number of index cases that a run draws at random from
+        those who are not immune. By default it is 1.
+    immune : NodesLike, optional
+        The labels of those who are immune from the start. They are in R, and do not count as cases.
+    t_max : float, optional
+        The time at which a run stops. Events at exactly this time still count. By default a run
+        goes on until the outbreak ends, so `SIS` and `SIRS` need it.
+    max_cases : int, optional
+        A run stops when it has this many cases, including index cases. In discrete time, the step
+        is completed first. By default there is no limit.
+    susceptibility : FactorsLike, optional
+        A factor on each person's hazard of being infected, by default 1. Give a sequence in the
+        order of the graph's `labels`, or a dict or Series by label, which may leave people out.
+    infectiousness : FactorsLike, optional
+        A factor on each person's hazard of infecting others, in the same form.
+    interventions : InterventionsLike, optional
+        A `Vaccination`, an `Isolation` or a `Change`, or a list of them. By default there are none.
+    threads : int, optional
+        The number of threads. By default it is `OMP_NUM_THREADS`, or else one for each core. It
+        does not change the result.
+
+    Returns
+    -------
+    ndarray
+        The number of cases in each run, including index cases and reinfections.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> g = enc.graphs.erdos_renyi(1000, 8, seed=1)
+    >>> sizes = enc.final_sizes(g, enc.SIR(tau=0.3, gamma=1), runs=200, seed=1)
+    >>> sizes[:6].tolist()
+    [790, 1, 716, 721, 742, 1]
+    >>> float((sizes > 100).mean())  # the share that became large epidemics
+    0.55
+    """
     plan = plan_runs(runs, threads)
     scenario = prepare(graph, model, seed, Settings.among(locals()))
     with progress_bar(plan.count, "runs") as progress:

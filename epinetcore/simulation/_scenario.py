@@ -51,9 +51,10 @@ def _warn_if_factors_cannot_act(model: Model, settings: dict[str, Any]) -> None:
     long_period = stages.infectious.time_at([3]).clip(max=1e100)  # one case in twenty has more
     if stages.transmission.hazard_by(long_period)[0] == math.inf:
         warnings.warn(
-            f"in {model} an edge is certain to transmit if the case lasts, and no factor on its "
-            "hazard above 0 can prevent that; leaky vaccines, susceptibility, infectiousness and "
-            "a change's factor then only delay it",
+            f"in {model} a contact is certain to transmit if the case stays infectious long "
+            "enough, so leaky vaccines, susceptibility, infectiousness and a change's factor "
+            "cannot prevent infection unless they bring the hazard to 0; for partial protection, "
+            "use a model with a rate tau, or with p below 1",
             stacklevel=4,
         )
 

@@ -69,7 +69,7 @@ public:
     std::span<Tally> for_one_thread() {
         const std::scoped_lock lock(mutex_);
         require_memory(static_cast<double>(by_thread_.size() + 1) * sizeof(Tally) * n_nodes_,
-                       "keeping figures per node on this many threads");
+                       "keeping results for each node on this many threads");
         return by_thread_.emplace_back(Buffer<Tally>::zeros(n_nodes_));
     }
 
@@ -138,7 +138,7 @@ Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const doubl
                       bool per_node) {
     require_observable(times, scenario.conditions().t_max);
     require_room(runs, 16 + 32 * static_cast<double>(times.size()));
-    require(!per_node || runs.count <= Tally::max_terms, "figures per node take at most ",
+    require(!per_node || runs.count <= Tally::max_terms, "results for each node allow at most ",
             Tally::max_terms, " runs");
     Ensemble ensemble;
     ensemble.final_sizes.resize(runs.count);

@@ -27,7 +27,7 @@ void require_a_hazard(const Model& model, const char* what) {
 
 void require_an_end(const Model& model, double t_max) {
     constexpr double max_periods = 1e12;
-    require(t_max < never, "with reinfection an epidemic need never end, so set t_max");
+    require(t_max < never, "with reinfection an epidemic may never end, so set t_max");
     require(!(t_max * model.recovery_hazard() > max_periods), "t_max must be at most ", max_periods,
             " mean infectious periods, got ", t_max);
 }

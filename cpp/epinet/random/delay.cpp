@@ -166,7 +166,7 @@ Delay Delay::shifted(double by) const {
     if (within("the shift", by, 0, greatest_scale) == 0) {
         return *this;
     }
-    require(family_ != Family::geometric && !knots_, "this law cannot be shifted");
+    require(family_ != Family::geometric && !knots_, "this distribution cannot be shifted");
     Delay later = is_memoryless() ? weibull(1, scale_) : *this;
     later.shift_ += by;
     later.rate_ = 1 / (1 / rate_ + by);
