@@ -43,6 +43,8 @@ def faults_of_call(name, function):
     returned = str(signature.return_annotation)
     if not (inspect.isclass(function) or returned == "None" or section(docstring, "Returns")):
         yield f"{name} does not describe its result"
+    if name == "load":  # which gives whatever was saved
+        returned = ""
     named = [one for one in parameters if one.kind is not one.VAR_KEYWORD]
     if re.search(r"\bAny\b", " ".join([returned, *(str(one.annotation) for one in named)])):
         yield f"{name} has Any in its signature"

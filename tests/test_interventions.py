@@ -274,3 +274,19 @@ def test_cutting_long_range_contacts_turns_exponential_growth_into_a_plateau_and
 def test_mistakes_are_named(make, message):
     with pytest.raises((ValueError, TypeError), match=message):
         enc.simulate(KITE, enc.SI(1), interventions=make())
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        enc.ensemble,
+        enc.final_sizes,
+        enc.cases_averted,
+        lambda graph, model, **rest: enc.sweep(graph, model, {"tau": [1, 2]}, **rest),
+    ],
+)
+def test_a_change_that_acts_in_no_run_gives_a_warning(run):
+    changes = [enc.Change(cases=3, factor=0.5), enc.Change(cases=100, factor=0.1)]
+    with pytest.warns(UserWarning, match="change 2 of 2 acted in no run"):
+        run(enc.graphs.torus(3), enc.SI(1), runs=5, seed=1, interventions=changes)
+    run(enc.graphs.torus(3), enc.SI(1), runs=5, seed=1, interventions=changes[:1])

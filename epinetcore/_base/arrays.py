@@ -18,6 +18,8 @@ def real_array(name: str, values: Any, ndim: int = 1) -> Floats:
         if array.dtype.kind not in "iufO":
             raise TypeError
         array = array.astype(np.float64)
+        if isinstance(values, np.ma.MaskedArray):
+            array[np.ma.getmaskarray(values)] = np.nan
     except (TypeError, ValueError):
         raise TypeError(f"{name} must be an array of numbers, got {shown(values)}") from None
     if array.ndim != ndim:
@@ -27,7 +29,7 @@ def real_array(name: str, values: Any, ndim: int = 1) -> Floats:
 
 
 def count_array(name: str, values: Any, most: int) -> Counts:
-    is_integer_array = isinstance(values, np.ndarray) and values.dtype.kind in "iu"
+    is_integer_array = type(values) is np.ndarray and values.dtype.kind in "iu"
     array = values if is_integer_array and values.ndim == 1 else real_array(name, values)
     valid = (array >= 0) & (array <= most) & (is_integer_array or array == np.floor(array))
     if not valid.all():
@@ -56,6 +58,11 @@ def time_array(name: str, values: Any) -> Floats:
     return array
 
 
+def step_numbers(times: Floats | np.float64, dt: float) -> Counts:
+    """Which interval of `dt` holds each time. 0.3 / 0.1 falls just short of 3, and must not."""
+    return np.asarray(times / dt * (1 + 1e-12)).astype(np.int64)
+
+
 def count_steps(end: float, dt: float) -> int:
     _core.require_memory(32 * (end / dt), f"counting up to t = {end:g} in steps of {dt:g}")
-    return int(end / dt) + 1
+    return int(step_numbers(np.float64(end), dt)) + 1

@@ -2,7 +2,6 @@
 
 import textwrap
 
-from epinetcore._base.text import counted
 from epinetcore.io._files.account import Account
 
 _MOST_COLUMNS = 24

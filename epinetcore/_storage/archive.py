@@ -6,10 +6,10 @@ import math
 import mmap
 import os
 import struct
-from io import BufferedReader
 import zipfile
 import zlib
 from collections.abc import Mapping
+from io import BufferedReader
 from pathlib import Path
 from typing import IO, Any
 

@@ -35,7 +35,7 @@ class InterventionChoice:
             chosen.append(Vaccination(self.vaccinate, nodes=nodes, leaky=self.leaky, **details))
         if (self.isolate is None) != (self.isolation_delay is None):
             raise click.UsageError("--isolate and --isolation-delay go together")
-        if self.isolate is not None:
+        if self.isolate is not None and self.isolation_delay is not None:
             chosen.append(Isolation(self.isolate, self.isolation_delay))
 
         for text in self.change:

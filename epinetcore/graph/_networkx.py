@@ -1,17 +1,11 @@
 """Graphs from networkx."""
 
-import sys
 from typing import Any
 
 from epinetcore._base.text import shown
 from epinetcore._base.types import Counts, Floats
 from epinetcore.graph._labels import Labels
 from epinetcore.graph._pairs import checked_positions, index_ends
-
-
-def is_networkx(value: Any) -> bool:
-    networkx = sys.modules.get("networkx")
-    return networkx is not None and isinstance(value, networkx.Graph)
 
 
 def import_networkx() -> Any:

@@ -1,7 +1,9 @@
 """From users' pairs and positions to arrays by node index."""
 
 import contextlib
-from collections.abc import Iterable
+import numbers
+import sys
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -13,12 +15,41 @@ from epinetcore._base.types import Counts, Floats
 from epinetcore.graph._labels import Labels, label_array
 
 
+def is_networkx(value: Any) -> bool:
+    networkx = sys.modules.get("networkx")
+    return networkx is not None and isinstance(value, networkx.Graph)
+
+
+def pairs_and_weights(given: Any, weights: Any) -> tuple[Any, Any]:
+    """Containers yield their keys or nodes, and those that happen to be pairs are no edges."""
+    kind = type(given)
+    if is_networkx(given) or (
+        kind.__module__.startswith("networkx") and "Edge" not in kind.__name__
+    ):
+        raise TypeError(
+            f"pairs must be edges, got a networkx {kind.__name__}; use Graph.from_networkx"
+        )
+    if not isinstance(given, Mapping) or isinstance(given, Set):  # as networkx's edges are both
+        return given, weights
+    values = list(given.values())
+    if weights is not None or all(value is None for value in values):
+        return list(given), weights
+    if all(isinstance(value, numbers.Real) for value in values):
+        return list(given), values
+    raise TypeError(
+        f"pairs as a dict must give a weight for each pair, got {shown(given)}; for a dict of "
+        "neighbours, use Graph.from_networkx(networkx.Graph(neighbours))"
+    )
+
+
 def edge_ends(pairs: Any) -> NDArray[Any]:
     """The labels at the ends of the edges, two by two."""
     if hasattr(pairs, "to_numpy"):
         pairs = pairs.to_numpy()
     if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
         raise TypeError(f"pairs must be a sequence of (node, node) pairs, got {shown(pairs)}")
+    if np.ma.is_masked(pairs):
+        raise ValueError("pairs holds a masked value where a node should be")
     if isinstance(pairs, np.ndarray) and (pairs.dtype != object or pairs.ndim != 1):
         if pairs.size > 0 and pairs.shape[1:] != (2,):
             raise ValueError(f"pairs must have shape (n_edges, 2), got {pairs.shape}")
@@ -27,6 +58,11 @@ def edge_ends(pairs: Any) -> NDArray[Any]:
         pairs = pairs.tolist()
     ends: list[Any] = []
     for pair in pairs:
+        if isinstance(pair, Mapping):
+            raise TypeError(
+                f"each edge must be a (node, node) pair, got the record {shown(pair)}; read "
+                "records with read_graph(pandas.DataFrame(records))"
+            )
         if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
             raise ValueError(f"each edge must be a (node, node) pair, got {shown(pair)}")
         ends.extend(_as_label(end) for end in pair)

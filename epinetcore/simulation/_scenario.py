@@ -1,13 +1,15 @@
 """From the keywords that every way of running shares to the engine's scenario."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 from epinetcore._base import _core
 from epinetcore._base.arguments import seed_or_fresh, thread_count, whole
+from epinetcore._base.cautions import warn
+from epinetcore._base.types import Counts
 from epinetcore.graph import Graph, as_graph
+from epinetcore.interventions import Change
 from epinetcore.models import Model, as_model
 from epinetcore.provenance import Provenance
 from epinetcore.simulation._settings import Settings
@@ -24,6 +26,19 @@ class Scenario:
     def provenance(self, **settings: Any) -> Provenance:
         settings = self.settings | settings
         return Provenance(_core.version, self.seed, self.model, self.graph.fingerprint, settings)
+
+    @property
+    def changes(self) -> list[Change]:
+        return [one for one in self.settings.get("interventions", ()) if isinstance(one, Change)]
+
+    def warn_of_idle_changes(self, changes_acted: Counts) -> None:
+        """Given how many of them acted in each run."""
+        if len(changes_acted) and (most := int(changes_acted.max())) < len(self.changes):
+            later = ", and so did those after it" * (most + 1 < len(self.changes))
+            warn(
+                f"change {most + 1} of {len(self.changes)} acted in no run{later}: every outbreak "
+                "ended or was stopped before its time or its number of cases"
+            )
 
 
 def prepare(
@@ -50,11 +65,11 @@ def _warn_if_factors_cannot_act(model: Model, settings: dict[str, Any]) -> None:
     stages = model._engine.stages
     long_period = stages.infectious.time_at([3]).clip(max=1e100)  # one case in twenty has more
     if stages.transmission.hazard_by(long_period)[0] == math.inf:
-        warnings.warn(
-            f"in {model} an edge is certain to transmit if the case lasts, and no factor on its "
-            "hazard above 0 can prevent that; leaky vaccines, susceptibility, infectiousness and "
-            "a change's factor then only delay it",
-            stacklevel=4,
+        warn(
+            f"in {model} a contact is certain to transmit if the case stays infectious long "
+            "enough, so leaky vaccines, susceptibility, infectiousness and a change's factor "
+            "cannot prevent infection unless they bring the hazard to 0; for partial protection, "
+            "use a model with a rate tau, or with p below 1",
         )
 
 

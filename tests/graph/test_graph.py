@@ -98,3 +98,33 @@ def test_the_fingerprint_tells_graphs_apart():
 def test_bad_input(make, message):
     with pytest.raises((ValueError, TypeError), match=message):
         make()
+
+
+@pytest.mark.parametrize(
+    ("pairs", "advice"),
+    [
+        (nx.grid_2d_graph(2, 2), "use Graph.from_networkx"),
+        (nx.grid_2d_graph(2, 2).nodes, "use Graph.from_networkx"),
+        (nx.grid_2d_graph(2, 2).adj, "use Graph.from_networkx"),
+        ({(0, 0): [(0, 1)], (1, 1): [(0, 1)]}, "dict of neighbours"),
+        ([{"from": 1, "to": 2}], "read records with"),
+        (np.ma.array([[0, 1], [1, 2]], mask=[[0, 0], [0, 1]]), "masked value"),
+    ],
+)
+def test_what_only_looks_like_pairs_is_refused(pairs, advice):
+    with pytest.raises((TypeError, ValueError), match=advice):
+        enc.Graph.from_edges(pairs)
+
+
+def test_a_dict_of_pairs_gives_its_weights():
+    assert enc.Graph.from_edges({(1, 2): 4, (0, 1): 2.5}).weights.tolist() == [2.5, 4]
+    assert enc.Graph.from_edges(dict.fromkeys([(0, 1), (1, 2)])).weights is None
+    assert enc.Graph.from_edges(nx.grid_2d_graph(2, 3).edges).n_edges == 7
+
+
+@pytest.mark.parametrize("convert", [nx.Graph, nx.to_scipy_sparse_array])
+def test_weights_that_are_dropped_unasked_give_a_warning_at_the_users_line(convert):
+    network = convert(nx.Graph([(0, 1, {"weight": 0.01}), (1, 2, {"weight": 5})]))
+    with pytest.warns(UserWarning, match="weight=True") as caught:
+        enc.simulate(network, enc.SIR(1, 1))
+    assert caught[0].filename == __file__
