@@ -7,6 +7,26 @@ from epinetcore._base.text import time_text
 from epinetcore._reports.page import Report
 
 
+def _subject(fitted: fitting.GrowthFit) -> str:
+    return "total" if fitted.form == "cumulative" else "new"
+
+
+def _terms(fitted: fitting.GrowthFit) -> dict[str, str]:
+    cases, unit = f"{_subject(fitted)} cases", fitted._window.unit
+    return {
+        "Doubling time": f"The number of {unit}s in which {cases} would double, at the pace of the "
+        "end of the fitted period. It stays the same only while growth is exponential.",
+        "Shape of growth, a": "It is 1 if new cases grow exponentially, and "
+        f"{fitted._form.linear_a:g} if they grow linearly.",
+        "Rate of growth, r": f"How fast {cases} rise, given that shape. With a = 1 they multiply "
+        f"by eʳ in each {unit}.",
+        "Starting level, b": f"The fitted number of {cases} at the start of the fitted period.",
+        "AICc": "Akaike's information criterion for small samples, which weighs how well a curve "
+        "fits against its number of parameters. Lower is better. In the table, delta is the excess "
+        "over the best curve, and weight is each curve's share of the support.",
+    }
+
+
 def _finding(fitted: fitting.GrowthFit, slowdown: Any, summary: dict[str, Any]) -> list[str]:
     low, high = summary["a_interval"]
     if high < 1 or low > 1:
@@ -16,11 +36,11 @@ def _finding(fitted: fitting.GrowthFit, slowdown: Any, summary: dict[str, Any]) 
     else:
         shape = "the counts are consistent with exponential growth"
     finding = [
-        f"From {time_text(fitted.window[0])} to {time_text(fitted.window[1])}, {shape}: "
-        "the shape a is "
+        f"From {time_text(fitted.window[0])} to {time_text(fitted.window[1])}, {shape}. "
+        f"At the end of that period, the doubling time of {_subject(fitted)} cases was "
+        f"{fitted.doubling_time:.3g} {fitted._window.unit}s. The shape of growth, a, is "
         f"{fitted.a:z.2f} (95%: {low:z.2f} to {high:z.2f}), where 1 is exponential and "
-        f"{fitted._form.linear_a:g} is linear. At the end, the doubling time was "
-        f"{fitted.doubling_time:.3g} {fitted._window.unit}s."
+        f"{fitted._form.linear_a:g} is linear."
     ]
     if slowdown is not None and slowdown.time is not None:
         finding.append(f"{str(slowdown).splitlines()[0]}.")
@@ -48,19 +68,19 @@ def fit_report(
     }
     if "forecast" in summary:
         tables["Forecast, with 95% intervals"] = pd.DataFrame(summary["forecast"])
-    subject = "total" if fitted.form == "cumulative" else "new"
     return Report(
         "Is this outbreak growing exponentially?",
         file,
         _finding(fitted, slowdown, summary),
         tables,
         [
-            f"The {subject} cases f were fitted to the generalized growth model f′ = r·fᵃ, with "
-            f"f = b at the start, by {fitted.likelihood} likelihood. The window is "
+            f"The {_subject(fitted)} cases f were fitted to the generalized growth model "
+            f"f′ = r·fᵃ, with f = b at the start, by {fitted.likelihood} likelihood. The window is "
             f"{fitted._choice}. Intervals are by profile likelihood, and forms of growth are "
             "compared by AICc.",
             "Counts are taken as independent around the curve. Weekday patterns and changes in "
             "testing break that, and make the intervals too narrow.",
         ],
         {"The counts": account},
+        terms=_terms(fitted),
     )

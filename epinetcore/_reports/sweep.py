@@ -24,11 +24,13 @@ def sweep_report(result: studies.Sweep, cells: Any, path: Path, network: str) ->
         [
             f"Each cell has {settings['runs']:,} exact simulations, on "
             f"{counted(settings['graphs'], 'graph')}. Means include the outbreaks that die out at "
-            "once. Intervals treat graphs as the sample, or runs if there is one graph. All cells "
+            "once. Intervals reflect the variation between graphs, or between runs if there is "
+            "one graph. All cells "
             "use common random numbers, so differences between them are more precise than the "
             "intervals suggest."
         ],
         {"The network": network, "The study file": path.read_text("utf-8-sig", "replace")},
+        terms={"Cell": "One combination of the parameter values in the study's grid."},
     )
 
 

@@ -60,8 +60,8 @@ def threshold_report(study: ThresholdStudy, graph: Any, remarks: list[str]) -> R
             "Rewiring keeps every degree, and so the nominal R0 (Kresge and Petruzelli 2021).",
             "The size that counts as large was "
             + ("given." if settings["large"] else "found from the gap in the final sizes.")
-            + " Where there is no clear gap, the figures depend on it. Intervals treat graphs as "
-            "the sample, or runs if there is one graph.",
+            + " Where there is no clear gap, the figures depend on it. Intervals reflect the "
+            "variation between graphs, or between runs if there is one graph.",
         ],
         {} if isinstance(graph, str) else {"The network": str(graph)},
         remarks=[*findings, *remarks],

@@ -54,22 +54,57 @@ class InterventionChoice:
 intervention_options = gathered_options(
     "measures",
     InterventionChoice,
-    click.option("--vaccinate", metavar="SHARE", type=float, help="Before the outbreak."),
-    click.option("--vaccinated", metavar="LABEL", multiple=True, help="Or this node; repeatable."),
-    click.option("--strategy", type=click.Choice(STRATEGIES), help="[default: random]"),
-    click.option("--efficacy", type=float, help="The chance that a dose protects.  [default: 1]"),
     click.option(
-        "--leaky", is_flag=True, help="Each dose takes that share off the hazard instead."
+        "--vaccinate",
+        metavar="SHARE",
+        type=float,
+        help="Vaccinate this share of the people, from 0 to 1, before the outbreak.",
     ),
-    click.option("--isolate", metavar="SHARE", type=float, help="These cases stop transmitting..."),
     click.option(
-        "--isolation-delay", metavar="DISTRIBUTION", help="...this long after turning infectious."
+        "--vaccinated",
+        metavar="LABEL",
+        multiple=True,
+        help="Vaccinate the person with this label, in place of --vaccinate. Repeat it for "
+        "several people.",
+    ),
+    click.option(
+        "--strategy",
+        type=click.Choice(STRATEGIES),
+        help="Whom --vaccinate chooses: people at random, those with the most contacts (degree), "
+        "or random contacts of random people (acquaintance).  [default: random]",
+    ),
+    click.option(
+        "--efficacy",
+        type=float,
+        help="The probability, from 0 to 1, that a dose protects fully.  [default: 1]",
+    ),
+    click.option(
+        "--leaky",
+        is_flag=True,
+        help="Make the vaccine leaky: it lowers every recipient's hazard of infection by the "
+        "share --efficacy.",
+    ),
+    click.option(
+        "--isolate",
+        metavar="SHARE",
+        type=float,
+        help="Isolate this share of the cases, from 0 to 1, so that they stop transmitting. It "
+        "needs --isolation-delay.",
+    ),
+    click.option(
+        "--isolation-delay",
+        metavar="DISTRIBUTION",
+        help="The time from turning infectious to being isolated, in the model's unit of time. "
+        "Give MEAN,SD for a gamma distribution, a number for a fixed time, or text such as "
+        "'lognormal(mean=5,sd=2)'.",
     ),
     click.option(
         "--change",
         metavar="WHEN,WHAT",
         multiple=True,
-        help="WHEN is time=T, cases=N, or after=T since the last change. WHAT is factor=X on the "
-        "hazard, graph=GRAPH, or both in that order. Repeatable.",
+        help="Change transmission during the outbreak, as in time=20,factor=0.5. WHEN is time=T, "
+        "cases=N, or after=T for a time since the last change. WHAT is factor=X to multiply "
+        "the original hazard, graph=GRAPH to replace the network, or both in that order. "
+        "Repeat it for several changes.",
     ),
 )

@@ -9,6 +9,13 @@ from epinetcore.cli._r0_check import R0Checks, r0_method_option
 from epinetcore.graph import Graph
 from epinetcore.models import DISTRIBUTIONS_BY_RATE, MODELS, Model, build_model, settle_model
 
+_PERIODS = {
+    "transmission_time": "The time from turning infectious to transmitting along a contact",
+    "latent_period": "The time from infection to turning infectious",
+    "infectious_period": "The time from turning infectious to recovery",
+    "immune_period": "The time from recovery to the loss of immunity",
+}
+
 
 @dataclass(frozen=True)
 class ModelChoice:
@@ -56,23 +63,63 @@ model_options = gathered_options(
         "--model",
         "name",
         type=click.Choice(list(MODELS), case_sensitive=False),
-        help="By default, the first that has the parameters given.",
+        help="The model of the disease. By default it is the first of these that has all the "
+        "parameters you give.",
     ),
-    click.option("--tau", type=float, help="Transmission rate per edge."),
-    click.option("--r0", type=float, help="R0, in place of --tau (sir, seir)."),
+    click.option(
+        "--tau",
+        type=float,
+        help="The transmission rate per contact and unit of time. You choose the unit, such as a "
+        "day, and use it for all rates and times.",
+    ),
+    click.option(
+        "--r0",
+        type=float,
+        help="The basic reproduction number, which sets the transmission rate in place of --tau. "
+        "It is for sir and seir.",
+    ),
     r0_method_option,
-    click.option("--sigma", type=float, help="Rate of turning infectious (seir)."),
-    click.option("--gamma", type=float, help="Recovery rate.  [default: 1]"),
-    click.option("--omega", type=float, help="Rate of losing immunity (sirs)."),
+    click.option(
+        "--sigma",
+        type=float,
+        help="The rate at which a latent case turns infectious, per unit of time. It is for seir.",
+    ),
+    click.option(
+        "--gamma",
+        type=float,
+        help="The recovery rate per unit of time, which is 1 over the mean infectious period.  "
+        "[default: 1]",
+    ),
+    click.option(
+        "--omega",
+        type=float,
+        help="The rate at which immunity is lost, per unit of time. It is for sirs.",
+    ),
     *(
         click.option(
             _flag(name),
             metavar="DISTRIBUTION",
-            help=f"In place of --{rate}: such as gamma(mean=5,sd=2).",
+            help=f"{_PERIODS[name]}, in units of time, in place of --{rate}. "
+            "Give MEAN,SD for a gamma distribution, a number for a fixed time, or text such as "
+            "'lognormal(mean=5,sd=2)'.",
         )
         for rate, name in DISTRIBUTIONS_BY_RATE.items()
     ),
-    click.option("--p", type=float, help="Chance of transmission per step and edge."),
-    click.option("--recovery", type=float, help="Chance of recovery per step (discrete-sir)."),
-    click.option("--c", type=int, help="Attempts per case (max-bound).  [default: 3]"),
+    click.option(
+        "--p",
+        type=float,
+        help="The probability of transmission per contact and step. It is for reed-frost and "
+        "discrete-sir.",
+    ),
+    click.option(
+        "--recovery",
+        type=float,
+        help="The probability of recovery per step. It is for discrete-sir.",
+    ),
+    click.option(
+        "--c",
+        type=int,
+        help="The number of attempts that each case makes to infect a random contact. It is for "
+        "max-bound.  [default: 3]",
+    ),
 )

@@ -13,8 +13,9 @@ from epinetcore.models import R0_METHODS, Model
 r0_method_option = click.option(
     "--r0-method",
     type=click.Choice(R0_METHODS),
-    help="What --r0 sets: the usual formula from the degrees, the number that the index case "
-    "infects, or the realized number that the next generation infects.  [default: degrees]",
+    help="What --r0 stands for. With degrees it is the usual formula from the numbers of "
+    "contacts, with index the number that the index case infects, and with realized the "
+    "number that each of its secondary cases infects.  [default: degrees]",
 )
 
 

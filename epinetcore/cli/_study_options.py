@@ -12,13 +12,18 @@ _PATIENCE = 10  # seconds
 folder_option = click.option(
     "--folder",
     type=click.Path(file_okay=False, path_type=Path),
-    help="Keep finished pieces here, so that the same command resumes.",
+    help="Keep the work in this folder as it finishes, so that the same command resumes after "
+    "an interruption.",
 )
 resumable_seed_option = click.option(
-    "--seed", type=int, help="The random seed. By default a fresh one, or that of the folder."
+    "--seed",
+    type=int,
+    help="The random seed. By default it is that of the study being resumed, or else a fresh one.",
 )
 scheduler_option = click.option(
-    "--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://host:8786."
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Run on the Dask cluster whose scheduler has this address, such as tcp://host:8786.",
 )
 
 

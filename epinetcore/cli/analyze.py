@@ -12,20 +12,51 @@ from epinetcore.cli._r0_check import R0Checks, r0_method_option
 from epinetcore.io._sequences import read_degrees
 
 
-@click.command(short_help="One epidemic on a partly rewired lattice-like graph.")
-@click.option("--p", type=float, required=True, help="The share of the edges to rewire.")
-@click.option("--r0", type=float, required=True)
-@r0_method_option
-@click.option("--n", type=int, help="The number of nodes.  [default: 1600]")
-@click.option("--degree", metavar="DISTRIBUTION", help="Their degree law.  [default: poisson(10)]")
+@click.command(short_help="Follow one epidemic on a partly rewired local network.")
 @click.option(
-    "--degrees", type=click.Path(path_type=Path), help="Or a file with one degree per line."
+    "--p",
+    type=float,
+    required=True,
+    help="The share of the contacts, from 0 to 1, to rewire into long-range ones.",
 )
-@click.option("--gamma", default=1.0, help="The recovery rate.")
+@click.option(
+    "--r0",
+    type=float,
+    required=True,
+    help="The basic reproduction number, which sets the transmission rate.",
+)
+@r0_method_option
+@click.option("--n", type=int, help="The number of people.  [default: 1600]")
+@click.option(
+    "--degree",
+    metavar="DISTRIBUTION",
+    help="The distribution of the number of contacts per person. 'epinetcore graph --help' "
+    "lists the choices.  [default: poisson(10)]",
+)
+@click.option(
+    "--degrees",
+    type=click.Path(path_type=Path),
+    help="Read each person's number of contacts from this file, one to a line, in place of "
+    "--n and --degree.",
+)
+@click.option(
+    "--gamma",
+    default=1.0,
+    help="The recovery rate per unit of time, which is 1 over the mean infectious period.",
+)
 @click.option("--n-initial", default=1, help="The number of index cases.")
-@click.option("--dt", type=float, help="The interval for incidence.  [default: 0.5 / gamma]")
-@click.option("--run", type=int, help="Which run to show. By default a typical one that spreads.")
-@click.option("--log", is_flag=True, help="Draw the epidemic on a log scale.")
+@click.option(
+    "--dt",
+    type=float,
+    help="The length of the intervals in which new cases are counted, in units of time.  "
+    "[default: 0.5 / gamma]",
+)
+@click.option(
+    "--run",
+    type=int,
+    help="The number of the run to show, from 0. By default it is a typical one that spreads.",
+)
+@click.option("--log", is_flag=True, help="Draw the epidemic curves on a logarithmic scale.")
 @seed_option
 @threads_option
 @output_options
@@ -37,9 +68,9 @@ def analyze(
     output: Output,
     **settings: Any,
 ) -> None:
-    """Follow one SIR epidemic on a lattice-like graph with a share P of its edges rewired.
+    """Follow one SIR epidemic on a network of local contacts, with a share of them rewired.
 
-    With --out, draws the network, the epidemic curves, the distances between nodes and the
+    With --out, it draws the network, the epidemic curves, the distances between people and the
     effective reproduction number.
     """
     if degrees is None:

@@ -21,17 +21,37 @@ _CAPTION = (
 
 @click.command(short_help="Is an observed outbreak growing exponentially?")
 @case_options
-@click.option("--start", help="The first date or time to fit. By default, where the rise starts.")
-@click.option("--end", help="The last. By default, the first peak.")
-@click.option("--form", type=click.Choice(FORMS), default="incidence", help="What f stands for.")
-@click.option("--likelihood", type=click.Choice(LIKELIHOODS), default=LIKELIHOODS[0])
 @click.option(
-    "--forecast", type=click.IntRange(0, 1000), default=0, help="Forecast this many counts."
+    "--start", help="The first date or time to fit. By default it is where the rise starts."
+)
+@click.option("--end", help="The last date or time to fit. By default it is the first peak.")
+@click.option(
+    "--form",
+    type=click.Choice(FORMS),
+    default="incidence",
+    help="Whether to fit the growth of new cases (incidence) or of the total so far "
+    "(cumulative). It does not say what the file holds.",
+)
+@click.option(
+    "--likelihood",
+    type=click.Choice(LIKELIHOODS),
+    default=LIKELIHOODS[0],
+    help="How counts scatter around the curve. The negative binomial allows for more scatter "
+    "than the Poisson, and log is least squares on the logarithms.",
+)
+@click.option(
+    "--forecast",
+    type=click.IntRange(0, 1000),
+    default=0,
+    help="Forecast this many further counts, at the same interval as those in the file.",
 )
 @click.option(
     "--generation-time",
     metavar="DISTRIBUTION",
-    help="In days, to get R0: MEAN,SD, or text such as gamma(mean=5,sd=2).",
+    help="Estimate R0 with this distribution of the time from one infection to the next. It "
+    "is in days, or in steps if the counts have no dates, days or weeks. Give MEAN,SD "
+    "for a gamma distribution, a number for a fixed time, or text such as "
+    "'lognormal(mean=5,sd=2)'.",
 )
 @output_options
 def fit(
@@ -42,10 +62,11 @@ def fit(
     generation_time: Any,
     **settings: Any,
 ) -> None:
-    """Fit the generalized growth model f' = r f^a to the case counts in FILE.
+    """Find out whether the case counts in FILE grow exponentially, and how fast they double.
 
-    Also compares exponential, polynomial and linear growth, and looks for the date on which
-    exponential growth gave way.
+    It compares exponential, polynomial and linear growth, and looks for the date on which
+    exponential growth gave way. The counts f are fitted to the generalized growth model
+    f' = r f^a, whose shape a is 1 for exponential growth and less for slower growth.
     """
     cases = source.load()
     for name in ("start", "end"):

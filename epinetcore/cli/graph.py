@@ -12,25 +12,26 @@ from epinetcore.graph import Graph
 from epinetcore.io import write_graph
 
 
-@click.command("graph", short_help="Build or read a graph, summarise it, and write it.")
+@click.command("graph", short_help="Build or read a network, summarise it, and write it.")
 @graph_options
 @click.option(
     "--write",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Write it as an edge list (.txt, .csv, .gz), or save it whole (.npz).",
+    help="Write the network to this file, as an edge list (.txt, .csv, .gz) or whole (.npz).",
 )
 @seed_option
 @output_options
 def graph(source: GraphSource, write: Path | None, seed: int, output: Output) -> None:
-    """Build or read GRAPH, summarise it, and write it.
+    """Build or read the contact network GRAPH, summarise it, and write it.
 
     \b
-    GRAPH is a file, or one of these specs. Each also takes rewire=P.
+    GRAPH is a file, or one of these specs, which describe a network to build.
+    Each also takes rewire=P, the share of the contacts to move at random.
       torus:side=100,dim=2
       erdos-renyi:n=1000,mean-degree=10
       random-regular:n=1000,degree=4
-      configuration:n=1000,degree=LAW
-      lattice-like:n=1000,degree=LAW[,order=closest]
+      configuration:n=1000,degree=DISTRIBUTION
+      lattice-like:n=1000,degree=DISTRIBUTION[,order=closest]
       watts-strogatz:n=1000,degree=10,p=0.05
       barabasi-albert:n=1000,m=3
       power-law:n=1000,exponent=2.5[,min-weight=1]
@@ -38,10 +39,10 @@ def graph(source: GraphSource, write: Path | None, seed: int, output: Output) ->
       complete:n=1000
 
     \b
-    LAW is one of:
+    DISTRIBUTION, that of the number of contacts per person, is one of:
       poisson(MEAN)    binomial(TRIALS,P)    negative-binomial(MEAN,DISPERSION)
       geometric(MEAN)  constant(K)           power-law(EXPONENT[,MIN[,MAX]])
-    """
+    """  # noqa: D301 (click needs the \b)
     loaded = source.load(seed)
     components = loaded._core.component_sizes()
     facts = {

@@ -37,9 +37,21 @@ _FIGURES = {
 @click.command(short_help="How do outbreaks grow on a network, and does R0 hold?")
 @graph_options
 @model_options
-@click.option("--runs", default=10_000, help="The number of epidemics to fit curves to.")
-@click.option("--max-fraction", default=0.01, help="Stop each at this share of the nodes.")
-@click.option("--twin/--no-twin", default=True, help="Also fit curves on the configuration twin.")
+@click.option(
+    "--runs", default=10_000, help="The number of epidemics to simulate for the growth curves."
+)
+@click.option(
+    "--max-fraction",
+    default=0.01,
+    help="Stop each of those epidemics when it has infected this share of the people, above 0 "
+    "and at most 1.",
+)
+@click.option(
+    "--twin/--no-twin",
+    default=True,
+    help="Whether to fit curves on the configuration twin too, in which the same people have "
+    "as many contacts, but with random partners.",
+)
 @resumable_seed_option
 @folder_option
 @scheduler_option
@@ -48,14 +60,16 @@ _FIGURES = {
 def growth(
     source: GraphSource, choice: ModelChoice, output: Output, scheduler: str | None, **settings: Any
 ) -> None:
-    """How do outbreaks grow on GRAPH, and does R0 describe them?
+    """Find out how outbreaks grow on GRAPH, and whether R0 describes them.
 
-    Follows the number of people that a case infects from generation to generation, and compares it
-    with random mixing. That gives a finding on a network of any size. If you name no disease, one
-    that can spread on the network is chosen.
+    It follows the number of people that a case infects from generation to generation, and compares
+    it with random mixing. That gives a finding on a network of any size. If you name no disease,
+    one that can spread on the network is chosen.
 
     On a large network it also fits growth curves, by the method of Spricer and Trapman, whose
-    default model is maximum bound with c = 3. GRAPH is a file or a spec.
+    default model is max-bound: each case makes three attempts to infect a random contact.
+
+    GRAPH is a network file, or a spec such as erdos-renyi:n=1000,mean-degree=8.
     """
     settings["seed"] = study_seed(settings["folder"], settings["seed"])
     graph = source.load(settings["seed"])

@@ -17,19 +17,26 @@ _CAPTION = (
 )
 
 
-@click.command(short_help="The reproduction number over time, from daily counts.")
+@click.command(short_help="Estimate the reproduction number over time from counts.")
 @case_options
 @click.option(
     "--serial-interval",
     metavar="DISTRIBUTION",
-    help="In days: MEAN,SD, or text such as gamma(mean=5,sd=2).",
+    help="The distribution of the days from the onset of one case to that of a case it "
+    "infects. Give MEAN,SD for a gamma distribution, a number for a fixed time, or text "
+    "such as 'lognormal(mean=5,sd=2)'.",
 )
 @click.option(
-    "--serial-table", type=click.Path(path_type=Path), help="Or a file of days and probabilities."
+    "--serial-table",
+    type=click.Path(path_type=Path),
+    help="Read the serial interval from this file of days and their probabilities, in place "
+    "of --serial-interval.",
 )
-@click.option("--window", default=7, help="The days over which R_t is taken as constant.")
-@click.option("--prior-mean", default=5.0)
-@click.option("--prior-sd", default=5.0)
+@click.option("--window", default=7, help="The number of days over which R_t is taken as constant.")
+@click.option("--prior-mean", default=5.0, help="The mean of the gamma prior distribution of R_t.")
+@click.option(
+    "--prior-sd", default=5.0, help="The standard deviation of the gamma prior distribution of R_t."
+)
 @output_options
 def rt(
     source: CaseSource,
@@ -38,7 +45,11 @@ def rt(
     serial_table: Path | None,
     **settings: Any,
 ) -> None:
-    """Estimate R_t from the daily case counts in FILE, by the method of Cori et al."""
+    """Estimate the reproduction number over time, R_t, from the daily case counts in FILE.
+
+    Cases are rising while R_t is above 1. The method is that of Cori et al. (2013), as in EpiEstim.
+    It needs the serial interval, from --serial-interval or --serial-table.
+    """
     if (serial_interval is None) == (serial_table is None):
         raise click.UsageError("give either --serial-interval MEAN,SD or --serial-table FILE")
     interval = serial_interval if serial_table is None else read_serial_interval(serial_table)

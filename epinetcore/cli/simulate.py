@@ -28,26 +28,67 @@ from epinetcore.studies import CasesAverted, cases_averted
 _RUNS_FOR_CURVES = 2000
 
 
-@click.command(short_help="Run one outbreak or many.")
+@click.command(short_help="Simulate one outbreak or many.")
 @graph_options
 @model_options
-@click.option("--runs", type=int, help="Run an ensemble of this many outbreaks.")
-@click.option("--run", type=int, help="Show this run of the ensemble in full.  [default: 0]")
-@click.option("--times", type=Numbers(), help="With --runs, record the counts at these times.")
-@click.option("--per-node", is_flag=True, help="With --runs and --out, save each node's risk.")
-@click.option("--averted", is_flag=True, help="With --runs, compare with no interventions.")
+@click.option(
+    "--runs",
+    type=int,
+    help="Simulate this many outbreaks, and summarise them. By default there is one.",
+)
+@click.option(
+    "--run",
+    type=int,
+    help="Show in full the outbreak that has this number, from 0, among those that --runs "
+    "gives with the same seed.  [default: 0]",
+)
+@click.option(
+    "--times",
+    type=Numbers(),
+    help="With --runs, record the number of people in each state at these times, in the "
+    "model's unit of time.",
+)
+@click.option(
+    "--per-node", is_flag=True, help="With --runs and --out, save each person's risk of infection."
+)
+@click.option(
+    "--averted",
+    is_flag=True,
+    help="With --runs, estimate the cases that the interventions avert, from paired runs with "
+    "common random numbers.",
+)
 @click.option("--animate", is_flag=True, help="With --out, save one outbreak as a GIF.")
 @click.option(
-    "--initial-infected", metavar="LABEL", multiple=True, help="An index case; repeatable."
+    "--initial-infected",
+    metavar="LABEL",
+    multiple=True,
+    help="Make the person with this label an index case. Repeat it for several people.",
 )
 @click.option("--n-initial", type=int, help="The number of random index cases.  [default: 1]")
-@click.option("--immune", metavar="LABEL", multiple=True, help="An immune node; repeatable.")
-@click.option("--t-max", type=float, help="Stop at this time. sis and sirs need it.")
-@click.option("--max-cases", type=int, help="Stop at this number of cases.")
 @click.option(
-    "--susceptibility", metavar="FILE", help="Rows of a label and a factor on its hazard."
+    "--immune",
+    metavar="LABEL",
+    multiple=True,
+    help="Make the person with this label immune from the start. Repeat it for several people.",
 )
-@click.option("--infectiousness", metavar="FILE", help="The same for the hazard that it causes.")
+@click.option(
+    "--t-max",
+    type=float,
+    help="Stop at this time, in the model's unit of time. The models sis and sirs need it.",
+)
+@click.option("--max-cases", type=int, help="Stop an outbreak when it has this many cases.")
+@click.option(
+    "--susceptibility",
+    metavar="FILE",
+    help="Read from this file how susceptible people are. Each row has a label and a factor "
+    "on that person's hazard of being infected.",
+)
+@click.option(
+    "--infectiousness",
+    metavar="FILE",
+    help="Read from this file how infectious people are. Each row has a label and a factor on "
+    "that person's hazard of infecting others.",
+)
 @intervention_options
 @seed_option
 @threads_option
@@ -63,7 +104,10 @@ def simulate(
     animate: bool,
     **settings: Any,
 ) -> None:
-    """Run one outbreak on GRAPH, or many with --runs. GRAPH is a file or a spec."""
+    """Simulate one outbreak on GRAPH, or many with --runs.
+
+    GRAPH is a network file, or a spec such as erdos-renyi:n=1000,mean-degree=8.
+    """
     recording = {name: settings.pop(name) for name in ("times", "per_node")}
     if runs is not None and (run is not None or animate):
         raise click.UsageError("--run and --animate are for one outbreak, so not with --runs")

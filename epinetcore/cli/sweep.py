@@ -15,13 +15,14 @@ from epinetcore.io._study_files import read_study
 from epinetcore.simulation._settings import NUMBERS
 
 
-@click.command(short_help="Ensembles over a grid of parameters, resumably.")
+@click.command(short_help="Simulate outbreaks over a grid of parameter values.")
 @click.argument("path", metavar="STUDY.toml", type=click.Path(path_type=Path))
 @click.option(
     "--out",
     "folder",
     type=click.Path(file_okay=False, path_type=Path),
-    help="The study's folder.  [default: STUDY-results]",
+    help="Save the results in this folder, from which an interrupted study also resumes.  "
+    "[default: STUDY-results]",
 )
 @resumable_seed_option
 @scheduler_option
@@ -35,7 +36,10 @@ def sweep(
     threads: int | None,
     as_json: bool,
 ) -> None:
-    """Run the sweep that STUDY.toml describes. If it is interrupted, the same command resumes.
+    """Simulate many outbreaks for every combination of the parameter values in STUDY.toml.
+
+    If it is interrupted, the same command resumes. A study file looks like this, where "1:3:0.5"
+    means from 1 to 3 in steps of 0.5:
 
     \b
       graph = "lattice-like:n=1600,degree=poisson(10)"
@@ -44,7 +48,7 @@ def sweep(
       [grid]
       rewire = [0, 0.01, 0.1]
       r0 = "1:3:0.5"
-    """
+    """  # noqa: D301 (click needs the \b)
     study: dict[str, Any] = read_study(path, NUMBERS) | ({} if seed is None else {"seed": seed})
     folder = folder or path.with_name(f"{path.stem}-results")
     output = Output(folder, as_json)

@@ -24,13 +24,37 @@ from epinetcore.studies import ThresholdStudy, threshold_study
 
 @click.command(short_help="How likely and how big is a large epidemic?")
 @graph_options
-@click.option("--r0", type=Numbers(), default="1.5,2,3", help="The values of R0.")
+@click.option(
+    "--r0",
+    type=Numbers(),
+    default="1.5,2,3",
+    help="The values of the basic reproduction number, R0.",
+)
 @r0_method_option
-@click.option("--p", type=Numbers(), help="The shares of the edges to rewire. By default none.")
-@click.option("--runs", default=2000, help="Epidemics for each R0 and p.")
-@click.option("--graphs", type=int, help="How many graphs share those runs.  [default: 100]")
-@click.option("--large", type=int, help="The size above which an outbreak is large.")
-@click.option("--animate", is_flag=True, help="With --out, save the histograms over p as GIFs.")
+@click.option(
+    "--p",
+    type=Numbers(),
+    help="The shares of the contacts, from 0 to 1, to rewire into long-range ones. By default "
+    "none are rewired.",
+)
+@click.option("--runs", default=2000, help="The number of epidemics for each R0 and each share.")
+@click.option(
+    "--graphs",
+    type=int,
+    help="The number of networks, drawn from the spec or rewired from yours, that share those "
+    "runs.  [default: 100, or 1 if they would all be the same]",
+)
+@click.option(
+    "--large",
+    type=int,
+    help="The number of cases above which an outbreak counts as large. By default it is found "
+    "from the final sizes.",
+)
+@click.option(
+    "--animate",
+    is_flag=True,
+    help="With --out, save GIFs of how the final sizes change as more contacts are rewired.",
+)
 @resumable_seed_option
 @folder_option
 @scheduler_option
@@ -39,10 +63,14 @@ from epinetcore.studies import ThresholdStudy, threshold_study
 def threshold(
     source: GraphSource, output: Output, animate: bool, scheduler: str | None, **settings: Any
 ) -> None:
-    """The probability and size of a large SIR epidemic on GRAPH, over R0 and rewiring.
+    """Estimate how likely and how big a large SIR epidemic is on GRAPH.
 
-    GRAPH is a file, or a spec from which fresh graphs are drawn. Unless --large is given, the size
-    that separates small from large outbreaks is found from the gap between them.
+    It does so for each R0, and for each share of the contacts that are rewired into long-range
+    ones. Unless --large is given, the size that separates small from large outbreaks is found from
+    the gap between them.
+
+    GRAPH is a network file, or a spec such as erdos-renyi:n=1000,mean-degree=8, from which fresh
+    networks are drawn.
     """
     if animate and output.directory is None:
         raise click.UsageError("--animate needs --out")

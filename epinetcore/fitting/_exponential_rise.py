@@ -1,5 +1,7 @@
 """The exponential regression of Kresge and Petruzelli (2021)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +19,19 @@ _MOST_FOLDINGS = 20  # of e, over the window; past it the curve fits one point a
 
 @dataclass(frozen=True)
 class ExponentialRise(Saveable):
-    """y = offset + a exp(b t), fitted up to time `until`."""
+    """The curve `y = offset + a exp(b t)`, fitted to the early rise of an epidemic.
+
+    Attributes
+    ----------
+    a : float
+        The height of the curve above `offset` at time 0, in the unit of the incidence.
+    b : float
+        The exponential growth rate, per unit of time.
+    offset : float
+        The constant that was given, in the unit of the incidence.
+    until : float
+        The last time that was fitted.
+    """
 
     a: float
     b: float
@@ -25,15 +39,47 @@ class ExponentialRise(Saveable):
     until: float
 
     def curve(self, times: ArrayLike) -> Floats:
+        """Compute the fitted incidence.
+
+        Parameters
+        ----------
+        times : array_like
+            The times, in the unit of those that were fitted.
+
+        Returns
+        -------
+        ndarray
+            The value of the curve at each time.
+        """
         return np.asarray(self.offset + self.a * np.exp(self.b * real_array("times", times)))
 
 
 def fit_exponential_rise(
     times: ArrayLike, incidence: ArrayLike, offset: float = 0
 ) -> ExponentialRise:
-    """Fits y = offset + a exp(b t) by least squares, from the start to halfway to the peak.
+    """Fit an exponential curve to the first half of the rise of an epidemic.
 
-    The paper's `offset` is the number of index cases. Linear growth gives a small b.
+    As by Kresge and Petruzelli (2021), `y = offset + a exp(b t)` is fitted by least squares, from
+    the first time until halfway to the peak. Linear growth gives a small `b`.
+
+    Parameters
+    ----------
+    times : array_like
+        Rising times, in any unit.
+    incidence : array_like
+        The new cases at each of those times.
+    offset : float, default 0
+        A constant in the curve, which is not fitted. The paper uses the number of index cases.
+
+    Returns
+    -------
+    ExponentialRise
+        The fitted curve, with its growth rate `b`.
+
+    Raises
+    ------
+    ValueError
+        If the first half of the rise has under four values, or does not rise steadily.
     """
     from scipy.optimize import minimize_scalar
 

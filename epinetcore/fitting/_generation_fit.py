@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 def _after(parameters: Any, sizes: Any, steps: int = 1) -> Any:
-    """f some steps after it is `sizes`; infinite past a blow-up."""
+    """The curve some steps after it is at `sizes`; infinite past a blow-up."""
     a, log_r = parameters
     power = np.where(a == 1, 1e-200, 1 - a)
     with np.errstate(all="ignore"):
@@ -35,17 +35,34 @@ def _after(parameters: Any, sizes: Any, steps: int = 1) -> Any:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class GenerationFit(ShapeFit):
-    """f' = r f^a, with time in generations."""
+    """The generalized growth model, fitted to the generations of one epidemic.
+
+    The model is `f' = r f^a`, where f is the number of cases in a generation and time is counted in
+    generations. `fit_generations` returns it.
+    """
 
     _sizes: Floats
 
     @property
     def b(self) -> float:
-        """Where the curve through generation 1 stands at generation 0."""
+        """The value at generation 0 of the curve through generation 1, in cases."""
         return float(_after(self._profile.best, self._sizes[1], -1))
 
     def forecast(self, steps: int, level: float = 0.95) -> pd.DataFrame:
-        """The next generations if growth keeps its shape: columns mean, lower and upper."""
+        """Forecast the next generations, if growth keeps its shape.
+
+        Parameters
+        ----------
+        steps : int
+            The number of generations to forecast, from 1 to 1,000.
+        level : float, default 0.95
+            The probability that the prediction interval holds a generation's size.
+
+        Returns
+        -------
+        DataFrame
+            Cases by generation, in the columns mean, lower and upper.
+        """
         import pandas as pd
 
         steps, profile = whole("steps", steps, 1, 1000), self._profile
@@ -63,7 +80,13 @@ class GenerationFit(ShapeFit):
         return forecast_table(index, expected, np.array(paths[1:]).T, level)
 
     def to_frame(self) -> pd.DataFrame:
-        """Each generation's size, and its prediction from the one before."""
+        """Tabulate each generation's size, and its prediction from the one before.
+
+        Returns
+        -------
+        DataFrame
+            The columns cases and fitted, by generation. Generations 0 and 1 have no prediction.
+        """
         import pandas as pd
 
         fitted = [np.nan, np.nan, *_after(self._profile.best, self._sizes[1:-1])]
@@ -98,10 +121,26 @@ class GenerationFit(ShapeFit):
 
 
 def fit_generations(generation_sizes: ArrayLike) -> GenerationFit:
-    """Fits I_0, I_1, ... of one epidemic, up to where it stops being early.
+    """Fit the generalized growth model to the early generations of one epidemic.
 
-    Generation 0 is not used, since an index case is not a typical one. Stop the run with
-    `max_cases`, or pass only the first generations: a series that has peaked is refused.
+    Each generation is predicted from the one before, so the intervals allow for chance carrying
+    over between generations. Generation 0 is not used, since an index case is not a typical one.
+
+    Parameters
+    ----------
+    generation_sizes : array_like
+        The numbers of cases in generations 0, 1, 2 and so on, at least five in all. Pass only the
+        first generations, or stop the run with `max_cases`.
+
+    Returns
+    -------
+    GenerationFit
+        The shape `a` and the rate `r`, with intervals and forecasts.
+
+    Raises
+    ------
+    ValueError
+        If the series is too short, does not grow, or has fallen to under half its peak.
     """
     sizes = checked_series("generation_sizes", generation_sizes, least=5)
     if not sizes.all() or sizes[-1] <= sizes[1] or sizes[-1] < sizes.max() / 2:

@@ -9,6 +9,8 @@ Exponential growth is the ordinary point k = 0. The largest bend, k = 1, is the 
 f(0) = 0, where the square lattice lies.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -36,17 +38,36 @@ class Polynomial(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class GrowthCurves(Saveable):
-    """One entry per epidemic, and NaN for one whose fitted curve is flat or falls."""
+    """The generalized growth model `f' = r f^a`, fitted to each of many epidemics.
+
+    The arrays have one entry for each epidemic, which is NaN if its fitted curve is flat or falls.
+
+    Attributes
+    ----------
+    a : ndarray
+        The shape of growth: 1 is exponential, 0 is linear, and 1 - 1/d is a polynomial of degree d.
+    r : ndarray
+        The rate of growth, per generation.
+    b : ndarray
+        The value of the fitted curve at generation 0, in cases.
+    adjusted_r2 : ndarray
+        How closely the curve follows the logarithms of the counts, where 1 is a perfect fit.
+    """
 
     a: Floats
-    """The shape: 1 is exponential, 0 linear, and 1 - 1/d a polynomial of degree d."""
     r: Floats
     b: Floats
-    """The curve's value at generation 0."""
     adjusted_r2: Floats
 
     def polynomial(self) -> Polynomial:
-        """The same curves as alpha (i + beta) ** gamma. NaN where a >= 1, which is none."""
+        """Rewrite the fitted curves as `alpha * (i + beta) ** gamma`, for generation i.
+
+        Returns
+        -------
+        Polynomial
+            A named tuple of the arrays `alpha`, `beta` and `gamma`, with an entry for each
+            epidemic. They are NaN where `a` is 1 or more, since such a curve is no polynomial.
+        """
         return polynomial_form(self.a, self.r, self.b)
 
 
@@ -57,10 +78,34 @@ def polynomial_form(a: Floats, r: Floats, b: Floats) -> Polynomial:
 
 
 def fit_growth_curves(generation_sizes: Iterable[ArrayLike]) -> GrowthCurves:
-    """Fits log I_i, i >= 1, of each epidemic to the generalized growth model.
+    """Fit the generalized growth model to the generations of many epidemics at once.
 
-    Each epidemic is a sequence I_0, I_1, ... of positive sizes, as in `Outbreak.generation_sizes`,
-    with at least four generations after generation 0. Their lengths may differ.
+    The fit is by least squares on the logarithms, from generation 1 on, as in `growth_study`. It
+    gives no intervals; for those, use `fit_generations`.
+
+    Parameters
+    ----------
+    generation_sizes : iterable of array_like
+        For each epidemic, the numbers of cases in generations 0, 1, 2 and so on, as in
+        `Outbreak.generation_sizes`. Each needs at least five, all above 0. Their lengths may
+        differ.
+
+    Returns
+    -------
+    GrowthCurves
+        The shape, the rate and the quality of the fit for each epidemic.
+
+    Raises
+    ------
+    ValueError
+        If an epidemic is too short or has an empty generation, or if none of them grows.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> fits = enc.fitting.fit_growth_curves([[1, 1, 4, 9, 16, 25], [1, 2, 4, 8, 16]])
+    >>> fits.a.round(2).tolist()
+    [0.5, 1.0]
     """
     epidemics = [real_array("each epidemic", sizes) for sizes in generation_sizes]
     lengths = np.array([len(sizes) for sizes in epidemics], dtype=np.int64)

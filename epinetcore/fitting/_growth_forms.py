@@ -69,7 +69,7 @@ class Form:
             )
 
     def rate(self, parameters: Floats, at_end: bool = False) -> float:
-        """f' / f per step, at the first or the last count."""
+        """The growth rate f' / f per step, at the first or the last count."""
         power, gain = (1 - parameters[0]) or 1e-200, self._gain(parameters)
         power *= -1 if at_end else 1
         return float(np.expm1(power * gain) / power / self._span)

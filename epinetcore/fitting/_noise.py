@@ -1,6 +1,6 @@
-"""How counts scatter around a curve, and fitting a curve under that law.
+"""How counts scatter around a curve, and fitting a curve under that distribution.
 
-Every law is put as residuals whose squares add up to the deviance. One least-squares routine then
+Each one is put as residuals whose squares add up to the deviance. One least-squares routine then
 gives the estimates, and the rise in that sum gives intervals.
 """
 

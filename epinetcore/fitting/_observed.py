@@ -125,10 +125,13 @@ def windowed(counts: Any, start: Any, end: Any, least: int) -> tuple[Observed, O
     if len(window) < least and window.counts.argmax() <= 1:
         raise NothingToFitError("the counts are falling from the start, so there is no rise to fit")
     if len(window) < least:
+        subject = "the rising phase" if end is None else "the window"
         raise NothingToFitError(
-            f"the rising phase, {time_text(window.index[0])} to "
-            f"{time_text(window.index[-1])}, is too "
+            f"{subject}, {time_text(window.index[0])} to {time_text(window.index[-1])}, is too "
             f"short: a fit needs {least} counts; choose a window with start and end"
         )
-    how = "as given" if start is not None and end is not None else "the rising phase"
+    if end is None:
+        how = "the rising phase" if start is None else "the rising phase from the given start"
+    else:
+        how = "from the start of the rise to the given end" if start is None else "as given"
     return everything, window, how

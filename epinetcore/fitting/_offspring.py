@@ -1,4 +1,6 @@
-"""Superspreading: the negative binomial law of offspring counts (Lloyd-Smith et al. 2005)."""
+"""Superspreading: the negative binomial offspring distribution (Lloyd-Smith et al. 2005)."""
+
+from __future__ import annotations
 
 import math
 from dataclasses import dataclass
@@ -16,26 +18,66 @@ _LOG_K_RANGE = -16.0, 16.0
 
 @dataclass(frozen=True)
 class OffspringLaw(Saveable):
-    """The variance is mean + mean ** 2 / k, so a small k means superspreading."""
+    """A negative binomial distribution of the number of people that a case infects.
+
+    Its variance is `mean + mean ** 2 / k`, so a small `k` means superspreading.
+
+    Attributes
+    ----------
+    mean : float
+        The mean number of secondary cases.
+    k : float
+        The dispersion parameter. It is infinite if the counts vary no more than Poisson counts.
+    k_interval : tuple of float
+        The confidence interval for `k`, by profile likelihood.
+    n_cases : int
+        The number of cases whose secondary cases were counted.
+    """
 
     mean: float
     k: float
-    """Infinite if the counts vary no more than Poisson counts."""
     k_interval: tuple[float, float]
-    """By profile likelihood."""
     n_cases: int
 
 
 def fit_offspring(counts: ArrayLike, level: float = 0.95) -> OffspringLaw:
-    """By maximum likelihood, from how many others each case infected."""
+    """Measure superspreading from the number of people that each case infected.
+
+    A negative binomial distribution is fitted by maximum likelihood, as by Lloyd-Smith et al.
+    (2005).
+
+    Parameters
+    ----------
+    counts : array_like
+        The number of secondary cases of each case, zeros included.
+    level : float, default 0.95
+        The confidence level, between 0 and 1.
+
+    Returns
+    -------
+    OffspringLaw
+        The mean, and the dispersion parameter `k` with its interval.
+
+    Raises
+    ------
+    ValueError
+        If there are under two cases, or none of them infected anyone.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> offspring = enc.fitting.fit_offspring([0, 0, 0, 0, 0, 0, 1, 1, 3, 15])
+    >>> round(offspring.mean, 1), round(offspring.k, 1)
+    (2.0, 0.2)
+    """
     from scipy.optimize import brentq, minimize_scalar
     from scipy.stats import chi2
 
     offspring = count_array("counts", counts, most=10**8)
     if len(offspring) < 2 or not offspring.any():
         raise NothingToFitError(
-            f"dispersion needs two cases and a transmission, got {len(offspring)} and "
-            f"{offspring.sum()}"
+            "estimating the dispersion needs at least two cases and a transmission, got "
+            f"{len(offspring)} and {offspring.sum()}"
         )
     n, mean = len(offspring), float(offspring.mean())
     exceeding = n - np.bincount(offspring).cumsum()

@@ -6,13 +6,13 @@ import math
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from epinetcore._base.arguments import one_of, whole
 from epinetcore._base.text import time_text
-from epinetcore._base.types import Floats
+from epinetcore._base.types import CountsLike, DistributionLike, Floats, TimeLike
 from epinetcore.fitting._growth_forms import FORMS, Form
 from epinetcore.fitting._likelihood_profile import Profile, Quantity
 from epinetcore.fitting._noise import LIKELIHOODS, CurveFit, Noise, fit_curve
@@ -43,9 +43,18 @@ def fit_shape(window: Observed, form: Form, likelihood: str, a: float | None = N
 
 @dataclass(frozen=True, repr=False, eq=False)
 class GrowthFit(ShapeFit):
-    """f' = r f^a with f(0) = b at the start of the window.
+    """The generalized growth model, fitted to the case counts of one outbreak.
 
-    r is per day if the counts have dates, and otherwise per step.
+    The model is `f' = r f^a`, with `f = b` at the start of the window. Rates and times are in days
+    if the counts have dates, or an index named "day" or "week", and otherwise in steps from one
+    count to the next.
+
+    Attributes
+    ----------
+    form : str
+        "incidence" if f is the new cases, or "cumulative" if it is the total so far.
+    likelihood : str
+        How counts scatter around the curve: "negative-binomial", "poisson" or "log".
     """
 
     form: str
@@ -56,25 +65,38 @@ class GrowthFit(ShapeFit):
 
     @property
     def b(self) -> float:
+        """The value of the fitted curve at the start of the window, in cases."""
         return math.exp(self._profile.best[1])
 
     @property
     def dispersion(self) -> float:
-        """The variance of a count is mean + dispersion * mean ** 2; for "log", that of its log."""
+        """How much the counts scatter around the curve.
+
+        The variance of a count is `mean + dispersion * mean ** 2`. With the "log" likelihood, this
+        is the variance of a count's logarithm.
+        """
         return self._fit.noise.dispersion
 
     @property
-    def window(self) -> tuple[Any, Any]:
-        """The first and the last time fitted."""
+    def window(self) -> tuple[TimeLike, TimeLike]:
+        """The first and the last date or position that were fitted."""
         return self._window.index[0], self._window.index[-1]
 
     @property
     def doubling_time(self) -> float:
-        """Of f, at the end of the window. It is constant only if a = 1."""
+        """The doubling time at the end of the window. It is constant only if `a` is 1."""
         return math.exp(self._quantities["doubling_time"](self._profile.best))
 
     def compare(self) -> pd.DataFrame:
-        """Exponential, polynomial and linear growth by AICc, best first, with Akaike weights."""
+        """Compare exponential, polynomial and linear growth as descriptions of the counts.
+
+        Returns
+        -------
+        DataFrame
+            One row for each form of growth, best first. The columns are its shape a, its aicc
+            (Akaike's information criterion for small samples, where lower is better), delta (the
+            excess over the best) and weight (its share of the support).
+        """
         import pandas as pd
 
         free = self._fit.aicc if self.a < 1 else math.inf  # a >= 1 is no polynomial
@@ -88,10 +110,33 @@ class GrowthFit(ShapeFit):
         table["weight"] = np.exp(-table.delta / 2) / np.exp(-table.delta / 2).sum()
         return table.rename_axis("growth")
 
-    def r0(self, generation_time: Any, level: float = 0.95) -> Interval:
-        """R0 from the best exponential through the window; see `fitting.r0_from_rate`.
+    def r0(self, generation_time: DistributionLike, level: float = 0.95) -> Interval:
+        """Estimate R0 from the exponential curve that best fits the window.
 
-        It warns if the interval for a excludes 1, since R0 then has no clear meaning.
+        The growth rate is turned into R0 by `fitting.r0_from_rate`. The interval reflects the
+        uncertainty of the rate, and none about the generation time.
+
+        Parameters
+        ----------
+        generation_time : DistributionLike
+            The distribution of the time from one infection to the next, such as
+            `{"mean": 5, "sd": 2}` for a gamma distribution, `"lognormal(mean=5,sd=2)"` or a
+            `scipy.stats` distribution. A single number is a fixed time, and a plain sequence holds
+            the probabilities of the times 0, 1, 2 and so on. It is in the fit's unit of time, which
+            is days if the counts have dates.
+        level : float, default 0.95
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        Interval
+            A named tuple of `estimate`, `lower` and `upper`.
+
+        Warns
+        -----
+        UserWarning
+            If the 95% interval for `a` excludes 1. Growth is then not exponential, and R0 has no
+            clear meaning.
         """
         low, high = self.interval("a")
         if not low <= 1 <= high:
@@ -109,9 +154,21 @@ class GrowthFit(ShapeFit):
         return Interval(*(r0_from_rate(value, generation_time) for value in rates))
 
     def forecast(self, steps: int, level: float = 0.95) -> pd.DataFrame:
-        """The next counts if growth keeps its shape: columns mean, lower and upper.
+        """Forecast the counts after the window, if growth keeps its shape.
 
         The interval allows for both the scatter of counts and the error of the fit.
+
+        Parameters
+        ----------
+        steps : int
+            The number of counts to forecast, from 1 to 1,000.
+        level : float, default 0.95
+            The probability that the prediction interval holds a count.
+
+        Returns
+        -------
+        DataFrame
+            New cases by date or position, in the columns mean, lower and upper.
         """
         n = len(self._window)
         ahead = n + np.arange(whole("steps", steps, 1, 1000), dtype=np.float64)
@@ -128,7 +185,14 @@ class GrowthFit(ShapeFit):
         return forecast_table(self._window.following(len(ahead)), expected, paths, level)
 
     def to_frame(self) -> pd.DataFrame:
-        """All the counts, with the fitted curve inside the window."""
+        """Tabulate the counts with the fitted curve.
+
+        Returns
+        -------
+        DataFrame
+            All the counts by date or position, in the columns cases and fitted. Outside the window,
+            fitted is NaN.
+        """
         import pandas as pd
 
         table = pd.DataFrame({"cases": self._everything.counts}, index=self._everything.index)
@@ -192,23 +256,55 @@ class GrowthFit(ShapeFit):
 
 
 def fit_growth(
-    counts: Any,
+    counts: CountsLike,
     *,
     form: str = "incidence",
     likelihood: str = "negative-binomial",
-    start: Any = None,
-    end: Any = None,
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
 ) -> GrowthFit:
-    """Fits the generalized growth model f' = r f^a to new cases at even intervals.
+    """Find out whether an observed outbreak grows exponentially.
 
-    Args:
-        counts: A sequence, or a Series such as `read_cases` gives. Always new cases, not totals.
-        form: "incidence" takes f to be the new cases, so that linear growth is a = 0. "cumulative"
-            takes f to be the total so far, as Viboud, Simonsen and Chowell (2016) do, and linear
-            growth is then a = 1/2.
-        likelihood: "negative-binomial", "poisson", or "log" for least squares on the logs.
-        start: The first date or position to fit. By default, where the rising phase starts.
-        end: The last. By default, the first peak that a clear fall follows.
+    The counts are fitted to the generalized growth model `f' = r f^a`. Its shape `a` is 1 for
+    exponential growth, and less for slower growth. Counts are taken as independent around the
+    curve, so weekday patterns and changes in testing make the intervals too narrow.
+
+    Parameters
+    ----------
+    counts : CountsLike
+        New cases at even intervals, never running totals: a sequence, or a Series such as
+        `read_cases` gives.
+    form : {"incidence", "cumulative"}, default "incidence"
+        What f stands for. With "incidence" it is the new cases, and linear growth is `a = 0`. With
+        "cumulative" it is the total so far, as in Viboud, Simonsen and Chowell (2016), and linear
+        growth of new cases is `a = 1/2`.
+    likelihood : {"negative-binomial", "poisson", "log"}, default "negative-binomial"
+        How counts scatter around the curve. The negative binomial allows for more scatter than the
+        Poisson, and "log" is least squares on the logarithms.
+    start : TimeLike, optional
+        The first date or position to use. By default, where the rising phase starts.
+    end : TimeLike, optional
+        The last date or position to use. By default, the first peak that a clear fall follows, or
+        the last count if there is none.
+
+    Returns
+    -------
+    GrowthFit
+        The shape, rate and doubling time with intervals, and methods for R0 and forecasts.
+
+    Raises
+    ------
+    ValueError
+        If the window has under five counts or under three above 0, or if they are flat or falling.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> fit = enc.fit_growth([10, 14, 20, 28, 40, 57, 80, 113, 160, 226])
+    >>> round(fit.a, 1), round(fit.doubling_time, 1)
+    (1.0, 2.0)
+    >>> fit.compare().index[0]
+    'exponential'
     """
     one_of("form", form, FORMS)
     one_of("likelihood", likelihood, LIKELIHOODS)

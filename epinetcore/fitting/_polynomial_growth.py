@@ -1,5 +1,7 @@
 """Polynomial growth with an exponential cut-off, after Vazquez (2006)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal
 
@@ -18,15 +20,42 @@ _DECISIVE_RATIO = 2
 
 @dataclass(frozen=True)
 class PolynomialGrowth(Saveable):
-    """n(t) = total × the gamma density with shape `depth` and scale `generation_time` (Eq. 11)."""
+    """An epidemic curve that rises like a polynomial and then decays exponentially.
+
+    The incidence is `total` times the gamma density with shape `depth` and scale `generation_time`,
+    which is Eq. 11 of Vazquez (2006).
+
+    Attributes
+    ----------
+    depth : float
+        The number of generations, which the paper calls D. Early growth is a polynomial of degree D
+        - 1.
+    generation_time : float
+        The mean time from one infection to the next, as given or fitted.
+    total : float
+        The number of cases under the whole curve.
+    r2 : float
+        The share of the variance in incidence that the curve explains.
+    """
 
     depth: float
-    """The paper's D. Early growth is a polynomial of degree D - 1."""
     generation_time: float
     total: float
     r2: float
 
     def curve(self, times: ArrayLike) -> Floats:
+        """Compute the fitted incidence.
+
+        Parameters
+        ----------
+        times : array_like
+            The times since the index case was infected, in the unit of `generation_time`.
+
+        Returns
+        -------
+        ndarray
+            The new cases per unit of time, at each time.
+        """
         return self.total * _gamma_density(
             time_array("times", times), self.depth, self.generation_time
         )
@@ -41,9 +70,29 @@ def _gamma_density(t: Floats, shape: float, scale: float) -> Floats:
 def fit_polynomial_growth(
     times: ArrayLike, incidence: ArrayLike, generation_time: float | None = None
 ) -> PolynomialGrowth:
-    """Fits n(t) ∝ t^(D - 1) exp(-t / T_G) to a mean incidence curve by least squares.
+    """Fit polynomial growth with an exponential decay to a mean epidemic curve.
 
-    Time counts from the index case. T_G is fitted too unless `generation_time` gives it.
+    The curve of Vazquez (2006) is in proportion to `t ** (D - 1) * exp(-t / generation_time)`. It
+    is fitted by least squares.
+
+    Parameters
+    ----------
+    times : array_like
+        Rising times since the index case was infected, in any unit.
+    incidence : array_like
+        The new cases per unit of time, at each of those times.
+    generation_time : float, optional
+        The mean generation time, in the unit of `times`. By default it is fitted too.
+
+    Returns
+    -------
+    PolynomialGrowth
+        The number of generations D, the generation time and the quality of the fit.
+
+    Raises
+    ------
+    ValueError
+        If there are under five values, or if they never rise above the first.
     """
     from scipy.optimize import least_squares
 
@@ -74,27 +123,66 @@ def fit_polynomial_growth(
 
 @dataclass(frozen=True)
 class GrowthChoice(Saveable):
-    """Straight lines through log incidence, against time and against log time."""
+    """Whether an exponential or a polynomial curve describes a rise better.
+
+    Both are straight lines through the logarithm of incidence, one against time and the other
+    against the logarithm of time.
+
+    Attributes
+    ----------
+    verdict : str
+        One of "exponential", "polynomial" and "undetermined".
+    window : tuple of float
+        The first and the last time that were fitted.
+    rate : float
+        The growth rate of the exponential curve, per unit of time.
+    degree : float
+        The degree of the polynomial curve.
+    exponential_misfit : float
+        The root mean square residual of the exponential curve, on the logarithmic scale.
+    polynomial_misfit : float
+        The same for the polynomial curve.
+    """
 
     verdict: Literal["exponential", "polynomial", "undetermined"]
     window: tuple[float, float]
     rate: float
     degree: float
     exponential_misfit: float
-    """The root mean square residual, on the log scale."""
     polynomial_misfit: float
 
 
 def exponential_or_polynomial(
     times: ArrayLike, incidence: ArrayLike, generation_time: float | None = None
 ) -> GrowthChoice:
-    """Which describes the rise better: exp(rate t), or t^degree exp(-t / T_G)?
+    """Decide whether a mean epidemic curve rises exponentially or like a polynomial.
 
-    Both have two parameters, and are fitted on the log scale up to the time when incidence first
-    reaches half its peak. The first fifth of that time, which belongs to the index case, is left
-    out. Without `generation_time` the polynomial has no cut-off. The verdict needs one
-    misfit to be at least twice the other. It is no significance test: the points of a mean curve
-    are not independent.
+    The rivals are `exp(rate * t)` and `t ** degree * exp(-t / generation_time)`. Both have two
+    parameters, and are fitted on the logarithmic scale up to the time when incidence first reaches
+    half its peak. The first fifth of that time, which belongs to the index case, is left out.
+
+    A verdict needs one misfit to be over twice the other. It is no significance test, because the
+    points of a mean curve are not independent.
+
+    Parameters
+    ----------
+    times : array_like
+        Rising times since the index case was infected, in any unit.
+    incidence : array_like
+        The new cases per unit of time, at each of those times.
+    generation_time : float, optional
+        The mean generation time, in the unit of `times`. By default the polynomial has no
+        exponential decay.
+
+    Returns
+    -------
+    GrowthChoice
+        The verdict, and both fits.
+
+    Raises
+    ------
+    ValueError
+        If the part of the rise that is fitted has under five values above 0.
     """
     t, y = checked_curve(times, incidence, least=_LEAST_POINTS)
     decay = 0 if generation_time is None else 1 / positive("generation_time", generation_time)

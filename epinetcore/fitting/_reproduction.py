@@ -1,5 +1,7 @@
 """Reproduction numbers from generation sizes, and from the early rise of incidence."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -13,16 +15,31 @@ from epinetcore.fitting._series import NothingToFitError, checked_series
 
 
 def reproduction_numbers(generation_sizes: ArrayLike, method: str = "instantaneous") -> Floats:
-    """The mean offspring per case, estimated at each generation i of I_0, I_1, ...
+    """Estimate the number of people that a case infects, at each generation of one epidemic.
 
-    With J_i the cases up to generation i, and after Spricer and Trapman (2017), `method` is
+    The estimators are Eqs. 1, 6 and 7 of Spricer and Trapman (2017). Below, `I[i]` is the number of
+    cases in generation i, and `J[i]` is the total up to and including it.
 
-    - "instantaneous": I_i / I_(i-1) (Eq. 1);
-    - "cumulative": (J_i - J_0) / J_(i-1) (Eq. 6);
-    - "cumulative-after-index": (J_i - J_1) / (J_(i-1) - J_0) (Eq. 7), which leaves out the index
-      case, whose degree follows another law.
+    Parameters
+    ----------
+    generation_sizes : array_like
+        The numbers of cases in generations 0, 1, 2 and so on.
+    method : {"instantaneous", "cumulative", "cumulative-after-index"}, default "instantaneous"
+        The first is `I[i] / I[i-1]`, and the second is `(J[i] - J[0]) / J[i-1]`. The third is
+        `(J[i] - J[1]) / (J[i-1] - J[0])`, which leaves out the index case, whose number of contacts
+        follows another distribution.
 
-    Entries with no parents to divide by, such as entry 0, are NaN.
+    Returns
+    -------
+    ndarray
+        One estimate for each generation. It is NaN where there are no earlier cases to divide by,
+        as in generation 0.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> enc.fitting.reproduction_numbers([1, 4, 8, 12]).tolist()
+    [nan, 4.0, 2.0, 1.5]
     """
     one_of("method", method, ["instantaneous", "cumulative", "cumulative-after-index"])
     first = 1 if method == "cumulative-after-index" else 0
@@ -37,22 +54,57 @@ def reproduction_numbers(generation_sizes: ArrayLike, method: str = "instantaneo
 
 @dataclass(frozen=True)
 class EarlyR0(Saveable):
-    """Two readings of one growth rate. Both assume uniform mixing."""
+    """An early growth rate, and the R0 that it implies under two models.
+
+    Both models assume that everyone mixes with everyone.
+
+    Attributes
+    ----------
+    rate : float
+        The exponential growth rate, per reporting interval.
+    rate_error : float
+        The standard error of the regression. It is too small, because the counts of an epidemic are
+        correlated.
+    next_generation : float
+        R0 if generations are exactly one infectious period apart: `exp(rate * period)`.
+    ode : float
+        R0 if infectious periods are exponentially distributed, as in the SIR differential
+        equations: `1 + rate * period`.
+    """
 
     rate: float
-    """Per reporting interval."""
     rate_error: float
-    """The regression's standard error. Counts in an epidemic are correlated, so it is too small."""
     next_generation: float
-    """R0 if every case is infectious for exactly one period: exp(rate * period)."""
     ode: float
-    """R0 if periods are exponential, as in the SIR equations: 1 + rate * period."""
 
 
 def r0_from_incidence(incidence: ArrayLike, infectious_period: float = 1.0) -> EarlyR0:
-    """R0 from a straight line through the logs of early counts at even intervals.
+    """Estimate R0 from a straight line through the logarithms of early case counts.
 
-    Pass only the part that grows exponentially. `infectious_period` is in reporting intervals.
+    Parameters
+    ----------
+    incidence : array_like
+        New cases at even intervals: at least three counts, all above 0. Pass only the part that
+        grows exponentially.
+    infectious_period : float, default 1.0
+        The mean infectious period, in reporting intervals.
+
+    Returns
+    -------
+    EarlyR0
+        The growth rate, and the R0 that it implies under two models.
+
+    Raises
+    ------
+    ValueError
+        If there are too few counts, if one is 0, or if they are flat or falling.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> early = enc.fitting.r0_from_incidence([1, 3, 6, 12, 17])
+    >>> round(early.next_generation, 2), round(early.ode, 2)
+    (2.02, 1.71)
     """
     from scipy.stats import linregress
 

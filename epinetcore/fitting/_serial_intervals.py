@@ -50,10 +50,30 @@ def _as_in_epiestim(name: str, mean: float, sd: float) -> Floats:
 
 
 def r0_from_rate(rate: float, generation_time: DistributionLike) -> float:
-    """The R0 that gives this exponential growth rate: 1 / E exp(-rate × generation time).
+    """Convert an exponential growth rate into R0.
 
-    `generation_time` is in the rate's unit of time. A plain sequence holds probabilities from
-    time 0.
+    By the Euler-Lotka equation, R0 is 1 over the mean of `exp(-rate * generation_time)`.
+
+    Parameters
+    ----------
+    rate : float
+        The growth rate of incidence, per unit of time. It is negative for a decline.
+    generation_time : DistributionLike
+        The distribution of the time from one infection to the next, such as `{"mean": 5, "sd": 2}`
+        for a gamma distribution, `"lognormal(mean=5,sd=2)"` or a `scipy.stats` distribution. A
+        single number is a fixed time. A plain sequence holds the probabilities of the times 0, 1, 2
+        and so on. The unit of time is that of `rate`.
+
+    Returns
+    -------
+    float
+        The reproduction number that gives this rate.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> round(enc.fitting.r0_from_rate(0.2, {"mean": 5, "sd": 2}), 2)
+    2.53
     """
     rate = real("rate", rate)
     if math.isnan(rate):

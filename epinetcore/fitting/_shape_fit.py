@@ -38,15 +38,29 @@ class ShapeFit(Saveable, ABC):
 
     @property
     def a(self) -> float:
-        """The shape. 1 is exponential growth."""
+        """The shape of growth, which is 1 if it is exponential and less if it is slower."""
         return self._quantities["a"](self._profile.best)
 
     @property
     def r(self) -> float:
+        """The rate of growth per unit of time. If `a` is 1, it is the exponential growth rate."""
         return math.exp(self._quantities["r"](self._profile.best))
 
     def interval(self, name: str = "a", level: float = 0.95) -> tuple[float, float]:
-        """By profile likelihood. An end that the data leave open is infinite, or 0."""
+        """Give a confidence interval for one of the estimates, by profile likelihood.
+
+        Parameters
+        ----------
+        name : str, default "a"
+            The estimate: "a", "r" or "b", or for a fit to case counts also "doubling_time".
+        level : float, default 0.95
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        tuple of float
+            The lower and the upper end. An end that the data leave open is infinite, or 0.
+        """
         ends = self._profile.interval(
             self._quantities[one_of("name", name, self._quantities)], level
         )
@@ -55,7 +69,18 @@ class ShapeFit(Saveable, ABC):
         return float(low), float(high)
 
     def region(self, level: float = 0.95) -> pd.DataFrame:
-        """The closed outline of the joint region of r and a."""
+        """Outline the joint confidence region of the rate and the shape.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        DataFrame
+            The points of a closed outline, in the columns r and a.
+        """
         import pandas as pd
 
         log_r, a = self._profile.region([self._quantities["r"], self._quantities["a"]], level).T
@@ -65,7 +90,24 @@ class ShapeFit(Saveable, ABC):
     def plot(
         self, ax: Axes | None = None, kind: str = "counts", *, log: bool = False, forecast: int = 0
     ) -> Axes:
-        """The "counts" with the window, the curve and a `forecast` of steps; or the "region"."""
+        """Draw the counts with the fitted curve, or the confidence region of the fit.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+        kind : {"counts", "region"}, default "counts"
+            What to draw: the counts and the curve, or the joint 95% region of `r` and `a`.
+        log : bool, default False
+            Whether to draw the cases on a logarithmic scale.
+        forecast : int, default 0
+            The number of further counts to forecast and draw.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         from epinetcore.plots import cases
 
         if one_of("kind", kind, ["counts", "region"]) == "region":

@@ -9,7 +9,7 @@ import numpy as np
 
 from epinetcore._base.arguments import one_of, whole
 from epinetcore._base.text import time_text
-from epinetcore._base.types import Floats
+from epinetcore._base.types import CountsLike, Floats, TimeLike
 from epinetcore._storage.saveable import Saveable
 from epinetcore.fitting._noise import LIKELIHOODS, CurveFit, Noise, fit_curve
 from epinetcore.fitting._observed import Observed, windowed
@@ -32,12 +32,39 @@ def _rise_and_after(counts: Any, start: Any, end: Any) -> Observed:
 
 
 def rolling_shape(
-    counts: Any, window: int | None = None, *, start: Any = None, end: Any = None, **options: Any
+    counts: CountsLike,
+    window: int | None = None,
+    *,
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
+    **options: Any,
 ) -> pd.DataFrame:
-    """a, with its 95% interval, as it would have been estimated at each time.
+    """Estimate the shape of growth as it would have been estimated at each time.
 
-    Each fit runs from the start, or over the last `window` counts. Where those do not grow, the row
-    is NaN. At most 60 times are fitted, evenly spaced. `options` go to `fit_growth`.
+    This repeats `fit_growth` on the counts up to each time, to show when growth stopped being
+    exponential. At most 60 times are fitted, evenly spaced.
+
+    Parameters
+    ----------
+    counts : CountsLike
+        New cases at even intervals, never running totals: a sequence, or a Series such as
+        `read_cases` gives.
+    window : int, optional
+        The number of latest counts in each fit, at least 5. By default every fit runs from the
+        start.
+    start : TimeLike, optional
+        The first date or position to use. By default, where the rising phase starts.
+    end : TimeLike, optional
+        The last date or position to use. By default the counts cover the rising phase and half as
+        long again.
+    **options
+        The keywords `form` and `likelihood` of `fit_growth`.
+
+    Returns
+    -------
+    DataFrame
+        The shape and its 95% interval in the columns a, lower and upper, indexed by the last time
+        of each fit. A row is NaN where the counts do not grow.
     """
     import pandas as pd
 
@@ -59,24 +86,59 @@ def rolling_shape(
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Slowdown(Saveable):
-    """Exponential growth at one rate, then at a lower one. Rates are per day if there are dates."""
+    """The time at which exponential growth gave way to a lower rate.
 
-    time: Any
-    """When growth gave way; None if the counts show no clear slowing."""
-    earliest: Any
-    latest: Any
-    """With `earliest`, a 95% interval."""
+    Rates are per day if the counts have dates, or an index named "day" or "week", and otherwise per
+    step from one count to the next.
+
+    Attributes
+    ----------
+    time : TimeLike or None
+        The date or position at which growth slowed, or None if the counts show no clear slowing.
+    earliest : TimeLike or None
+        The start of the 95% interval for `time`.
+    latest : TimeLike or None
+        The end of that interval.
+    rate_before : float
+        The exponential growth rate up to `time`, or throughout if there is no clear slowing.
+    rate_after : float
+        The rate after `time`, which is negative if cases fell. With no clear slowing it equals
+        `rate_before`.
+    """
+
+    time: TimeLike | None
+    earliest: TimeLike | None
+    latest: TimeLike | None
     rate_before: float
     rate_after: float
     _span: Observed
     _means: Floats
 
     def to_frame(self) -> pd.DataFrame:
+        """Tabulate the counts with the fitted curve.
+
+        Returns
+        -------
+        DataFrame
+            The columns cases and fitted, by date or position.
+        """
         import pandas as pd
 
         return pd.DataFrame({"cases": self._span.counts, "fitted": self._means}, self._span.index)
 
     def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the counts, the fitted curve and the time at which growth slowed.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         from epinetcore.plots import cases
 
         return cases.slowdown(self.to_frame(), self.time, self.earliest, self.latest, ax)
@@ -94,12 +156,41 @@ class Slowdown(Saveable):
 
 
 def end_of_exponential(
-    counts: Any, *, start: Any = None, end: Any = None, likelihood: str = "negative-binomial"
+    counts: CountsLike,
+    *,
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
+    likelihood: str = "negative-binomial",
 ) -> Slowdown:
-    """When exponential growth gave way: the bend in a broken line through the log of the counts.
+    """Find the time at which exponential growth gave way.
 
-    The interval holds every time that the likelihood cannot reject, widened where neighbouring
-    residuals are correlated. By default it looks at the rising phase and half as long again.
+    A line with one bend is fitted through the logarithm of the counts. The interval holds every
+    time for the bend that the likelihood cannot reject, and is widened where neighbouring residuals
+    are correlated.
+
+    Parameters
+    ----------
+    counts : CountsLike
+        New cases at even intervals, never running totals: a sequence, or a Series such as
+        `read_cases` gives.
+    start : TimeLike, optional
+        The first date or position to use. By default, where the rising phase starts.
+    end : TimeLike, optional
+        The last date or position to use. By default the counts cover the rising phase and half as
+        long again.
+    likelihood : {"negative-binomial", "poisson", "log"}, default "negative-binomial"
+        How counts scatter around the curve. The negative binomial allows for more scatter than the
+        Poisson, and "log" is least squares on the logarithms.
+
+    Returns
+    -------
+    Slowdown
+        The time with its 95% interval, and the growth rates before and after.
+
+    Raises
+    ------
+    ValueError
+        If there are under nine counts to use, or if they fall from the start.
     """
     span = _rise_and_after(counts, start, end)
     if len(span) < 2 * _LEAST_PHASE + 1:

@@ -31,32 +31,71 @@ _SAMPLED_SOURCES = 256
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Analysis(Result):
+    """One SIR epidemic on a partly rewired lattice-like network, with the network's structure.
+
+    Attributes
+    ----------
+    graph : Graph
+        The network, after rewiring.
+    long_range : ndarray
+        For each of `graph.edges()`, whether rewiring made it.
+    distances : DistanceDistribution
+        The lengths of the shortest paths between people.
+    outbreak : Outbreak
+        The epidemic in full.
+    t : ndarray
+        The time at the start of each interval.
+    incidence : ndarray
+        The number of new cases in each interval.
+    prevalence : ndarray
+        The number of people who are infectious at the start of each interval.
+    effective_r : ndarray
+        The effective reproduction number of each interval's cases: the transmissibility times the
+        mean number of their contacts who were still susceptible when they were infected. It is NaN
+        for an interval with no cases.
+    """
+
     graph: Graph
     long_range: Flags
-    """For each of `graph.edges()`, whether rewiring made it."""
     distances: DistanceDistribution
     outbreak: Outbreak
     t: Floats
-    """The start of each interval."""
     incidence: Counts
-    """New cases in the interval."""
     prevalence: Counts
-    """Nodes infectious at its start."""
     effective_r: Floats
-    """T times the mean number of neighbours still susceptible when its cases were infected.
-
-    NaN for an interval with no cases.
-    """
     _choice: str
 
     def to_frame(self) -> pd.DataFrame:
+        """Tabulate the course of the epidemic.
+
+        Returns
+        -------
+        DataFrame
+            One row for each interval, with the columns t, incidence, prevalence and effective_r.
+        """
         import pandas as pd
 
         names = ["t", "incidence", "prevalence", "effective_r"]
         return pd.DataFrame({name: getattr(self, name) for name in names})
 
     def plot(self, ax: Axes | None = None, kind: str = "epidemic", *, log: bool = False) -> Axes:
-        """Draws the "network", the "epidemic", the "distances" or the "effective_r"."""
+        """Draw one of the four views of the analysis.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+        kind : {"epidemic", "network", "distances", "effective_r"}, default "epidemic"
+            What to draw: incidence and prevalence, the network with its long-range contacts, the
+            distances between people, or the effective reproduction number.
+        log : bool, default False
+            Whether the "epidemic" view has a logarithmic scale.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         from epinetcore.plots import networks, outbreaks
 
         match one_of("kind", kind, ["network", "epidemic", "distances", "effective_r"]):
@@ -71,7 +110,20 @@ class Analysis(Result):
                 return outbreaks.effective_r(self.t, self.effective_r, ax)
 
     def plot_all(self, figure: Figure | None = None, *, log: bool = False) -> Figure:
-        """All four views in one figure."""
+        """Draw all four views in one figure.
+
+        Parameters
+        ----------
+        figure : Figure, optional
+            An empty figure to draw in. By default, a new one.
+        log : bool, default False
+            Whether the "epidemic" view has a logarithmic scale.
+
+        Returns
+        -------
+        Figure
+            The figure that was drawn in.
+        """
         if figure is None:
             import matplotlib.pyplot as plt
 
@@ -87,7 +139,7 @@ class Analysis(Result):
             f"Analysis at p = {settings['p']:g} and R0 = {settings['r0']:g} (seed {self.seed})\n"
             f"  {self.graph.n_nodes:,} nodes and {self.graph.n_edges:,} edges, of which "
             f"{self.long_range.sum():,} are long-range; "
-            f"stubs left unmatched: {self.graph.origin.unmatched_stubs}\n"
+            f"ends of edges left without a partner: {self.graph.origin.unmatched_stubs}\n"
             f"  mean distance {self.distances.mean_distance:.3g}\n"
             f"  run {settings['run']}{self._choice}\n"
             f"  final size {self.outbreak.final_size:,}; incidence peaks at t = {self.t[peak]:g}"
@@ -108,12 +160,45 @@ def analyze(
     run: int | None = None,
     threads: int | None = None,
 ) -> Analysis:
-    """Builds a lattice-like graph, rewires a share `p` of it, and follows one SIR epidemic.
+    """Follow one SIR epidemic on a lattice-like network with some contacts rewired.
 
-    Many runs die out at once and show nothing. So unless `run` is given, this takes the middle one
-    of those among 50 that infect a twentieth of the nodes, or else the largest. `dt`, the interval
-    for incidence, defaults to half the mean infectious period. Above 20,000 nodes the distances
-    are sampled.
+    The network is built from local contacts, of which a share is then turned into long-range ones.
+    Above 20,000 nodes, the distances between people are estimated from a sample.
+
+    Parameters
+    ----------
+    degrees : array_like
+        Each person's number of contacts, such as `graphs.sample_degrees` gives.
+    p : float
+        The share of the contacts to rewire, from 0 to 1.
+    r0 : float
+        The basic reproduction number, which sets the transmission rate.
+    r0_method : {"degrees", "index", "realized"}, default "degrees"
+        What `r0` stands for: the usual formula from the degrees, the number that the index case
+        infects, or the number that each of its secondary cases infects. See `SIR.from_r0`.
+    gamma : float, default 1.0
+        The recovery rate, per unit of time.
+    n_initial : int, default 1
+        The number of random index cases.
+    positions : array_like, optional
+        Each person's place in the plane, with the shape `(n, 2)`. By default they are random points
+        in the unit square.
+    dt : float, optional
+        The length of the intervals in which cases are counted. By default, half the mean infectious
+        period.
+    seed : int, optional
+        The random seed. By default a fresh one is drawn, and recorded in the result.
+    run : int, optional
+        The number of the run to follow. Many runs die out at once and show nothing, so by default
+        50 are tried. Of those that infect a twentieth of the nodes the middle one is taken, and if
+        none does, the largest.
+    threads : int, optional
+        The number of threads. By default, one for each core. It does not change the result.
+
+    Returns
+    -------
+    Analysis
+        The network, its distances, the epidemic and its effective reproduction number.
     """
     seed = seed_or_fresh(seed)
     dt = 0.5 / positive("gamma", gamma) if dt is None else positive("dt", dt)

@@ -10,7 +10,8 @@ import numpy as np
 from epinetcore._base.arguments import seed_or_fresh, whole
 from epinetcore._base.types import Counts
 from epinetcore.fitting._likelihood_profile import checked_level
-from epinetcore.graph import as_graph
+from epinetcore.graph import GraphLike, as_graph
+from epinetcore.interventions import InterventionsLike
 from epinetcore.models import Model
 from epinetcore.provenance import Result
 from epinetcore.results import Ensemble
@@ -24,34 +25,77 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CasesAverted(Result):
-    """Run k of the two ensembles is one epidemic until the interventions act."""
+    """The effect of interventions, from paired runs with common random numbers.
+
+    Run k of the two ensembles is the same epidemic until the interventions act.
+
+    Attributes
+    ----------
+    baseline : Ensemble
+        The outbreaks without the interventions, or with those given as `baseline`.
+    intervention : Ensemble
+        The outbreaks with the interventions.
+    """
 
     baseline: Ensemble
     intervention: Ensemble
 
     @property
     def averted(self) -> Counts:
-        """Per run. Luck can make it negative once the two have parted."""
+        """The number of cases averted in each pair of runs. By chance it can be negative."""
         return self.baseline.final_sizes - self.intervention.final_sizes
 
     @property
     def mean(self) -> float:
+        """The mean number of cases averted per outbreak."""
         return float(self.averted.mean())
 
     @property
     def share(self) -> float:
-        """Of all the baseline's cases."""
+        """The cases averted, as a share of all the cases at baseline."""
         return float(self.averted.sum() / self.baseline.final_sizes.sum())
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
-        """Of the mean: Student's, from the differences within pairs."""
+        """Give a confidence interval for the mean number of cases averted.
+
+        It is Student's t interval for the differences within pairs. It reflects the number of runs,
+        and no uncertainty about the disease or the network.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        tuple of float
+            The lower and the upper end, in cases per outbreak.
+        """
         return self._interval(np.ones(self.baseline.runs), level)
 
     def share_interval(self, level: float = 0.95) -> tuple[float, float]:
+        """Give a confidence interval for the share of cases averted.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        tuple of float
+            The lower and the upper end, as shares of the cases at baseline.
+        """
         return self._interval(self.baseline.final_sizes, level)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row per pair of runs."""
+        """Tabulate the final sizes of the paired runs.
+
+        Returns
+        -------
+        DataFrame
+            One row for each pair, with the columns run, baseline, intervention and averted.
+        """
         import pandas as pd
 
         sizes = {name: getattr(self, name).final_sizes for name in ("baseline", "intervention")}
@@ -60,7 +104,21 @@ class CasesAverted(Result):
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The mean number infectious in both if `times` was given, otherwise the final sizes."""
+        """Draw the outbreaks with and without the interventions.
+
+        The figure shows the number infectious over time if `times` was given to `cases_averted`,
+        and otherwise the final sizes.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         from epinetcore.plots import outbreaks
 
         before, after = self.baseline, self.intervention
@@ -86,19 +144,52 @@ class CasesAverted(Result):
 
 
 def cases_averted(
-    graph: Any,
+    graph: GraphLike,
     model: Model,
-    interventions: Any,
+    interventions: InterventionsLike,
     runs: int = 1000,
     *,
-    baseline: Any = None,
+    baseline: InterventionsLike | None = None,
     seed: int | None = None,
     **settings: Any,
 ) -> CasesAverted:
-    """How many cases the interventions avert, from pairs of runs that share their luck.
+    """Estimate how many cases interventions avert.
 
-    `baseline` holds the interventions to compare with, by default none. `settings` are the other
-    keywords of `ensemble`, such as `n_initial`, `t_max` and `times`.
+    Each outbreak is simulated with and without them. These are paired runs with common random
+    numbers, so the two are the same until an intervention acts, and their difference owes less to
+    chance than that of independent runs.
+
+    Parameters
+    ----------
+    graph : GraphLike
+        The contact network.
+    model : Model
+        The disease.
+    interventions : InterventionsLike
+        A `Vaccination`, an `Isolation` or a `Change`, or a list of them.
+    runs : int, default 1000
+        The number of pairs of runs, at least 2.
+    baseline : InterventionsLike, optional
+        The interventions to compare with. By default, none.
+    seed : int, optional
+        The random seed. By default a fresh one is drawn, and recorded in the result.
+    **settings
+        Other keywords of `ensemble`, such as `n_initial`, `t_max` and `times`. `max_cases` is
+        refused, since it would cut off the cases to be counted.
+
+    Returns
+    -------
+    CasesAverted
+        Both ensembles, and the number and share of cases averted, with intervals.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> network = enc.graphs.erdos_renyi(1000, 8, seed=1)
+    >>> model = enc.SIR.from_r0(2, network)
+    >>> effect = enc.cases_averted(network, model, enc.Vaccination(0.3), runs=500, seed=1)
+    >>> round(effect.share, 1)
+    0.7
     """
     graph, runs = as_graph(graph), whole("runs", runs, 2)
     if settings.get("max_cases") is not None:
@@ -106,7 +197,7 @@ def cases_averted(
     after = ensemble(
         graph, model, runs, seed=seed_or_fresh(seed), interventions=interventions, **settings
     )
-    shared = settings | after.provenance.settings | {"interventions": baseline}
+    shared: dict[str, Any] = settings | after.provenance.settings | {"interventions": baseline}
     before = ensemble(graph, model, seed=after.seed, **shared)
     compared = after.provenance.settings | {
         "baseline": before.provenance.settings.get("interventions")

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from epinetcore._base.arrays import time_array
 from epinetcore._base.types import Floats
+from epinetcore.graph import GraphLike
 from epinetcore.models import Model, as_model
 from epinetcore.provenance import Result
 from epinetcore.simulation import ensemble
@@ -22,22 +23,55 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MeanIncidence(Result):
-    """New cases per unit of time, with one entry per interval. The index case is not counted."""
+    """The epidemic curve, averaged over many outbreaks.
+
+    The arrays have one entry for each interval of time. The index case is not counted.
+
+    Attributes
+    ----------
+    n_nodes : int
+        The number of people in the network, or in the first one if there are several.
+    t : ndarray
+        The time at the middle of each interval.
+    incidence : ndarray
+        The mean number of new cases per unit of time.
+    error : ndarray
+        The standard error of `incidence`, over networks if there are several, and otherwise over
+        runs.
+    """
 
     n_nodes: int
     t: Floats
-    """The middle of each interval."""
     incidence: Floats
     error: Floats
-    """The standard error, over graphs if there are several."""
 
     def to_frame(self) -> pd.DataFrame:
+        """Tabulate the mean incidence.
+
+        Returns
+        -------
+        DataFrame
+            One row for each interval, with the columns t, incidence and error.
+        """
         import pandas as pd
 
         return pd.DataFrame({"t": self.t, "incidence": self.incidence, "error": self.error})
 
     def plot(self, ax: Axes | None = None, *, log: bool = False) -> Axes:
-        """With a band of two standard errors."""
+        """Draw the mean incidence, with a band of two standard errors.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+        log : bool, default False
+            Whether to draw the cases on a logarithmic scale.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         from epinetcore.plots import outbreaks
 
         return outbreaks.mean_incidence(self.t, self.incidence, self.error, log, ax)
@@ -52,7 +86,7 @@ class MeanIncidence(Result):
 
 
 def mean_incidence(
-    graph: Any,
+    graph: GraphLike | str,
     model: Model,
     times: ArrayLike,
     runs: int = 10_000,
@@ -61,10 +95,34 @@ def mean_incidence(
     seed: int | None = None,
     threads: int | None = None,
 ) -> MeanIncidence:
-    """The mean incidence between successive `times`, from one random index case per run.
+    """Average the epidemic curve over many outbreaks.
 
-    Runs that die out count too. If `graph` is a spec, the runs are shared among `graphs` fresh
-    graphs, by default 100.
+    Each outbreak starts from one random index case, and those that die out count too.
+
+    Parameters
+    ----------
+    graph : GraphLike or str
+        Your own contact network, or a spec such as `"erdos-renyi:n=1000,mean-degree=8"`, from which
+        fresh networks are drawn.
+    model : Model
+        The disease.
+    times : array_like
+        Two or more rising times, which are the ends of the intervals. They are in the unit of the
+        model's rates and periods.
+    runs : int, default 10000
+        The number of outbreaks in all.
+    graphs : int, optional
+        The number of networks, drawn from the spec, that share the runs. By default it is 100, or
+        `runs` if that is less. Your own network counts as one.
+    seed : int, optional
+        The random seed. By default a fresh one is drawn, and recorded in the result.
+    threads : int, optional
+        The number of threads. By default, one for each core. It does not change the result.
+
+    Returns
+    -------
+    MeanIncidence
+        The new cases per unit of time in each interval, with standard errors.
     """
     edges = time_array("times", times)
     if len(edges) < 2 or (np.diff(edges) <= 0).any():

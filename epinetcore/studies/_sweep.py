@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from epinetcore._base import _core
 from epinetcore._base.arguments import one_of
 from epinetcore._base.text import abridged, counted
-from epinetcore._base.types import Counts, Floats, PathLike
-from epinetcore.graph import as_graph
+from epinetcore._base.types import Counts, DistributionLike, ExecutorLike, Floats, PathLike
+from epinetcore.graph import GraphLike, as_graph
 from epinetcore.interventions import as_records
+from epinetcore.models import Model
 from epinetcore.provenance import Result
 from epinetcore.studies._grid_job import GridJob
 from epinetcore.studies._replicates import Replicates
@@ -25,26 +26,47 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
+GridLike: TypeAlias = Mapping[str, DistributionLike | Iterable[DistributionLike]]
+"""For each name of a parameter, a number, text or distribution, or a list of them."""
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Sweep(Result):
-    """Arrays have an axis for each name in `grid`, and then one of runs.
+    """The outcomes of many outbreaks for every combination of parameter values.
 
-    `model` and the fingerprint are those of the first cell and graph.
+    Each combination is a cell of the grid. `model` and the network's fingerprint are those of the
+    first cell and the first network.
+
+    Attributes
+    ----------
+    grid : dict of str to list
+        The values of each parameter. Distributions are shown as text.
+    final_sizes : ndarray
+        The number of cases in each outbreak. It has an axis for each name in `grid`, in that order,
+        and then an axis of runs.
+    durations : ndarray
+        How long each outbreak lasted, in the model's unit of time, with the same shape.
     """
 
-    grid: dict[str, list[Any]]
+    grid: dict[str, list[float | str]]
     final_sizes: Counts
     durations: Floats
     _run_counts: Counts
 
     @property
     def graph_seeds(self) -> list[int]:
-        """The seed of each replicate: of its graph, its rewiring and its runs."""
+        """The seed of each replicate network, which fixes its contacts, rewiring and runs."""
         return [_core.derive_seed(self.seed, index) for index in range(len(self._run_counts))]
 
     def to_frame(self) -> pd.DataFrame:
-        """One row per run: the grid's names, then graph, run, final_size and duration."""
+        """Tabulate every outbreak.
+
+        Returns
+        -------
+        DataFrame
+            One row for each run, with a column for each name in the grid, and then graph, run,
+            final_size and duration.
+        """
         cells, counts = self._cells(), self._run_counts
         graph = np.arange(len(counts)).repeat(counts)
         run = np.arange(counts.sum()) - (np.cumsum(counts) - counts)[graph]
@@ -60,7 +82,17 @@ class Sweep(Result):
         )
 
     def summary(self) -> pd.DataFrame:
-        """One row per cell: the means, with 95% intervals that treat graphs as the sample."""
+        """Tabulate the mean outcome for each combination of parameter values.
+
+        The intervals treat networks as the sample, or runs if there is only one network.
+
+        Returns
+        -------
+        DataFrame
+            One row for each cell, with a column for each name in the grid, mean_final_size and
+            mean_duration. Each mean has a standard error and a 95% interval, in columns that end in
+            `_error`, `_lower` and `_upper`.
+        """
         table = self._cells()
         starts, counts = sampling_units(self._run_counts)
         for name, values in ("final_size", self.final_sizes), ("duration", self.durations):
@@ -72,7 +104,22 @@ class Sweep(Result):
     def plot(
         self, ax: Axes | None = None, kind: str = "final_size", *, x: str | None = None
     ) -> Axes:
-        """The mean "final_size" or "duration" against `x`, by default the name with most values."""
+        """Draw the mean outcome against one parameter.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+        kind : {"final_size", "duration"}, default "final_size"
+            The outcome to draw.
+        x : str, optional
+            The name in the grid for the horizontal axis. By default, the one with the most values.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         from epinetcore.plots import sweeps
 
         quantity = one_of("kind", kind, ["final_size", "duration"])
@@ -114,34 +161,70 @@ class Sweep(Result):
 
 
 def sweep(
-    graph: Any,
-    model: Any,
-    grid: Mapping[str, Any],
+    graph: GraphLike | str,
+    model: Model | type[Model] | str,
+    grid: GridLike,
     runs: int = 1000,
     *,
     graphs: int | None = None,
     seed: int | None = None,
     folder: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     threads: int | None = None,
     **settings: Any,
 ) -> Sweep:
-    """An ensemble for every combination of the values in `grid`.
+    """Simulate many outbreaks for every combination of parameter values.
 
-    Args:
-        graph: A spec, from which fresh graphs are drawn, or your own graph.
-        model: A model, whose parameters the grid replaces; or its class or name, such as "seir".
-        grid: A value or a list of them for each name. A name is a parameter of the model or "r0",
-            a key of the spec or "rewire", or one of "n_initial", "t_max" and "max_cases". Others
-            have a dot: "graph.p", "model.p", "vaccination.coverage", "isolation.delay",
-            "change.time", "change2.factor".
-        runs: Epidemics for each cell.
-        graphs: How many graphs, or rewirings of yours, share those runs. By default 100.
-        seed: The random seed. A study that resumes needs none.
-        folder: Keep each piece of the work here as it finishes. The same call then resumes.
-        executor: A Dask `Client` or any `concurrent.futures` executor. By default, threads here.
-        threads: By default all cores; on an executor, one for each task.
-        settings: Keywords of `simulate` that all cells share, such as `t_max` and `interventions`.
+    All combinations use common random numbers, so their differences owe less to chance than those
+    of independent runs.
+
+    Parameters
+    ----------
+    graph : GraphLike or str
+        Your own contact network, or a spec such as `"erdos-renyi:n=1000,mean-degree=8"`, from which
+        fresh networks are drawn.
+    model : Model, type or str
+        A model, whose parameters the grid replaces; or its class, or its name such as `"seir"`.
+    grid : GridLike
+        A dict with a value or a list of values for each name. A name is a parameter of the model or
+        `"r0"`, a key of the spec or `"rewire"`, or one of `"n_initial"`, `"t_max"` and
+        `"max_cases"`. Other names have a dot, as in `"graph.p"`, `"model.p"`,
+        `"vaccination.coverage"`, `"isolation.delay"`, `"change.time"` and `"change2.factor"`.
+    runs : int, default 1000
+        The number of outbreaks for each combination.
+    graphs : int, optional
+        The number of networks, drawn from the spec or rewired from yours, that share the runs. By
+        default it is 100, or `runs` if that is less, or 1 if they would all be the same.
+    seed : int, optional
+        The random seed. By default it is that of the study in `folder`, or else a fresh one, which
+        is recorded in the result.
+    folder : PathLike, optional
+        A folder in which to keep each piece of the work as it finishes, so that the same call
+        resumes after an interruption. By default nothing is written.
+    executor : ExecutorLike, optional
+        A Dask `Client` or a `concurrent.futures` executor to do the work. By default it is done by
+        threads on this machine.
+    threads : int, optional
+        The number of threads. By default, one for each core, or one for each task on an executor.
+        It does not change the result.
+    **settings
+        Keywords of `simulate` that all combinations share, such as `t_max` and `interventions`.
+
+    Returns
+    -------
+    Sweep
+        The final size and the duration of every outbreak.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> network = enc.graphs.erdos_renyi(1000, 8, seed=1)
+    >>> grid = {"r0": [1.5, 3], "vaccination.coverage": [0, 0.2, 0.4]}
+    >>> result = enc.sweep(network, "sir", grid, runs=100, seed=1)
+    >>> result.final_sizes.shape
+    (2, 3, 100)
+    >>> len(result.summary())
+    6
     """
     graph = graph if isinstance(graph, str) else as_graph(graph)
     plan, seed = SweepGrid(graph, model, grid, settings), study_seed(folder, seed)

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from epinetcore._base.arguments import one_of, whole
 from epinetcore._base.arrays import grid
 from epinetcore._base.text import counted, shown
-from epinetcore._base.types import Counts, Flags, Floats, PathLike
+from epinetcore._base.types import Counts, ExecutorLike, Flags, Floats, PathLike
+from epinetcore.graph import GraphLike
 from epinetcore.models import SIR, r0_method_setting
 from epinetcore.provenance import Result
 from epinetcore.studies import _size_statistics as statistics
@@ -31,34 +32,49 @@ PAPER_GRAPH = "lattice-like:n=1600,degree=poisson(10)"
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ThresholdStudy(Result):
-    """Arrays have a row per R0 and a column per p. `model` is that of the first R0 and graph."""
+    """How likely and how big a large epidemic is, for each R0 and each share of rewired contacts.
+
+    The arrays of results have a row for each R0 and a column for each `p`. `model` is the model for
+    the first R0 on the first network.
+
+    Attributes
+    ----------
+    n_nodes : int
+        The number of people in the network, or in the first one if there are several.
+    r0 : ndarray
+        The values of R0.
+    p : ndarray
+        The shares of the contacts that were rewired.
+    final_sizes : ndarray
+        The number of cases in each outbreak, with the shape `(len(r0), len(p), runs)`.
+    """
 
     n_nodes: int
     r0: Floats
     p: Floats
     final_sizes: Counts
-    """Shape (len(r0), len(p), runs)."""
     _run_counts: Counts
     _given_cutoffs: dict[float, int] | None
 
     @cached_property
     def has_gap(self) -> Flags:
-        """Whether a clear gap separates small outbreaks from large ones."""
+        """Whether a clear gap separates small outbreaks from large ones, by R0 and `p`."""
         gaps = [[statistics.find_gap(sizes) for sizes in row] for row in self.final_sizes]
         return np.array([[gap is not None for gap in row] for row in gaps])
 
     @cached_property
     def gap_opens(self) -> dict[float, float | None]:
-        """For each R0, the p from which there is a gap, or None."""
+        """For each R0, the `p` from which small and large outbreaks are clearly apart, or None."""
         firsts = map(statistics.first_of_lasting, self.has_gap)
         opens = [None if first is None else float(self.p[first]) for first in firsts]
         return dict(zip(self.r0.tolist(), opens, strict=True))
 
     @cached_property
     def cutoffs(self) -> dict[float, int | None]:
-        """For each R0, the size above which an outbreak is large; None with no clear gap at any p.
+        """For each R0, the number of cases above which an outbreak counts as large.
 
-        One size serves every p, so that their probabilities can be compared.
+        It is None if no size was given and there is no clear gap at any `p`. One size serves every
+        `p`, so that their probabilities can be compared.
         """
         if self._given_cutoffs is not None:
             return dict(self._given_cutoffs)
@@ -70,20 +86,41 @@ class ThresholdStudy(Result):
 
     @property
     def probability(self) -> Floats:
-        """Of a large epidemic. `to_frame` has the intervals."""
+        """The probability of a large epidemic, by R0 and `p`. It is NaN without a cut-off."""
         return self._estimates[:, :, 0, 0]
 
     @property
     def mean_size(self) -> Floats:
-        """Of the large epidemics."""
+        """The mean number of cases in a large epidemic, by R0 and `p`. It is NaN without any."""
         return self._estimates[:, :, 1, 0]
 
     def sizes(self, r0: float | None = None, p: float | None = None) -> Counts:
-        """The final sizes of one cell; by default the last R0 and the last p."""
+        """Get the final sizes for one R0 and one share of rewired contacts.
+
+        Parameters
+        ----------
+        r0 : float, optional
+            One of the study's values of R0. By default, the last.
+        p : float, optional
+            One of the study's shares of rewired contacts. By default, the last.
+
+        Returns
+        -------
+        ndarray
+            The number of cases in each outbreak.
+        """
         return np.asarray(self.final_sizes[_place("r0", self.r0, r0), _place("p", self.p, p)])
 
     def to_frame(self) -> pd.DataFrame:
-        """One row per R0 and p, with standard errors and 95% intervals."""
+        """Tabulate the probability and the mean size of a large epidemic.
+
+        Returns
+        -------
+        DataFrame
+            One row for each R0 and `p`, with the columns r0, p, cutoff, has_gap, probability and
+            mean_size. Each of the last two has a standard error and a 95% interval, in columns that
+            end in `_error`, `_lower` and `_upper`.
+        """
         import pandas as pd
 
         table = pd.MultiIndex.from_product([self.r0, self.p], names=["r0", "p"]).to_frame(False)
@@ -102,7 +139,25 @@ class ThresholdStudy(Result):
         r0: float | None = None,
         p: float | None = None,
     ) -> Axes:
-        """Draws the "probability" or "mean_size" of large epidemics, or one cell's "histogram"."""
+        """Draw the probability or the size of large epidemics, or a histogram of final sizes.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+        kind : {"probability", "mean_size", "histogram"}, default "probability"
+            What to draw. The first two cover the whole study, and the histogram is for one R0 and
+            one `p`.
+        r0 : float, optional
+            The R0 of the histogram. By default, the last.
+        p : float, optional
+            The share of rewired contacts of the histogram. By default, the last.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         from epinetcore.plots import thresholds
 
         if one_of("kind", kind, ["probability", "mean_size", "histogram"]) == "histogram":
@@ -110,7 +165,20 @@ class ThresholdStudy(Result):
         return thresholds.trend(self.to_frame(), self.n_nodes, kind, ax)
 
     def animate(self, r0: float | None = None, ax: Axes | None = None) -> FuncAnimation:
-        """The histogram of final sizes as p grows. Keep it with `.save("sizes.gif", "pillow")`."""
+        """Animate the histogram of final sizes as more contacts are rewired.
+
+        Parameters
+        ----------
+        r0 : float, optional
+            One of the study's values of R0. By default, the last.
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        FuncAnimation
+            One frame for each `p`. Keep it with `.save("sizes.gif", "pillow")`.
+        """
         from epinetcore.plots import thresholds
 
         return thresholds.animation(
@@ -141,7 +209,7 @@ class ThresholdStudy(Result):
     def __repr__(self) -> str:
         graphs = len(self._run_counts)
         lines = [
-            f"Threshold study: {self._run_counts.sum():,} SIR epidemics per cell, on "
+            f"Threshold study: {self._run_counts.sum():,} SIR epidemics for each R0 and p, on "
             f"{counted(graphs, 'graph')} of {self.n_nodes:,} nodes (seed {self.seed})"
         ]
         for i, r0 in enumerate(self.r0.tolist()):
@@ -184,7 +252,7 @@ def cutoffs_by_r0(large: Any, r0: Floats) -> dict[float, int]:
 
 
 def threshold_study(
-    graph: Any = PAPER_GRAPH,
+    graph: GraphLike | str = PAPER_GRAPH,
     r0: ArrayLike = (1.5, 2, 3),
     p: ArrayLike | None = None,
     runs: int = 2000,
@@ -194,24 +262,62 @@ def threshold_study(
     large: int | Mapping[float, int] | None = None,
     seed: int | None = None,
     folder: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     threads: int | None = None,
 ) -> ThresholdStudy:
-    """How likely and how big is a large epidemic, as R0 and long-range contacts grow?
+    """Estimate how likely and how big a large epidemic is, as R0 and long-range contacts grow.
 
-    Args:
-        graph: A spec, from which fresh graphs are drawn, or your own graph.
-        r0: One value or several. Each sets the rates as `SIR.from_r0` does.
-        p: The shares of the edges to rewire. By default none.
-        runs: Epidemics for each R0 and p, from one random index case each.
-        r0_method: The `method` of `SIR.from_r0`, applied to each graph before it is rewired.
-        graphs: How many graphs, or rewirings of yours, share those runs. By default 100.
-        large: The size above which an outbreak is large, or a dict of them by R0. By default it is
-            found from the gap in the final sizes.
-        seed: The random seed.
-        folder: As in `sweep`, to keep finished pieces and resume from them.
-        executor: As in `sweep`, to run on a cluster.
-        threads: By default, all cores.
+    SIR epidemics are simulated for every R0 and every share of rewired contacts, as by Kresge and
+    Petruzelli (2021). Rewiring turns local contacts into long-range ones, and keeps everyone's
+    number of contacts.
+
+    Parameters
+    ----------
+    graph : GraphLike or str, optional
+        Your own contact network, or a spec from which fresh networks are drawn. By default it is
+        the spec of Kresge and Petruzelli: 1,600 nodes with local contacts and a mean degree of 10.
+    r0 : float or array_like, default (1.5, 2, 3)
+        The values of R0. Each sets the transmission rate as `SIR.from_r0` does, with a recovery
+        rate of 1.
+    p : float or array_like, optional
+        The shares of the contacts to rewire, each from 0 to 1. By default none are rewired.
+    runs : int, default 2000
+        The number of epidemics for each R0 and `p`, each from one random index case.
+    r0_method : {"degrees", "index", "realized"}, default "degrees"
+        What `r0` stands for: the usual formula from the degrees, the number that the index case
+        infects, or the number that each of its secondary cases infects. See `SIR.from_r0`. It is
+        applied to each network before rewiring.
+    graphs : int, optional
+        The number of networks, drawn from the spec or rewired from yours, that share the runs. By
+        default it is 100, or `runs` if that is less, or 1 if they would all be the same.
+    large : int or dict of float to int, optional
+        The number of cases above which an outbreak counts as large, or one for each R0. By default
+        it is found from the gap between small and large outbreaks.
+    seed : int, optional
+        The random seed. By default it is that of the study in `folder`, or else a fresh one, which
+        is recorded in the result.
+    folder : PathLike, optional
+        A folder in which to keep each piece of the work as it finishes, so that the same call
+        resumes after an interruption. By default nothing is written.
+    executor : ExecutorLike, optional
+        A Dask `Client` or a `concurrent.futures` executor to do the work. By default it is done by
+        threads on this machine.
+    threads : int, optional
+        The number of threads. By default, one for each core, or one for each task on an executor.
+        It does not change the result.
+
+    Returns
+    -------
+    ThresholdStudy
+        Every final size, and the probability and mean size of a large epidemic.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> network = enc.graphs.erdos_renyi(1000, 8, seed=1)
+    >>> study = enc.threshold_study(network, r0=[0.5, 3], runs=500, large=100, seed=1)
+    >>> study.probability[:, 0].round(1).tolist()
+    [0.0, 0.8]
     """
     r0_grid, p_grid = grid("r0", r0), rewiring_grid(graph, p)
     cutoffs = None if large is None else cutoffs_by_r0(large, r0_grid)

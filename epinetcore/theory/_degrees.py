@@ -8,7 +8,7 @@ from epinetcore.theory._transmission import at_least_one
 
 
 class Degrees:
-    """The law of the degree of a random node, and of the node at the end of a random edge."""
+    """The degree distribution of a random node, and of the node at the end of a random edge."""
 
     def __init__(self, graph: Any) -> None:
         graph = as_graph(graph)
@@ -23,8 +23,8 @@ class Degrees:
         self.of_node = counts / len(degrees)
         self.of_edge_end = counts * self.values / max(degrees.sum(), 1)
         self._edges = np.array([self.onward, self.values])
-        self._laws = np.array([self.of_edge_end, self.of_node])
+        self._distributions = np.array([self.of_edge_end, self.of_node])
 
     def reached_by(self, chance: float) -> Floats:
         """If each edge brings infection with this chance: an edge's far end, and any node."""
-        return np.asarray((self._laws * at_least_one(chance, self._edges)).sum(axis=1))
+        return np.asarray((self._distributions * at_least_one(chance, self._edges)).sum(axis=1))

@@ -1,21 +1,22 @@
 """The edge-based compartmental model (Miller, Slim and Volz 2012).
 
 It follows the chance that a random edge has transmitted to a given node. With rates that
-obeys differential equations. With other laws, or in steps, it obeys Karrer and Newman's (2010)
-integral equation, which is the same model.
+obeys differential equations. With other distributions, or in steps, it obeys Karrer and Newman's
+(2010) integral equation, which is the same model.
 """
 
 from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from epinetcore._base.arrays import time_array
 from epinetcore._base.types import Floats
+from epinetcore.graph import GraphLike
 from epinetcore.models import MaxBound, Model
 from epinetcore.theory._curves import as_table, integrate, share_infected
 from epinetcore.theory._degrees import Degrees
@@ -29,18 +30,44 @@ _STEPS_PER_GENERATION = 50
 _MOST_STEPS = 200_000
 
 
-def edge_based(graph: Any, model: Model, times: ArrayLike, n_initial: float) -> pd.DataFrame:
-    """The expected counts on a large configuration model with the degrees of `graph`.
+def edge_based(graph: GraphLike, model: Model, times: ArrayLike, n_initial: float) -> pd.DataFrame:
+    """Compute the expected epidemic curve by the edge-based compartmental model.
 
-    Columns t, S, I and R, and E if the model has it. The `n_initial` random index cases must be
-    many enough that chance does not shift the curve.
+    This is the model of Miller, Slim and Volz (2012). It takes any distributions of the latent and
+    infectious periods.
+
+    The formula holds for large, randomly wired networks, and can be far off on clustered or small
+    ones. Use `reproduction_profile` to see how outbreaks really grow on yours.
+
+    Parameters
+    ----------
+    graph : GraphLike
+        The contact network, without weights or directions. Only its degrees are used.
+    model : Model
+        Any model without reinfection, except `MaxBound`.
+    times : array_like
+        The times since the first infection, in the unit of the model's rates and periods.
+    n_initial : float
+        The number of random index cases. They must be many enough that chance does not shift the
+        curve.
+
+    Returns
+    -------
+    DataFrame
+        The column t, and the expected numbers of people in S, I and R, and in E if the model has a
+        latent period.
     """
     k, t = Degrees(graph), time_array("times", times)
     model, start = without_reinfection(model, "the edge-based model"), share_infected(n_initial, k)
     if isinstance(model, MaxBound):
-        raise ValueError("the edge-based model needs edges that transmit alike, so not MaxBound")
+        raise ValueError(
+            "the edge-based model needs the same chance of transmission along every contact, "
+            "which MaxBound does not have"
+        )
     has_rates = is_markov(model) and not model._engine.is_discrete
-    cases, onsets, recovered = (_with_rates if has_rates else _with_laws)(k, model, t, start)
+    cases, onsets, recovered = (_with_rates if has_rates else _with_distributions)(
+        k, model, t, start
+    )
     shares = {"S": 1 - cases, "E": cases - onsets, "I": onsets - recovered, "R": recovered}
     return as_table(t, shares, model, k)
 
@@ -68,7 +95,7 @@ def _with_rates(k: Degrees, model: Model, t: Floats, start: float) -> tuple[Floa
     return tuple(np.array([unpack(state) for state in states.T])[:, :, 1].T)
 
 
-def _with_laws(k: Degrees, model: Model, t: Floats, start: float) -> tuple[Floats, ...]:
+def _with_distributions(k: Degrees, model: Model, t: Floats, start: float) -> tuple[Floats, ...]:
     from scipy.signal import fftconvolve
 
     stages, in_steps = model._engine.stages, model._engine.is_discrete

@@ -1,6 +1,9 @@
 """Branching that runs out of generations, as on a graph of small diameter (Vazquez 2006)."""
 
+from __future__ import annotations
+
 import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,17 +15,29 @@ from epinetcore._base.arrays import time_array
 from epinetcore._base.distributions import Distribution
 from epinetcore._base.scipy_distributions import is_scipy, with_classic_names
 from epinetcore._base.text import shown
-from epinetcore._base.types import Floats
+from epinetcore._base.types import DistributionLike, Floats
 
 _CELLS = 2**13
 
 
 @dataclass(frozen=True)
 class FiniteBranching:
-    """Mean incidence when generation times are exponential and generation `depth` is the last.
+    """The mean epidemic curve when chains of transmission have a limited length.
 
-    The index case infects `index_r0` others on average, and every later case `r0`. `depth` need
-    not be whole.
+    This is the branching process of Vazquez (2006) for a network of small diameter, with
+    exponentially distributed generation times. Growth is exponential at first and polynomial later.
+    The numbers of equations refer to that paper.
+
+    Parameters
+    ----------
+    index_r0 : float
+        The mean number of people that the index case infects.
+    r0 : float
+        The mean number of people that each later case infects.
+    depth : float
+        The last generation, from 1 to a million. It need not be a whole number.
+    generation_time : float, default 1.0
+        The mean time from one infection to the next, in any unit.
     """
 
     index_r0: float
@@ -38,11 +53,22 @@ class FiniteBranching:
 
     @property
     def crossover_time(self) -> float:
-        """Growth is exponential well before this time, and polynomial well after it (Eq. 9)."""
+        """The time around which growth turns from exponential to polynomial (Eq. 9)."""
         return self.generation_time * self.depth / self.r0
 
     def incidence(self, times: ArrayLike) -> Floats:
-        """New cases per unit of time (Eq. 8)."""
+        """Compute the mean incidence (Eq. 8).
+
+        Parameters
+        ----------
+        times : array_like
+            The times since the index case was infected, in the unit of `generation_time`.
+
+        Returns
+        -------
+        ndarray
+            The new cases per unit of time, at each time.
+        """
         from scipy.special import gammaincc, hyperu
 
         # The sum of x^d / d! for d < D is e^x Q(D, x). Where Q underflows, it is its last term
@@ -57,11 +83,33 @@ class FiniteBranching:
         return self._from_log(log_shape)
 
     def exponential_limit(self, times: ArrayLike) -> Floats:
-        """The incidence at early times (Eq. 10)."""
+        """Compute the exponential curve that incidence follows at early times (Eq. 10).
+
+        Parameters
+        ----------
+        times : array_like
+            The times since the index case was infected, in the unit of `generation_time`.
+
+        Returns
+        -------
+        ndarray
+            The new cases per unit of time. They are accurate well before `crossover_time`.
+        """
         return self._from_log((self.r0 - 1) * self._scaled(times))
 
     def polynomial_limit(self, times: ArrayLike) -> Floats:
-        """The incidence at late times (Eq. 11)."""
+        """Compute the damped polynomial curve that incidence follows at late times (Eq. 11).
+
+        Parameters
+        ----------
+        times : array_like
+            The times since the index case was infected, in the unit of `generation_time`.
+
+        Returns
+        -------
+        ndarray
+            The new cases per unit of time. They are accurate well after `crossover_time`.
+        """
         return self._from_log(self._log_polynomial(self._scaled(times)))
 
     def _scaled(self, times: ArrayLike) -> Floats:
@@ -78,24 +126,42 @@ class FiniteBranching:
 
 
 def branching_incidence(
-    times: ArrayLike, reproduction_numbers: ArrayLike, generation_time: Any = 1.0
+    times: ArrayLike,
+    reproduction_numbers: ArrayLike,
+    generation_time: DistributionLike | Sequence[DistributionLike] = 1.0,
 ) -> Floats:
-    """Mean incidence for any generation-time distributions (Eq. 6), by convolution on a fine grid.
+    """Compute the mean incidence of a branching process with any generation times.
 
-    Args:
-        times: When to evaluate it.
-        reproduction_numbers: The offspring means of generations 0, 1, ..., D - 1. Generation D
-            is the last.
-        generation_time: A continuous distribution, or the mean of an
-            exponential one, or a list of these with one per generation.
+    This is Eq. 6 of Vazquez (2006), found by convolution on a fine grid. Unlike `FiniteBranching`,
+    it lets each generation have its own reproduction number and generation time.
+
+    Parameters
+    ----------
+    times : array_like
+        The times since the index case was infected, in the unit of `generation_time`.
+    reproduction_numbers : array_like
+        The mean number of people infected by a case of generation 0, 1, ..., D - 1. Generation D is
+        the last.
+    generation_time : DistributionLike or list of DistributionLike, default 1.0
+        A continuous distribution of the time from one infection to the next, or a list with one for
+        each reproduction number. Here a single number is the mean of an exponential distribution,
+        and not a fixed time.
+
+    Returns
+    -------
+    ndarray
+        The new cases per unit of time, at each time.
+
+    Raises
+    ------
+    ValueError
+        If the times reach too far for the grid to resolve the generation times.
     """
     t = time_array("times", times)
     means = time_array("reproduction_numbers", reproduction_numbers)
     several = isinstance(generation_time, list | tuple | np.ndarray)
-    distributions = [
-        _with_density(distribution)
-        for distribution in (generation_time if several else [generation_time] * len(means))
-    ]
+    given: Any = generation_time if several else [generation_time] * len(means)
+    distributions = [_with_density(distribution) for distribution in given]
     if len(distributions) != len(means):
         raise ValueError(
             f"generation_time must have one distribution for each of the {len(means)} "
@@ -132,7 +198,7 @@ def _cell_masses(distribution: Any, ends: Floats) -> Floats:
 
 
 def _with_density(given: Any) -> Any:
-    """scipy's own functions are kept, since its other families reach the engine as tables."""
+    """Keeps scipy's own functions, since its other families reach the engine as tables."""
     if isinstance(given, numbers.Real):
         given = f"exponential(mean={positive('generation_time', given)!r})"
     distribution = Distribution.of("generation_time", given)

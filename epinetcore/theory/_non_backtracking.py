@@ -1,12 +1,14 @@
 """The epidemic threshold of one particular graph (Karrer, Newman and Zdeborová 2014)."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
 import numpy as np
 
-from epinetcore._base.types import Flags
-from epinetcore.graph import as_graph
+from epinetcore._base.types import FactorsLike, Flags
+from epinetcore.graph import GraphLike, as_graph
 from epinetcore.models import Model, ReedFrost
 from epinetcore.theory._arcs import Arcs
 from epinetcore.theory._branching import r0
@@ -16,11 +18,40 @@ _DENSE_UP_TO = 400
 
 
 def non_backtracking_r0(
-    graph: Any, model: Model, *, susceptibility: Any = None, infectiousness: Any = None
+    graph: GraphLike,
+    model: Model,
+    *,
+    susceptibility: FactorsLike | None = None,
+    infectiousness: FactorsLike | None = None,
 ) -> float:
-    """The leading eigenvalue of the non-backtracking matrix, with each arc's chance to transmit.
+    """Compute a reproduction number from the actual contacts of a network.
 
-    Below 1 there is no large epidemic. Above 1 there can be one if short loops are rare.
+    It is the leading eigenvalue of the non-backtracking matrix, weighted by each contact's
+    probability of transmission (Karrer, Newman and Zdeborová 2014). Unlike `r0`, it takes account
+    of who is in contact with whom. Below 1 there is no large epidemic. Above 1 there can be one if
+    short loops are rare; on a clustered or small network, check with `reproduction_profile`.
+
+    Parameters
+    ----------
+    graph : GraphLike
+        The contact network. It may have weights and directions.
+    model : Model
+        Any model without reinfection.
+    susceptibility : FactorsLike, optional
+        A factor for each node on the hazard of being infected, in the order of the labels or as a
+        dict by label. By default all are 1.
+    infectiousness : FactorsLike, optional
+        A factor for each node on the hazard of infecting others, in the same form.
+
+    Returns
+    -------
+    float
+        The factor by which cases multiply per generation, with loops ignored.
+
+    Raises
+    ------
+    ValueError
+        If the eigenvalue cannot be found, as on a network of long chains.
     """
     graph, model = as_graph(graph), without_reinfection(model, "this threshold")
     if graph._core.is_complete and susceptibility is None and infectiousness is None:
@@ -29,8 +60,22 @@ def non_backtracking_r0(
     return _leading_eigenvalue(_on_loops(arcs.where(arcs.chances > 0)))
 
 
-def non_backtracking_threshold(graph: Any) -> float:
-    """The transmissibility below which this graph has no large epidemic; `inf` on a tree."""
+def non_backtracking_threshold(graph: GraphLike) -> float:
+    """Compute the transmissibility below which a network has no large epidemic.
+
+    It uses the actual contacts, as `non_backtracking_r0` does. The true threshold is close to it
+    where short loops are rare, and can be much higher on a clustered network.
+
+    Parameters
+    ----------
+    graph : GraphLike
+        The contact network, without weights.
+
+    Returns
+    -------
+    float
+        A probability of transmission per contact, or infinity on a tree.
+    """
     graph = as_graph(graph)
     graph._core.require_unweighted("one transmissibility for all edges")
     growth = non_backtracking_r0(graph, ReedFrost(1))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from epinetcore._base.arrays import time_array
 from epinetcore._base.types import Floats
+from epinetcore.graph import GraphLike
 from epinetcore.models import SIS, Model, as_model
 from epinetcore.theory._curves import as_table, integrate, share_infected
 from epinetcore.theory._degrees import Degrees
@@ -20,11 +21,34 @@ if TYPE_CHECKING:
 S, E, I, R = range(4)
 
 
-def pairwise(graph: Any, model: Model, times: ArrayLike, n_initial: float) -> pd.DataFrame:
-    """The expected counts on a large configuration model, as `edge_based` gives them.
+def pairwise(graph: GraphLike, model: Model, times: ArrayLike, n_initial: float) -> pd.DataFrame:
+    """Compute the expected epidemic curve by the compact pairwise model.
 
-    It takes any model in continuous time whose stages all have rates. Without reinfection the two
-    agree. With it, this is an approximation, which overstates prevalence near the threshold.
+    This is the model of House and Keeling (2011). Without reinfection it agrees with `edge_based`.
+    With reinfection it is an approximation, which overstates prevalence near the epidemic
+    threshold.
+
+    The formula holds for large, randomly wired networks, and can be far off on clustered or small
+    ones. Use `reproduction_profile` to see how outbreaks really grow on yours.
+
+    Parameters
+    ----------
+    graph : GraphLike
+        The contact network, without weights or directions. Only its degrees are used.
+    model : Model
+        Any model in continuous time whose stages all have constant rates, `SIS` and `SIRS`
+        included.
+    times : array_like
+        The times since the first infection, in the unit of the model's rates and periods.
+    n_initial : float
+        The number of random index cases. They must be many enough that chance does not shift the
+        curve.
+
+    Returns
+    -------
+    DataFrame
+        The column t, and the expected numbers of people in S, I and R, and in E if the model has a
+        latent period.
     """
     k, t, model = Degrees(graph), time_array("times", times), as_model(model)
     if model._engine.is_discrete or not is_markov(model):

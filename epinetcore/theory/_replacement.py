@@ -1,6 +1,8 @@
 """The replacement number of Just, Callender, LaMar and Xin (2015), and the bounds it gives."""
 
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,8 +10,8 @@ from numpy.typing import ArrayLike
 from epinetcore._base.arguments import real
 from epinetcore._base.arrays import count_array
 from epinetcore._base.text import shown
-from epinetcore._base.types import Floats
-from epinetcore.graph import as_graph
+from epinetcore._base.types import Floats, NodesLike
+from epinetcore.graph import GraphLike, as_graph
 from epinetcore.models import Model
 from epinetcore.theory._branching import index_r0, r0
 from epinetcore.theory._transmission import at_least_one, edge_chance, without_reinfection
@@ -20,12 +22,31 @@ class Bounds(NamedTuple):
     upper: Floats
 
 
-def replacement_number(graph: Any, model: Model, infectious: Any, removed: Any = None) -> float:
-    """How many more nodes each infectious node will infect, on average, from a given state.
+def replacement_number(
+    graph: GraphLike, model: Model, infectious: NodesLike, removed: NodesLike | None = None
+) -> float:
+    """Compute how many more people each current case will infect, on average.
 
-    `infectious` and `removed` are labels, and all other nodes are susceptible. A node at risk from
-    several cases counts once. This is exact for `ReedFrost` and `MaxBound`. Where generations
-    overlap it is an upper bound, since a later case may reach a node first.
+    This is the replacement number of Just et al. (2015), for a given state of the network. A person
+    at risk from several cases counts once. It is exact for `ReedFrost` and `MaxBound`. Where
+    generations overlap it is an upper bound, since a later case may reach a person first.
+
+    Parameters
+    ----------
+    graph : GraphLike
+        The contact network, without weights.
+    model : Model
+        Any model without reinfection.
+    infectious : NodesLike
+        The labels of the people who are infectious now. There must be at least one.
+    removed : NodesLike, optional
+        The labels of those who have recovered or are immune, by default nobody. Everyone else is
+        susceptible.
+
+    Returns
+    -------
+    float
+        The expected number of new cases for each infectious person.
     """
     graph, model = as_graph(graph), without_reinfection(model, "this bound")
     graph._core.require_unweighted("this formula")
@@ -49,13 +70,34 @@ def replacement_number(graph: Any, model: Model, infectious: Any, removed: Any =
 
 
 def generation_bounds(
-    graph: Any, model: Model, generations: ArrayLike, *, epsilon: float = 0, q: float = 0
+    graph: GraphLike, model: Model, generations: ArrayLike, *, epsilon: float = 0, q: float = 0
 ) -> Bounds:
-    """Bounds on the expected size of each given generation, from one random index case.
+    """Bound the expected number of cases in each generation, from one random index case.
 
-    The upper bound is `index_r0 * r0 ** (t - 1)`. It holds on regular and complete graphs, and is
-    the branching approximation on others. The lower one holds for as long as the replacement number
-    stays within `epsilon` of `r0` with probability 1 - `q`.
+    The upper bound for generation t is `index_r0 * r0 ** (t - 1)`. It holds on regular and complete
+    networks, and is the branching approximation on others. The lower bound holds for as long as the
+    replacement number stays within `epsilon` of R0 with probability `1 - q`.
+
+    The approximation is for large, randomly wired networks, and can be far off on clustered or
+    small ones. Use `reproduction_profile` to see how outbreaks really grow on yours.
+
+    Parameters
+    ----------
+    graph : GraphLike
+        The contact network.
+    model : Model
+        Any model without reinfection.
+    generations : array_like
+        The generations to bound. The index case is generation 0.
+    epsilon : float, default 0
+        How far the replacement number may fall below R0, from 0 to R0.
+    q : float, default 0
+        The probability that it falls further in a generation.
+
+    Returns
+    -------
+    Bounds
+        A named tuple of the arrays `lower` and `upper`, in cases.
     """
     graph = as_graph(graph)
     t = count_array("generations", generations, most=2**53)

@@ -1,5 +1,7 @@
 """What each model implies for the edges of one case."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np
@@ -12,7 +14,27 @@ _MOST_ATTEMPTS = 1000
 
 
 def transmissibility(model: Model) -> float:
-    """The probability T that a case transmits along a given edge of weight 1 before it recovers."""
+    """Compute the probability that a case transmits along a given contact before it recovers.
+
+    This is the transmissibility T, for a contact of weight 1. For SIR with rates it is
+    `tau / (tau + gamma)`.
+
+    Parameters
+    ----------
+    model : Model
+        The disease. `MaxBound` has no single T, since there it depends on the case's degree.
+
+    Returns
+    -------
+    float
+        The probability, from 0 to 1.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> round(enc.theory.transmissibility(enc.SIR(tau=1, gamma=3)), 3)
+    0.25
+    """
     if isinstance(model, ReedFrost):
         return model.p
     return float(_core.transmissibilities(as_model(model)._engine, [1])[0])
@@ -53,7 +75,7 @@ def chance_of_lasting_offspring(
 
 
 def _edge_chance_by_period(model: Model) -> tuple[Floats, Floats]:
-    """The chance per edge given the infectious period, as a discrete law."""
+    """The chance per edge given the infectious period, as a discrete distribution."""
     if not model._engine.is_discrete and transmissibility(model) > 0:
         hazards, weights = _core.exposure_law(model._engine).T
         return -np.expm1(-hazards), weights
@@ -68,14 +90,14 @@ def _edge_chance_by_period(model: Model) -> tuple[Floats, Floats]:
 
 
 def _distinct_targets(attempts: int, degrees: Counts, exposed: Counts) -> Floats:
-    """Per degree, the law of how many exposed neighbours the attempts reach."""
+    """Per degree, the distribution of how many exposed neighbours the attempts reach."""
     if attempts > _MOST_ATTEMPTS:
         raise ValueError(f"this formula takes c up to {_MOST_ATTEMPTS}, got {attempts}")
     counts = np.arange(min(attempts, exposed.max()) + 1)
     hits_another = (exposed[:, None] - counts).clip(min=0) / np.maximum(degrees, 1)[:, None]
-    law = np.tile((counts == 0).astype(float), (len(degrees), 1))
+    shares = np.tile((counts == 0).astype(float), (len(degrees), 1))
     for _ in range(attempts):
-        moving = law * hits_another
-        law -= moving
-        law[:, 1:] += moving[:, :-1]
-    return law
+        moving = shares * hits_another
+        shares -= moving
+        shares[:, 1:] += moving[:, :-1]
+    return shares

@@ -21,9 +21,28 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class UniformSIR:
-    """S' = -tau S I and I' = tau S I - gamma I among `n` hosts, from `n_initial` infectious.
+    """The SIR differential equations, for a population in which everyone meets everyone.
 
-    This is the limit of `SIR(tau, gamma)` on `graphs.complete(n)`.
+    The equations are `S' = -tau S I` and `I' = tau S I - gamma I`. They are the limit of
+    `SIR(tau, gamma)` on `graphs.complete(n)` for a large population.
+
+    Parameters
+    ----------
+    tau : float
+        The transmission rate for each pair of people, per unit of time.
+    gamma : float
+        The recovery rate, per unit of time.
+    n : float
+        The number of people.
+    n_initial : float, default 1
+        The number who are infectious at time 0. All others are susceptible.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> equations = enc.theory.UniformSIR(tau=0.002, gamma=1, n=1000)
+    >>> round(equations.r0, 2), round(equations.solve([50]).R[0])
+    (2.0, 797)
     """
 
     tau: float
@@ -39,10 +58,23 @@ class UniformSIR:
 
     @property
     def r0(self) -> float:
+        """The basic reproduction number, `tau * n / gamma`."""
         return self.tau * self.n / self.gamma
 
     def solve(self, times: ArrayLike) -> pd.DataFrame:
-        """Columns t, S, I, R and incidence, the rate of new infections."""
+        """Solve the equations.
+
+        Parameters
+        ----------
+        times : array_like
+            The times since the first infection, in the unit of the model's rates and periods.
+
+        Returns
+        -------
+        DataFrame
+            The column t, the numbers of people in S, I and R, and incidence, which is the new cases
+            per unit of time.
+        """
         import pandas as pd
         from scipy.integrate import solve_ivp
 
@@ -60,18 +92,69 @@ class UniformSIR:
         return pd.DataFrame({"t": t, "S": S, "I": I, "R": R, "incidence": self.tau * S * I})
 
     def prevalence_bounds(self, times: ArrayLike, epsilon: float) -> Bounds:
-        """Two exponentials that enclose I(t) while a share 1 - `epsilon` is still susceptible."""
+        """Give two exponential curves that enclose the number infectious early on.
+
+        They hold for as long as a share `1 - epsilon` is still susceptible. See
+        `bounds_hold_until`.
+
+        Parameters
+        ----------
+        times : array_like
+            The times since the first infection, in the unit of the model's rates and periods.
+        epsilon : float
+            The share of the population that may have been infected. It lies between the share
+            infected at the start and 1.
+
+        Returns
+        -------
+        Bounds
+            A named tuple of the arrays `lower` and `upper`, in people.
+        """
         t = time_array("times", times)
         forces = self._forces(epsilon)
         return Bounds(*(self.n_initial * np.exp((force - self.gamma) * t) for force in forces))
 
     def incidence_bounds(self, times: ArrayLike, epsilon: float) -> Bounds:
-        """The same for the rate of new infections."""
+        """Give two exponential curves that enclose the incidence early on.
+
+        They hold for as long as a share `1 - epsilon` is still susceptible. See
+        `bounds_hold_until`.
+
+        Parameters
+        ----------
+        times : array_like
+            The times since the first infection, in the unit of the model's rates and periods.
+        epsilon : float
+            The share of the population that may have been infected. It lies between the share
+            infected at the start and 1.
+
+        Returns
+        -------
+        Bounds
+            A named tuple of the arrays `lower` and `upper`, in new cases per unit of time.
+        """
         pairs = zip(self._forces(epsilon), self.prevalence_bounds(times, epsilon), strict=True)
         return Bounds(*(force * prevalence for force, prevalence in pairs))
 
     def bounds_hold_until(self, epsilon: float) -> float:
-        """A time up to which a share 1 - `epsilon` is sure to be still susceptible."""
+        """Give a time up to which a share `1 - epsilon` is sure to be still susceptible.
+
+        Parameters
+        ----------
+        epsilon : float
+            The share of the population that may have been infected. It lies between the share
+            infected at the start and 1.
+
+        Returns
+        -------
+        float
+            The time, in the unit of the rates.
+
+        Raises
+        ------
+        ValueError
+            If R0 is not above `1 / (1 - epsilon)`, so that growth is not assured.
+        """
         least_force, _ = self._forces(epsilon)
         if least_force <= self.gamma:
             raise ValueError(

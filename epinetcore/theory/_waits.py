@@ -1,4 +1,4 @@
-"""A model's waiting times as finely cut discrete laws, for formulas that need more than rates."""
+"""A model's waiting times as finely cut distributions, for formulas that need more than rates."""
 
 from typing import NamedTuple
 
@@ -34,7 +34,7 @@ def is_markov(model: Model) -> bool:
 
 
 def atoms_of(wait: _core.Delay | None, ends: Floats) -> Atoms:
-    """One atom for each interval up to one of `ends`, at the median of the law within it."""
+    """One atom for each interval up to one of `ends`, at the median time within it."""
     if wait is None:
         return Atoms(np.zeros(1), np.ones(1))
     hazards = wait.hazard_by(np.append(-1, ends))
@@ -54,7 +54,7 @@ def transmissions(model: Model, ends: Floats) -> Atoms:
 
 
 def quantile_ends(*waits: _core.Delay | None) -> Floats:
-    """Ends that cut each of these laws finely."""
+    """Ends that cut each of these distributions finely."""
     hazards = np.geomspace(1e-12, 40, 20_000)
     ends = np.unique([wait.time_at(hazards) for wait in waits if wait is not None])
     return np.asarray(ends[np.isfinite(ends)])

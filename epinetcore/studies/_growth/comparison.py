@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from epinetcore._base.arguments import seed_or_fresh
 from epinetcore._base.text import shown
+from epinetcore._base.types import ExecutorLike
 from epinetcore._storage.saveable import Saveable
-from epinetcore.graph import as_graph
+from epinetcore.graph import GraphLike, as_graph
 from epinetcore.models import Model, as_model
 from epinetcore.studies._growth.early_phase import DEFAULT_MODEL
 from epinetcore.studies._growth.study import GrowthStudy, growth_study
@@ -21,12 +22,28 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class GrowthComparison(Saveable):
-    """Studies by name. You can also make one from studies that you already have."""
+    """Growth studies of several networks, side by side.
+
+    `compare_growth` returns one. You can also make one from studies that you already have.
+
+    Parameters
+    ----------
+    studies : dict of str to GrowthStudy
+        The studies, by the name under which tables and figures show each network.
+    """
 
     studies: dict[str, GrowthStudy]
 
     def to_frame(self) -> pd.DataFrame:
-        """One row per graph. A twin has its graph's name in parentheses."""
+        """Tabulate the studies.
+
+        Returns
+        -------
+        DataFrame
+            One row for each network, with its verdict, the numbers of epidemics fitted and left
+            out, the medians of the estimates, the quartiles of `a` and the finding of its profile.
+            A configuration twin has its network's name in parentheses.
+        """
         import pandas as pd
 
         rows = [
@@ -38,7 +55,21 @@ class GrowthComparison(Saveable):
         return pd.DataFrame(rows)
 
     def plot(self, ax: Axes | None = None, kind: str = "box") -> Axes:
-        """Draws "box" plots of a, the (r, a) "cloud" or the growth "curves"."""
+        """Draw the studies side by side.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+        kind : {"box", "cloud", "curves"}, default "box"
+            What to draw: box plots of the shape `a`, the fitted rate `r` against `a`, or the cases
+            by generation.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         from epinetcore.plots import growth
 
         return growth.draw(self._with_twins(), kind, ax)
@@ -57,17 +88,47 @@ class GrowthComparison(Saveable):
 
 
 def compare_growth(
-    graphs: Mapping[str, Any],
+    graphs: Mapping[str, GraphLike],
     model: Model | Mapping[str, Model] = DEFAULT_MODEL,
     runs: int = 10_000,
     max_fraction: float = 0.01,
     *,
     seed: int | None = None,
     twin: bool = True,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     threads: int | None = None,
 ) -> GrowthComparison:
-    """A `growth_study` of each named graph, with one model for all or one for each name."""
+    """Compare the shape of early growth on several networks.
+
+    This runs a `growth_study` on each network, all with the same seed.
+
+    Parameters
+    ----------
+    graphs : dict of str to GraphLike
+        The contact networks, by name.
+    model : Model or dict of str to Model, default MaxBound(3)
+        One model without reinfection for all the networks, or one for each name.
+    runs : int, default 10000
+        The number of epidemics on each network, and on each twin.
+    max_fraction : float, default 0.01
+        The share of the nodes at which an epidemic is stopped, above 0 and at most 1. The
+        generation that reaches it is completed.
+    seed : int, optional
+        The random seed. By default a fresh one is drawn, and recorded in the result.
+    twin : bool, default True
+        Whether to fit curves on each network's configuration twin too.
+    executor : ExecutorLike, optional
+        A Dask `Client` or a `concurrent.futures` executor to do the work. By default it is done by
+        threads on this machine.
+    threads : int, optional
+        The number of threads. By default, one for each core, or one for each task on an executor.
+        It does not change the result.
+
+    Returns
+    -------
+    GrowthComparison
+        The studies by name, with a table and figures that compare them.
+    """
     if not isinstance(graphs, Mapping) or not graphs:
         raise TypeError(f"graphs must be a dict of graphs by name, got {shown(graphs)}")
     models = model if isinstance(model, Mapping) else dict.fromkeys(graphs, model)

@@ -1,16 +1,17 @@
 """Epidemics followed by generation up to a small share of the graph."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from epinetcore._base import _core
 from epinetcore._base.arguments import real, seed_or_fresh, whole
 from epinetcore._base.text import shown
-from epinetcore._base.types import Counts, Flags, PathLike
-from epinetcore.graph import Graph, as_graph
+from epinetcore._base.types import Counts, ExecutorLike, Flags, PathLike
+from epinetcore.graph import Graph, GraphLike, as_graph
 from epinetcore.models import MaxBound, Model, ReedFrost, as_model
 from epinetcore.provenance import Provenance
 from epinetcore.simulation._scenario import Scenario, prepare
@@ -86,7 +87,7 @@ def run_early_phases(
     seed: int,
     threads: int | None,
     folder: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
 ) -> list[EarlyPhase]:
     """On graphs with the same number of nodes."""
     job = _EarlyJob(graphs, model, runs := whole("runs", runs, 1), seed, max_fraction)
@@ -104,7 +105,7 @@ def run_early_phases(
 
 
 def match_reed_frost(
-    graph: Any,
+    graph: GraphLike,
     model: Model = DEFAULT_MODEL,
     runs: int = 1000,
     max_fraction: float = 0.01,
@@ -112,10 +113,37 @@ def match_reed_frost(
     seed: int | None = None,
     threads: int | None = None,
 ) -> ReedFrost:
-    """The Bernoulli thinning whose early growth on this graph matches that of `model`.
+    """Find the Reed-Frost model whose early growth on a network matches that of another model.
 
-    Growth is the mean offspring per case after the index case, over the epidemics that reach
-    `max_fraction` of the nodes. Every trial p uses the same seed, so the search is smooth.
+    Growth is measured by simulation, as the mean number of people infected by each case after the
+    index case, over the epidemics that reach `max_fraction` of the nodes. Every probability that is
+    tried uses the same seed, so the search is smooth.
+
+    Parameters
+    ----------
+    graph : GraphLike
+        The contact network.
+    model : Model, default MaxBound(3)
+        The model to match. It must have no reinfection.
+    runs : int, default 1000
+        The number of epidemics for each probability that is tried.
+    max_fraction : float, default 0.01
+        The share of the nodes at which an epidemic is stopped, above 0 and at most 1. The
+        generation that reaches it is completed.
+    seed : int, optional
+        The random seed. By default a fresh one is drawn.
+    threads : int, optional
+        The number of threads. By default, one for each core. It does not change the result.
+
+    Returns
+    -------
+    ReedFrost
+        The model, with its probability of transmission per contact to three significant digits.
+
+    Raises
+    ------
+    ValueError
+        If too few epidemics of `model` grow, or if no probability matches their growth.
     """
     from scipy.optimize import brentq
 

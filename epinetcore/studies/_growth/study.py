@@ -11,14 +11,14 @@ import numpy as np
 
 from epinetcore._base.arguments import flag, thread_count
 from epinetcore._base.text import counted
-from epinetcore._base.types import Counts, Floats, PathLike
+from epinetcore._base.types import Counts, ExecutorLike, Floats, PathLike
 from epinetcore.fitting._growth_curves import (
     MIN_GENERATIONS,
     Polynomial,
     fit_packed,
     polynomial_form,
 )
-from epinetcore.graph import as_graph
+from epinetcore.graph import GraphLike, as_graph
 from epinetcore.models import Model
 from epinetcore.provenance import Result
 from epinetcore.studies._growth.early_phase import (
@@ -38,29 +38,52 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class GrowthStudy(Result):
-    """Fits of f' = r f^a to the generation sizes of many epidemics.
+    """The shape of early growth on a network, from curves fitted to many simulated epidemics.
 
-    Arrays have one entry per fitted epidemic.
+    The cases per generation, f, are fitted to the generalized growth model `f' = r f^a`. The arrays
+    have one entry for each epidemic that was fitted.
+
+    Attributes
+    ----------
+    runs : int
+        The number of simulated epidemics, fitted or not.
+    limit : int
+        The number of cases at which each epidemic was stopped, at the end of that generation.
+    left_out : dict of str to int
+        The numbers of epidemics that were not fitted, by reason: "died_out", "too_few_generations"
+        and "no_growth".
+    run : ndarray
+        The number of each fitted epidemic among all the runs, from 0.
+    a : ndarray
+        The shape of growth: 1 is exponential, 0 is linear, and 1 - 1/d is a polynomial of degree d.
+    r : ndarray
+        The rate of growth, per generation.
+    b : ndarray
+        The value of the fitted curve at generation 0, in cases.
+    adjusted_r2 : ndarray
+        How closely the curve follows the logarithms of the counts, where 1 is a perfect fit.
+    n_generations : ndarray
+        The number of generations, not counting generation 0.
+    twin : GrowthStudy or None
+        The same study on the configuration twin, in which the same people have the same numbers of
+        contacts, but with random partners. It is None on a twin, and with `twin=False`.
+    profile : ReproductionProfile or None
+        R by generation, which gives a finding on a network of any size. It is None on a twin, and
+        with `profile=False`.
     """
 
     runs: int
     limit: int
-    """The number of cases at which each epidemic was stopped."""
     left_out: dict[str, int]
-    """The runs not fitted, by reason: died_out, too_few_generations or no_growth."""
     run: Counts
     a: Floats
-    """1 is exponential growth, 0 linear, and 1 - 1/d a polynomial of degree d."""
     r: Floats
     b: Floats
     adjusted_r2: Floats
     n_generations: Counts
-    """Not counting generation 0."""
     _sizes: Counts
     twin: GrowthStudy | None = None
-    """The same study on a configuration model with the same degrees."""
     profile: ReproductionProfile | None = None
-    """R by generation, with a finding on any network. None on a twin, or if it was not made."""
 
     @property
     def verdict(self) -> Verdict:
@@ -82,22 +105,50 @@ class GrowthStudy(Result):
 
     @cached_property
     def generation_sizes(self) -> list[Counts]:
-        """I_0, I_1, ... of each fitted epidemic."""
+        """The numbers of cases in generations 0, 1, 2 and so on, for each fitted epidemic."""
         return np.split(self._sizes, np.cumsum(self.n_generations + 1))[:-1]
 
     def polynomial(self) -> Polynomial:
-        """The fitted curves as alpha (i + beta) ** gamma. NaN where a >= 1."""
+        """Rewrite the fitted curves as `alpha * (i + beta) ** gamma`, for generation i.
+
+        Returns
+        -------
+        Polynomial
+            A named tuple of the arrays `alpha`, `beta` and `gamma`, with an entry for each
+            epidemic. They are NaN where `a` is 1 or more, since such a curve is no polynomial.
+        """
         return polynomial_form(self.a, self.r, self.b)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row per fitted epidemic."""
+        """Tabulate the fits.
+
+        Returns
+        -------
+        DataFrame
+            One row for each fitted epidemic, with the columns run, n_generations, a, r, b and
+            adjusted_r2.
+        """
         import pandas as pd
 
         names = ["run", "n_generations", "a", "r", "b", "adjusted_r2"]
         return pd.DataFrame({name: getattr(self, name) for name in names})
 
     def plot(self, ax: Axes | None = None, kind: str = "curves") -> Axes:
-        """Draws the growth "curves", the (r, a) "cloud" or "box" plots of a, beside the twin's."""
+        """Draw the fitted epidemics, beside those on the configuration twin.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure.
+        kind : {"curves", "cloud", "box"}, default "curves"
+            What to draw: the cases by generation, the fitted rate `r` against the shape `a`, or box
+            plots of `a`.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         from epinetcore.plots import growth
 
         return growth.draw(self._with_twin(), kind, ax)
@@ -152,7 +203,7 @@ class GrowthStudy(Result):
 
 
 def growth_study(
-    graph: Any,
+    graph: GraphLike,
     model: Model = DEFAULT_MODEL,
     runs: int = 10_000,
     max_fraction: float = 0.01,
@@ -161,21 +212,62 @@ def growth_study(
     twin: bool = True,
     profile: bool = True,
     folder: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     threads: int | None = None,
 ) -> GrowthStudy:
-    """Is early growth on this graph exponential?
+    """Find out whether early growth on a network is exponential, by fitting growth curves.
 
-    Starts `runs` epidemics, each from a random node that has a neighbour, and follows each through
-    the generation in which its cases reach `max_fraction` of the nodes. Those that get there in
-    four generations or more are fitted to the generalized growth model. With `twin`, the same is
-    done on a configuration model with the graph's degrees.
+    This is the method of Spricer and Trapman (2017). Each epidemic starts from a random node that
+    has a neighbour, and is followed through the generation in which its cases reach `max_fraction`
+    of the nodes. Those that take four generations or more to get there are fitted to the
+    generalized growth model. A verdict needs a limit of at least 50 cases, which is 5,000 nodes by
+    default.
 
     In models whose generations overlap in time, a case's generation is the length of the shortest
-    chain of transmitting contacts that leads to it. `folder` and `executor` are as in `sweep`.
+    chain of transmitting contacts that leads to it.
 
-    With `profile`, the study also holds the `reproduction_profile`, which gives a finding on small
-    networks too. It uses `model` if you name one, and otherwise picks a disease that can spread.
+    Parameters
+    ----------
+    graph : GraphLike
+        The contact network.
+    model : Model, default MaxBound(3)
+        Any model without reinfection.
+    runs : int, default 10000
+        The number of epidemics on the network, and on the twin.
+    max_fraction : float, default 0.01
+        The share of the nodes at which an epidemic is stopped, above 0 and at most 1. The
+        generation that reaches it is completed.
+    seed : int, optional
+        The random seed. By default it is that of the study in `folder`, or else a fresh one, which
+        is recorded in the result.
+    twin : bool, default True
+        Whether to fit curves on the configuration twin too, in which the same people have the same
+        numbers of contacts, but with random partners.
+    profile : bool, default True
+        Whether to include the `reproduction_profile`, which gives a finding on small networks too.
+        It uses `model` if you name one, and otherwise picks a disease that can spread.
+    folder : PathLike, optional
+        A folder in which to keep each piece of the work as it finishes, so that the same call
+        resumes after an interruption. By default nothing is written.
+    executor : ExecutorLike, optional
+        A Dask `Client` or a `concurrent.futures` executor to do the work. By default it is done by
+        threads on this machine.
+    threads : int, optional
+        The number of threads. By default, one for each core, or one for each task on an executor.
+        It does not change the result.
+
+    Returns
+    -------
+    GrowthStudy
+        The fitted shapes and rates, the verdict and its explanation.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> lattice = enc.graphs.torus(200, 2)
+    >>> study = enc.growth_study(lattice, runs=300, seed=1, profile=False)
+    >>> study.verdict, study.twin.verdict
+    ('sub-exponential', 'exponential')
     """
     graph, seed = as_graph(graph), study_seed(folder, seed)
     early_scenario(graph, model, seed, max_fraction)  # mistakes show before the twin is built

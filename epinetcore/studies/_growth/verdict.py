@@ -33,7 +33,7 @@ _WHY_THEY_DIFFER = {
     ("sub-exponential", "slower"): _TAKEN_FOR_SLOWING + "one early drop in R, which is what "
     "happens here.",
     ("sub-exponential", "holds"): _TAKEN_FOR_SLOWING + "the using up of the best-connected people, "
-    "or from the lucky start of the outbreaks that survive.",
+    "or from the fast start, by chance, of the outbreaks that survive.",
     ("sub-exponential", "faster"): _TAKEN_FOR_SLOWING + "the using up of a well-connected core.",
     ("sub-exponential", "dies-out"): _SURVIVORS,
     ("exponential", "dies-out"): _SURVIVORS,
@@ -79,14 +79,15 @@ def judge(study: Fits) -> Judgement:
     if a >= EXPONENTIAL_A:
         return Judgement(
             "exponential",
-            f"The fitted curves are exponential (median a = {a:.2f}{beside}, where 1 is "
-            "exponential and 0 linear), so by that method R0 is meaningful on this network.",
+            "The fitted curves are exponential, so by that method R0 is meaningful on this "
+            f"network. Their shape has a median a = {a:.2f}{beside}, where 1 is exponential and 0 "
+            "linear.",
         )
     return Judgement(
         "sub-exponential",
-        f"The fitted curves are slower than exponential (median a = {a:z.2f}{beside}, where 1 "
-        f"is exponential and 0 linear): cases per generation grow {_shape_in_words(a)}. By that "
-        "method, R0 is not meaningful on this network.",
+        "The fitted curves are slower than exponential: cases per generation grow "
+        f"{_shape_in_words(a)}. By that method, R0 is not meaningful on this network. Their shape "
+        f"has a median a = {a:z.2f}{beside}, where 1 is exponential and 0 linear.",
     )
 
 
@@ -133,7 +134,8 @@ def too_little_data(study: Fits) -> str | None:
         )
     if study.left_out["no_growth"] > reached / 2:
         return (
-            "in most epidemics the generations do not grow at all, so r is too small to give one."
+            "in most epidemics the generations do not grow at all, so the growth rate is too small "
+            "to show a shape."
         )
     if len(study.a) < _LEAST_FITS:
         return f"too few epidemics could be fitted ({len(study.a)}). Try more runs."

@@ -5,14 +5,14 @@ from __future__ import annotations
 import textwrap
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from epinetcore._base import _core
 from epinetcore._base.arguments import seed_or_fresh, thread_count, whole
 from epinetcore._base.types import Floats
-from epinetcore.graph import Graph, Origin, as_graph
+from epinetcore.graph import Graph, GraphLike, Origin, as_graph
 from epinetcore.models import MaxBound, Model
 from epinetcore.provenance import Provenance, Result
 from epinetcore.studies._profile import words
@@ -157,7 +157,7 @@ def _with_error(value: float, error: float) -> str:
 
 
 def reproduction_profile(
-    graph: Any,
+    graph: GraphLike,
     model: Model | None = None,
     runs: int | None = None,
     *,
