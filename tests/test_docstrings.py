@@ -29,7 +29,7 @@ def section(docstring, title):
 
 def entries(docstring, title):
     """The names in a section that have a description under them."""
-    heads = re.findall(r"^([*\w, ]+?)(?: : .*)?\n +\S", section(docstring, title), re.M)
+    heads = re.findall(r"^(?! )([*\w, ]+?)(?: : .*)?\n +\S", section(docstring, title), re.M)
     return {name.strip("* ") for head in heads for name in head.split(",")}
 
 

@@ -15,7 +15,7 @@
 namespace epinet::app {
 namespace {
 
-constexpr std::string_view help = R"(Usage: epinet-sim GRAPH MODEL [OPTIONS]
+constexpr std::string_view help = R"help(Usage: epinet-sim GRAPH MODEL [OPTIONS]
 
 Simulates epidemics on a contact network, and writes a table to standard output. For example:
   epinet-sim "erdos-renyi:n=1000,mean-degree=8" --r0 2 --runs 100 --seed 1
@@ -106,7 +106,7 @@ Output:
   --version                Show the version.
 
 The exit status is 0, or 2 for a mistake in the flags, or 1 for any other failure.
-)";
+)help";
 
 Report parse_report(std::string_view name) {
     constexpr std::array<std::string_view, 5> names{"summary", "curves", "generations", "events",

@@ -12,6 +12,7 @@ import numpy as np
 from epinetcore._base.types import Floats
 
 FORMS = ["incidence", "cumulative"]
+_STEEPEST = 12  # the slope of log f then rises e^12-fold over the window
 
 
 def grown(a: Any, log_gain: Any, progress: Any) -> Any:
@@ -72,7 +73,22 @@ class Form:
         """The growth rate f' / f per step, at the first or the last count."""
         power, gain = (1 - parameters[0]) or 1e-200, self._gain(parameters)
         power *= -1 if at_end else 1
-        return float(np.expm1(power * gain) / power / self._span)
+        with np.errstate(over="ignore"):
+            return float(np.expm1(power * gain) / power / self._span)
+
+    def blows_up(self, parameters: Floats) -> bool:
+        """Whether the curve is level and then jumps at the last count, as it does when a → ∞."""
+        return bool((parameters[0] - 1) * self._gain(parameters) > _STEEPEST)
+
+    def final_rate(self, parameters: Floats) -> float:
+        """At the last count, but at most twice that over the step before it.
+
+        A few counts with a high last one fit a curve that is about to blow up, and whose slope at
+        that instant says nothing about them.
+        """
+        gain = self._gain(parameters)
+        over_last_step = gain - grown(parameters[0], gain, 1 - 1 / self._span)
+        return float(np.fmin(self.rate(parameters, at_end=True), 2 * np.abs(over_last_step)))
 
     def log_r(self, parameters: Floats) -> float:
         return float(

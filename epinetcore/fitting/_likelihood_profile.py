@@ -84,6 +84,26 @@ class Profile:
         low, high = (self._boundary([quantity], np.array([side]), level)[0] for side in (-1.0, 1.0))
         return float(low), float(high)
 
+    def least_plausible_first(
+        self, trials: Sequence[float], rest: ArrayLike, level: float
+    ) -> float:
+        """The lower end for the first parameter, where its best value is infinite.
+
+        `trials` fall, and `rest` is a start for the other parameters.
+        """
+        from scipy.optimize import brentq
+
+        def excess(first: float) -> float:
+            _, total = minimise(lambda others: self.residuals(np.append(first, others)), rest)
+            return (total - self._least) / self.scale - self.critical_rise(level)
+
+        inside = None
+        for trial in trials:
+            if excess(trial) > 0:
+                return trial if inside is None else float(brentq(excess, trial, inside, xtol=1e-3))
+            inside = trial
+        return -np.inf
+
     def region(self, quantities: Sequence[Quantity], level: float, n_points: int = 40) -> Floats:
         """The closed outline of the joint region of two quantities. Open parts are infinite."""
         angles = np.linspace(0, 2 * np.pi, n_points, endpoint=False)

@@ -14,7 +14,7 @@ from epinetcore._base.arguments import one_of, whole
 from epinetcore._base.text import time_text
 from epinetcore._base.types import CountsLike, DistributionLike, Floats, TimeLike
 from epinetcore.fitting._growth_forms import FORMS, Form
-from epinetcore.fitting._likelihood_profile import Profile, Quantity
+from epinetcore.fitting._likelihood_profile import Profile, Quantity, checked_level
 from epinetcore.fitting._noise import LIKELIHOODS, CurveFit, Noise, fit_curve
 from epinetcore.fitting._observed import Observed, windowed
 from epinetcore.fitting._serial_intervals import r0_from_rate
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LEAST_COUNTS = 5
+_TRIAL_SHAPES = 5, 3, 2, 1.5, 1, 0.5, 0, -1, -3, -10
 
 
 class Interval(NamedTuple):
@@ -225,9 +226,18 @@ class GrowthFit(ShapeFit):
             "r": lambda p: form.log_r(p) - log_step,
             "b": lambda p: float(p[1]),
             "doubling_time": lambda p: (
-                log_step + math.log(math.log(2) / max(form.rate(p, at_end=True), 1e-300))
+                log_step + math.log(math.log(2) / min(max(form.final_rate(p), 1e-300), 1e300))
             ),
         }
+
+    def _ends(self, name: str, level: float) -> tuple[float, float]:
+        if not self._form.blows_up(self._profile.best):
+            return super()._ends(name, level)
+        # The best a is infinite, so there is no optimum from which to walk out.
+        level, rest = checked_level(level), self._exponential.profile.best
+        if name != "a":
+            return -math.inf, math.inf
+        return self._profile.least_plausible_first(_TRIAL_SHAPES, rest, level), math.inf
 
     def __repr__(self) -> str:
         subject = "total cases" if self.form == "cumulative" else "new cases"
@@ -246,6 +256,11 @@ class GrowthFit(ShapeFit):
             f"{self._window.unit}s",
             f"  Akaike weights: {weights or 'too few counts'}",
         ]
+        if self._form.blows_up(self._profile.best):
+            lines.append(
+                "  the only clear rise is in the last count, so these counts cannot settle the "
+                "shape or the doubling time; rely on the intervals, not the estimates"
+            )
         scatter = (self._profile.residuals(self._profile.best) ** 2).sum() / (len(self._window) - 3)
         if self.likelihood == "poisson" and scatter > 2:
             lines.append(

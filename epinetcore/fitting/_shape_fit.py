@@ -61,9 +61,7 @@ class ShapeFit(Saveable, ABC):
         tuple of float
             The lower and the upper end. An end that the data leave open is infinite, or 0.
         """
-        ends = self._profile.interval(
-            self._quantities[one_of("name", name, self._quantities)], level
-        )
+        ends = self._ends(one_of("name", name, self._quantities), level)
         with np.errstate(over="ignore"):
             low, high = ends if name == "a" else np.exp(ends)
         return float(low), float(high)
@@ -119,6 +117,10 @@ class ShapeFit(Saveable, ABC):
     def __getstate__(self) -> dict[str, Any]:
         """Without what is cached, which holds closures."""
         return {name: getattr(self, name) for name in self._field_names()}
+
+    def _ends(self, name: str, level: float) -> tuple[float, float]:
+        """On the scale of `_quantities`."""
+        return self._profile.interval(self._quantities[name], level)
 
     def _describe(self, name: str) -> str:
         low, high = self.interval(name)

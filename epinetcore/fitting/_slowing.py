@@ -11,6 +11,7 @@ from epinetcore._base.arguments import one_of, whole
 from epinetcore._base.text import time_text
 from epinetcore._base.types import CountsLike, Floats, TimeLike
 from epinetcore._storage.saveable import Saveable
+from epinetcore.fitting._bend_search import BendSearch
 from epinetcore.fitting._noise import LIKELIHOODS, CurveFit, Noise, fit_curve
 from epinetcore.fitting._observed import Observed, windowed
 from epinetcore.fitting._outbreak_fit import LEAST_COUNTS, fit_growth
@@ -207,10 +208,13 @@ def end_of_exponential(
         guess = np.linalg.lstsq(design, np.log(span.counts + 0.5))[0]
         return fit_curve(lambda p: np.exp(design @ p), guess, noise)
 
-    bends = t[_LEAST_PHASE - 1 : -_LEAST_PHASE]
-    fits = [fit_line(np.minimum(t, bend), np.maximum(t - bend, 0)) for bend in bends]
-    losses = np.array([fit.aicc for fit in fits])
-    best, straight = fits[losses.argmin()], fit_line(t)
+    def fit_bend(bend: int) -> CurveFit:
+        return fit_line(np.minimum(t, bend), np.maximum(t - bend, 0))
+
+    search = BendSearch(
+        lambda bend: fit_bend(bend).aicc, _LEAST_PHASE - 1, len(t) - _LEAST_PHASE - 1
+    )
+    best, straight = fit_bend(search.best()), fit_line(t)
     _, before, after = best.profile.best / span.step
 
     residuals = best.profile.residuals(best.profile.best)
@@ -226,6 +230,5 @@ def end_of_exponential(
     if before <= max(after, 0) or straight.aicc - best.aicc < 2 * reach:
         rate = float(straight.profile.best[1] / span.step)
         return Slowdown(None, None, None, rate, rate, span, straight.means)
-    plausible = bends[losses <= losses.min() + reach]
-    times = span.index[[bends[losses.argmin()], plausible[0], plausible[-1]]]
+    times = span.index[[search.best(), *search.outermost_within(float(reach))]]
     return Slowdown(times[0], times[1], times[2], float(before), float(after), span, best.means)

@@ -141,7 +141,7 @@ class Graph(Saveable):
         ----------
         pairs : iterable of pairs, ndarray or DataFrame
             The two labels of each edge, as pairs or as a table of shape (n_edges, 2). A label may
-            be of any hashable type.
+            be of any hashable type. A dict of numbers by pair also gives the weights.
         n_nodes : int, optional
             If given, the nodes are 0 to `n_nodes` - 1, which keeps those without contacts. By
             default they are the labels that occur, sorted if they can be compared.

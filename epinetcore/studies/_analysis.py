@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epinetcore._base.arguments import one_of, positive, seed_or_fresh, whole
+from epinetcore._base.arrays import count_steps, step_numbers
 from epinetcore._base.types import Counts, Flags, Floats
 from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.graph import Graph
@@ -212,7 +213,7 @@ def analyze(
         run, choice = _typical_run(final_sizes(graph, model, _CANDIDATE_RUNS, **shared), graph)
     outbreak = simulate(graph, model, run=whole("run", run), **shared)
 
-    n_intervals = int(outbreak.duration / dt) + 1
+    n_intervals = count_steps(outbreak.duration, dt)
     incidence = outbreak.incidence(dt)
     incidence = np.pad(incidence, (0, n_intervals - len(incidence)))
     t = dt * np.arange(n_intervals, dtype=np.float64)
@@ -248,6 +249,6 @@ def _effective_r(outbreak: Outbreak, edges: Counts, incidence: Counts, dt: float
     # An edge offers a susceptible neighbour to whichever of its ends is infected first.
     ends = outbreak.infection_times[edges]
     offered = ends.min(axis=1)[ends[:, 0] != ends[:, 1]]
-    offers = np.bincount((offered / dt).astype(np.int64), minlength=len(incidence))
+    offers = np.bincount(step_numbers(offered, dt), minlength=len(incidence))
     per_case = np.where(incidence > 0, offers / np.maximum(incidence, 1), np.nan)
     return transmissibility(outbreak.model) * per_case

@@ -18,6 +18,7 @@ from epinetcore.studies._replicates import InUse, Replicates
 from epinetcore.studies._running import Arrays, Job
 from epinetcore.studies._running.job import joined
 
+_TIMED = "final_sizes", "durations", "changes_acted"
 _COST_OF_A_CALL = 1000
 _COST_OF_AN_EDGE = 1.5  # to build it or to rewire it
 
@@ -79,7 +80,7 @@ class GridJob(Job):
             arguments = self._scenario(block, index).core, _core.Runs(end - first, first, threads)
             if self._timed:
                 found = _core.ensemble(*arguments, [], False, None)
-                parts.append({name: found[name] for name in ("final_sizes", "durations")})
+                parts.append({name: found[name] for name in _TIMED if len(found[name])})
             else:
                 parts.append({"final_sizes": _core.final_sizes(*arguments, None)})
         return joined(parts)

@@ -242,6 +242,8 @@ def sweep(
     first = job.first_scenario()
     job.identity["settings"] = as_records(first.settings)
     found = run_job(job, folder, executor, threads)
+    if "changes_acted" in found:
+        first.warn_of_idle_changes(found["changes_acted"])
 
     shape = [*(len(axis.values) for axis in plan.order), -1]
     axes = [*(plan.order.index(axis) for axis in plan.axes), len(plan.axes)]

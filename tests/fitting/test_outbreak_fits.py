@@ -5,11 +5,15 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from reference import fitting
 from reference.statistics import assert_mean
 from scipy import optimize, stats
 
 import epinetcore as enc
+from epinetcore.fitting._bend_search import BendSearch
+from epinetcore.fitting._series import NothingToFitError
 
 T = np.arange(40)
 
@@ -212,3 +216,41 @@ def test_windows_that_the_data_hardly_inform_are_flagged():
 def test_bad_input(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize("counts", [[7, 6, 8, 7, 7, 8], [10, 10, 10, 10, 11], [3, 2, 2, 2, 8]])
+def test_flat_or_few_counts_leave_the_doubling_time_open(counts):
+    fit = enc.fit_growth(counts)
+    low, high = fit.interval("doubling_time")
+    assert 0 <= low <= fit.doubling_time <= high
+    assert high > 100
+    assert fit.interval("a")[0] < 1 < fit.interval("a")[1]
+    assert fit.doubling_time > 0.4 * np.log(2) / np.log(counts[-1] / min(counts))
+
+
+@given(
+    st.lists(st.integers(0, 12), min_size=5, max_size=9),
+    st.sampled_from(["incidence", "cumulative"]),
+)
+@settings(max_examples=25)
+def test_any_few_counts_give_ordered_intervals_or_a_reason(counts, form):
+    try:
+        fit = enc.fit_growth(counts, form=form)
+    except NothingToFitError:
+        return
+    for name in ("a", "r", "b", "doubling_time"):
+        low, high = fit.interval(name)
+        assert low <= getattr(fit, name) <= high
+
+
+def test_the_search_for_a_bend_finds_what_trying_all_would_with_few_trials():
+    for last in (10, 149, 1000, 100_000):
+        losses = ((np.arange(last + 1) - 0.37 * last) / (0.02 * last)) ** 2
+        tried = []
+        search = BendSearch(
+            lambda i, losses=losses, tried=tried: tried.append(i) or losses[i], 3, last
+        )
+        plausible = np.flatnonzero(losses <= losses.min() + 4)
+        assert search.best() == losses.argmin()
+        assert search.outermost_within(4) == (plausible[0], plausible[-1])
+        assert len(tried) < 300

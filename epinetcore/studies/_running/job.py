@@ -27,7 +27,9 @@ _LEAST_RUNS = 16  # to a piece, since each sets up its own workspace
 
 def joined(parts: Iterable[Arrays]) -> Arrays:
     listed = list(parts)
-    return {name: np.concatenate([part[name] for part in listed]) for name in listed[0]}
+    # Pieces that an earlier version kept may lack an array.
+    names = [name for name in listed[0] if all(name in part for part in listed)]
+    return {name: np.concatenate([part[name] for part in listed]) for name in names}
 
 
 class Job(ABC):
