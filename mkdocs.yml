@@ -76,6 +76,7 @@ nav:
       - reference/graphs.md
       - reference/theory.md
       - reference/fitting.md
+      - reference/typing.md
   - About:
       - papers.md
       - limits.md

@@ -17,9 +17,30 @@ PUBLIC = {
     for name in module.__all__
     if not inspect.ismodule(getattr(module, name))
 }
-MAIN = """simulate ensemble final_sizes reproduction_profile growth_study threshold_study sweep
-cases_averted read_graph read_cases load estimate_rt fit_growth Graph SIR SEIR Vaccination Isolation
-Change from_spec households r0""".split()
+MAIN = [
+    "simulate",
+    "ensemble",
+    "final_sizes",
+    "reproduction_profile",
+    "growth_study",
+    "threshold_study",
+    "sweep",
+    "cases_averted",
+    "read_graph",
+    "read_cases",
+    "load",
+    "estimate_rt",
+    "fit_growth",
+    "Graph",
+    "SIR",
+    "SEIR",
+    "Vaccination",
+    "Isolation",
+    "Change",
+    "from_spec",
+    "households",
+    "r0",
+]
 
 
 def section(docstring, title):
@@ -84,7 +105,7 @@ def test_the_check_notices_what_is_missing():
     class Sketch:
         size: int
 
-    def sketch(graph: "Any", runs: int) -> int:  # noqa: F821
+    def sketch(graph: "Any", runs: int) -> int:  # noqa: D417, F821
         """Do it.
 
         Parameters

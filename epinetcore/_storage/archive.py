@@ -75,7 +75,7 @@ class Archive:
         return json.loads(self._zip.read(MANIFEST))
 
     def array(self, name: str, may_be_mapped: bool) -> NDArray[Any]:
-        """Read-only if it is mapped. A file that another program has packed anew is never mapped."""
+        """Read-only if it is mapped. A file that another program packed anew is never mapped."""
         content = self._content(self._zip.getinfo(name), may_be_mapped)
         header = io.BytesIO(content[:4096])
         np.lib.format.read_magic(header)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <memory>
 #include <numeric>
+#include <utility>
 
 #include "epinet/engines/generations.hpp"
 #include "epinet/engines/reproduction.hpp"
@@ -88,10 +89,10 @@ Depth choose_depth(const Graph& graph, const Model& model, std::uint64_t seed, i
         const auto [sizes, lengths] = generation_sizes(scenario, runs);
         const std::int64_t* start = sizes.begin();
         for (const std::int64_t length : lengths) {
-            const auto total = std::accumulate(start, start + length, std::uint64_t{0});
+            const auto total = std::accumulate(start, start + length, std::int64_t{0});
             n_cases += static_cast<double>(total);
             start += length;
-            if (total >= cases_to_follow) {
+            if (std::cmp_greater_equal(total, cases_to_follow)) {
                 depths.push_back(static_cast<std::size_t>(length));
             }
         }

@@ -30,7 +30,7 @@ std::optional<double> root_near(double start, const Function& miss, RootSearch s
             below = std::exchange(above, miss(high));
         }
     }
-    if (!(below <= 0 && above >= 0)) {
+    if (const bool is_bracketed = below <= 0 && above >= 0; !is_bracketed) {
         return std::nullopt;
     }
     for (int step = 0, side = 0; step < search.most_refinements && above > below; ++step) {
