@@ -4,9 +4,33 @@
 #include "epinet/builders/degree_sequence.hpp"
 #include "epinet/builders/rewire.hpp"
 #include "epinet/builders/spec.hpp"
+#include "epinet/builders/twin.hpp"
+#include "epinet/graph/weights.hpp"
+#include "epinet/random/keyed.hpp"
 #include "support.hpp"
 
 namespace epinet::test {
+
+TEST_CASE("the twin keeps the degrees at any density, with weights and directions") {
+    Stream random(3);
+    for (int trial = 0; trial < 200; ++trial) {
+        const auto n = static_cast<Node>(2 + random.below(30));
+        std::vector<Edge> pairs(1 + random.below(std::uint64_t{3} * n * n));
+        std::vector<double> weights;
+        Buffer<Edge> edges;
+        for (Edge& pair : pairs) {
+            pair = {static_cast<Node>(random.below(n)), static_cast<Node>(random.below(n))};
+            edges.push_back(pair);
+            weights.push_back(static_cast<double>(random.below(4)));
+        }
+        const Graph plain = trial % 2 == 0 ? graph_from_arcs(n, std::move(edges)).graph
+                                           : graph_from_edges(n, std::move(edges)).graph;
+        const Graph graph = weigh(plain, pairs, weights, Combine::max);
+        const Graph twin = configuration_twin(graph, trial);
+        CHECK(std::ranges::equal(twin.degrees(), graph.degrees()));
+        CHECK(std::ranges::equal(twin.in_degrees(), graph.in_degrees()));
+    }
+}
 
 TEST_CASE("every family gives a well-formed graph") {
     for (const char* spec : {

@@ -6,6 +6,7 @@
 #include "epinet/engines/coins.hpp"
 #include "epinet/engines/contact_queue.hpp"
 #include "epinet/engines/ensemble.hpp"
+#include "epinet/engines/generation_totals.hpp"
 #include "epinet/engines/outbreak.hpp"
 #include "epinet/engines/time_grid.hpp"
 #include "epinet/graph/weights.hpp"
@@ -13,6 +14,26 @@
 #include "support.hpp"
 
 namespace epinet::test {
+
+TEST_CASE("totals by generation are the sums of the runs, in whatever stretches they come") {
+    constexpr std::size_t depth = 6;
+    constexpr std::uint64_t n_batches = 4;
+    const Graph graph = from_spec("households:n=500", 1).graph;
+    const Model model = Model::sir(0.8, 1);
+    const Scenario scenario(graph, model, {.seed = 5, .skip_isolated = true, .t_max = depth});
+    const auto [sizes, lengths] = generation_sizes(scenario, {.count = 101});
+    std::vector<double> expected(n_batches * (depth + 1));
+    for (std::size_t run = 0, next = 0; run < lengths.size(); ++run) {
+        for (std::int64_t generation = 0; generation < lengths[run]; ++generation) {
+            expected[run % n_batches * (depth + 1) + generation] +=
+                static_cast<double>(sizes[next++]);
+        }
+    }
+    auto found = generation_totals(graph, model, 5, depth, {3, 0, 1}, n_batches).cases;
+    const auto rest = generation_totals(graph, model, 5, depth, {98, 3, 3}, n_batches).cases;
+    std::ranges::transform(found, rest, found.begin(), std::plus{});
+    CHECK(found == expected);
+}
 
 TEST_CASE("every instruction set flips the coins that edge_uniform defines, ties included") {
     for (const Isa isa : supported_isas()) {
