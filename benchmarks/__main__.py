@@ -3,13 +3,23 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import coverage, graph_work, large_jobs, models, scaling, simulation, studies
+from benchmarks import (
+    case_tables,
+    coverage,
+    graph_work,
+    large_jobs,
+    models,
+    scaling,
+    simulation,
+    studies,
+)
 
 SUITES = {
     "simulation": simulation.against_peers,
     "models": models.against_eon,
     "builders": graph_work.builders,
     "reading": graph_work.reading,
+    "case-tables": case_tables.reading,
     "distances": graph_work.distances,
     "fitting": graph_work.fitting,
     "coverage": coverage.coverage,

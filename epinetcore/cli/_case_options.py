@@ -10,6 +10,7 @@ import click
 from epinetcore._base.text import time_text
 from epinetcore.cli._options import encoding_option, gathered_options, sheet_option
 from epinetcore.io import CaseDataWarning, read_cases
+from epinetcore.io._cases.reading import GAP_RULES
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class CaseSource:
     decimal: str | None
     sheet: str | None
     encoding: str | None
+    member: str | None
 
     def load(self) -> Any:
         where: dict[str, list[str]] = {}
@@ -42,6 +44,8 @@ class CaseSource:
     def describe(self, cases: Any) -> str:
         span = f"{time_text(cases.index[0])} to {time_text(cases.index[-1])}"
         heading = f"{cases.sum():,.0f} cases in {len(cases):,} counts, {span}"
+        if n_missing := int(cases.isna().sum()):
+            heading += f", {n_missing:,} of them missing"
         return "\n  ".join([heading, f"from {self.path}", *cases.attrs["notes"]])
 
 
@@ -49,30 +53,60 @@ case_options = gathered_options(
     "source",
     CaseSource,
     click.argument("path", metavar="FILE", type=click.Path(path_type=Path)),
-    click.option("--date", metavar="COLUMN", help="The column of dates or times."),
+    click.option(
+        "--date",
+        metavar="COLUMN",
+        help="Take the dates, weeks or times from this column, given by name or position from 0.",
+    ),
     click.option(
         "--count",
         metavar="COLUMN",
         multiple=True,
-        help="The column of counts, or 'rows'. Several add up.",
+        help="Take the counts from this column, or give 'rows' if each row is one case. "
+        "Repeat it to add up several columns.",
     ),
-    click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Keep only such rows."),
-    click.option("--cumulative/--new-cases", default=None, help="Whether the counts are totals."),
+    click.option(
+        "--where",
+        metavar="COLUMN=VALUE",
+        multiple=True,
+        help="Keep only the rows with this value. Repeat it for more values or more columns.",
+    ),
+    click.option(
+        "--cumulative/--new-cases",
+        default=None,
+        help="Say whether the counts are running totals or new cases. "
+        "By default the header and the values must show it.",
+    ),
     click.option(
         "--corrections",
         type=click.Choice(["backfill", "zero", "error"]),
         default="backfill",
-        help="What to do where totals fall.",
+        help="Where a total falls, take the difference off the days before (the default), "
+        "count no cases, or stop with an error.",
     ),
     click.option(
         "--gaps",
-        type=click.Choice(["zero", "spread"]),
+        type=click.Choice(GAP_RULES),
         default="zero",
-        help="And with days left out.",
+        help="Where a time has no count, give it no cases (the default), "
+        "give it a share of the next count, or mark it as missing.",
     ),
-    click.option("--dayfirst/--monthfirst", default=None, help="How to read 01/02/2020."),
-    click.option("--year", type=int, help="The year of the first date, if dates have none."),
-    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option(
+        "--dayfirst/--monthfirst",
+        default=None,
+        help="Say whether 01/02/2020 is 1 February or 2 January, if no other date settles it.",
+    ),
+    click.option(
+        "--year", type=int, help="Give the year of the first date or week, if the file has none."
+    ),
+    click.option(
+        "--decimal",
+        type=click.Choice([".", ","]),
+        help="Name the decimal mark in numbers such as 1.234. The other mark groups thousands.",
+    ),
     sheet_option,
     encoding_option,
+    click.option(
+        "--member", metavar="NAME", help="Read this file of a zip archive that holds several."
+    ),
 )

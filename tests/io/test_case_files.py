@@ -76,7 +76,7 @@ def by_date(cases):
     ],
     ids=lambda value: repr(value)[:30],
 )
-@pytest.mark.filterwarnings("ignore:.*series added up")
+@pytest.mark.filterwarnings("ignore:.*(added up|with a count left out|no date)")
 def test_every_shape_and_spelling_gives_the_same_series(saved, content, options):
     assert by_date(enc.read_cases(saved(content), **options)) == EXPECTED
 
@@ -139,10 +139,12 @@ def test_series_add_up_without_their_own_total(saved):
 
 def test_gaps_can_be_spread(saved):
     path = saved("day,cumulative\n1,2\n4,11\n5,12\n")
-    assert enc.read_cases(path).tolist() == [2, 0, 0, 9, 1]
+    with pytest.warns(enc.CaseDataWarning, match="2 times with a count left out, first at 2"):
+        assert enc.read_cases(path).tolist() == [2, 0, 0, 9, 1]
     assert enc.read_cases(path, gaps="spread").tolist() == [2, 3, 3, 3, 1]
 
 
+@pytest.mark.filterwarnings("ignore:.*with a count left out")
 def test_weekly_counts_stay_weekly(saved):
     cases = enc.read_cases(saved("week,cases\n2020-W52,4\n2020-W53,9\n2021-W02,3\n"))
     assert by_date(cases) == {"2020-12-21": 4, "2020-12-28": 9, "2021-01-04": 0, "2021-01-11": 3}

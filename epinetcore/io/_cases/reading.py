@@ -2,41 +2,45 @@
 
 from __future__ import annotations
 
-import datetime
-import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from epinetcore._base.arguments import flag, one_of, whole
-from epinetcore._base.files import as_path
 from epinetcore._base.text import shown
-from epinetcore._base.types import Counts, Flags, Floats, PathLike
-from epinetcore.io._cases.records import Choices, Records, find_records
-from epinetcore.io._files.opening import reading
-from epinetcore.io._files.rows import plain_name, read_rows
-from epinetcore.io._files.tables import find_table
+from epinetcore._base.types import TableLike
+from epinetcore.io._cases.choices import Choices
+from epinetcore.io._cases.records import Records, find_records
+from epinetcore.io._cases.series import as_series, corrected
+from epinetcore.io._cases.totals import are_totals
+from epinetcore.io._files import words
+from epinetcore.io._files.opening import reading, title_of
+from epinetcore.io._files.report import Report
+from epinetcore.io._files.tables import read_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_STEPS = 100_000
-_CUMULATIVE = re.compile(r"cum|kumul|running|todate")
-_NEW = re.compile(r"new|daily|weekly|incid|neu|nuev|nouv|nuov")
-_PREVALENCE = re.compile(r"inbed|active|current|prevalen|occupied")
+GAP_RULES = ["zero", "spread", "missing"]
 
 
 class CaseDataWarning(UserWarning):
-    """The counts were read, but by a rule or an assumption that you should know of."""
+    """The counts were read, but by a rule or an assumption that you should know of.
+
+    `read_cases` gives it when, for instance, times were left out, rows had no date, totals fell or
+    several series were added up. The same text is in ``attrs["notes"]`` of the result.
+    """
 
 
 def read_cases(
-    path: PathLike,
+    path: TableLike,
     date: int | str | None = None,
     count: int | str | Sequence[int | str] | None = None,
-    where: Mapping[Any, Any] | None = None,
+    where: Mapping[str, Hashable | Iterable[Hashable]]
+    | Mapping[int, Hashable | Iterable[Hashable]]
+    | None = None,
     cumulative: bool | None = None,
     *,
     corrections: str = "backfill",
@@ -46,32 +50,75 @@ def read_cases(
     decimal: str | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
+    member: str | None = None,
 ) -> pd.Series:
-    """New cases per day or per week, in order and with no time left out.
+    """Read new cases per day or per week, in order and with no time left out.
 
-    Reads long and wide tables, line lists and bare columns, as text or Excel. Rows of the same time
-    are added up. `attrs["notes"]` of the result tells how the file was understood.
+    It reads long and wide tables, line lists and bare columns. The times may be dates, ISO or CDC
+    weeks, or numbers, in one column or in several. Series of the same times are added up, without
+    one that is the sum of the others. A table that could mean two things is refused, with the
+    option that settles it.
 
-    Args:
-        path: The file.
-        date: The column of dates or times, by name or by position from 0.
-        count: The column of counts, or several to add up, or "rows" if each row is one case.
-        where: Keeps the rows with these values, such as `{"state": "Ohio"}`. A list means any.
-        cumulative: Whether the counts are running totals.
-        corrections: For falling totals and negative counts. "backfill" takes them off the days
-            before, which keeps the final total; "zero" counts them as 0; "keep"; or "error".
-        gaps: For times left out. "zero" gives them no cases; "spread" shares the next count
-            evenly among them and its own time.
-        dayfirst: Whether 01/02/2020 is in February.
-        year: The year of the first date, where dates have none or only two digits.
-        decimal: The decimal mark, "." or ",". The other then marks thousands.
-        sheet: The Excel sheet, by name or position.
-        encoding: For text that is neither UTF-8, UTF-16 nor cp1252.
+    Parameters
+    ----------
+    path : TableLike
+        A file of text, Excel or Parquet, which may be compressed; an open file; or a DataFrame.
+    date : int or str, optional
+        The column of dates, weeks or times, by name or by position from 0. Columns for the year
+        and the month are found beside it.
+    count : int or str, or a sequence of them, optional
+        The column of counts, or several to add up, or "rows" if each row is one case.
+    where : dict, optional
+        Keeps the rows with these values, such as ``{"state": "Ohio"}``. A list means any of them.
+    cumulative : bool, optional
+        Whether the counts are running totals. By default the header and the values must show it.
+    corrections : {"backfill", "zero", "keep", "error"}
+        What to do with falling totals and negative counts. "backfill" takes them off the days
+        before, which keeps the final total, and "zero" counts them as 0.
+    gaps : {"zero", "spread", "missing"}
+        What to do with times for which a series has no count. "zero" gives them no cases, with a
+        warning. "spread" shares the next count evenly among them and its own time. "missing" gives
+        NaN; for running totals also at the next report, whose rise belongs to several times.
+    dayfirst : bool, optional
+        Whether 01/02/2020 is in February. It is needed if no date in the column settles it.
+    year : int, optional
+        The year of the first date or week, where they have none or only two digits.
+    decimal : {".", ","}, optional
+        The decimal mark. The other then marks thousands.
+    sheet : str or int, optional
+        The Excel sheet, by name or by position from 0.
+    encoding : str, optional
+        The encoding of text that is neither UTF-8, UTF-16 nor cp1252.
+    member : str, optional
+        The name of the file to read in a zip archive that holds several.
 
-    Raises:
-        FileFormatError: If the file is malformed, or could mean two things.
-    """
-    path = as_path(path)
+    Returns
+    -------
+    pandas.Series
+        The new cases by date, or by number if the times have no years. A week is dated by its
+        first day. ``attrs["notes"]`` tells how the table was understood and what was left out.
+        ``attrs["dayfirst"]`` tells whether the day came first, and is None if nothing showed it.
+
+    Raises
+    ------
+    FileFormatError
+        If the table is malformed, or could mean two things.
+
+    Warns
+    -----
+    CaseDataWarning
+        If a rule or an assumption may have changed the counts.
+
+    Examples
+    --------
+    >>> import io
+    >>> import epinetcore as enc
+    >>> rows = ["year,week,cumulative cases", "2020,52,4", "2020,53,13", "2021,1,20"]
+    >>> cases = enc.read_cases(io.StringIO("\\n".join(rows)))
+    >>> cases.tolist(), str(cases.index[-1].date())
+    ([4, 9, 7], '2021-01-04')
+    """  # noqa: D301
+    title = title_of(path)
     if not isinstance(where, Mapping | None):
         raise TypeError(f"where must be a dict such as {{'state': 'Ohio'}}, got {shown(where)}")
     choices = Choices(
@@ -83,176 +130,53 @@ def read_cases(
     )
     cumulative = None if cumulative is None else flag("cumulative", cumulative)
     one_of("corrections", corrections, ["backfill", "zero", "keep", "error"])
-    one_of("gaps", gaps, ["zero", "spread"])
+    one_of("gaps", gaps, GAP_RULES)
     decimal = None if decimal is None else one_of("decimal", decimal, [".", ","])
 
-    alerts: list[str] = []
-    with reading(path, encoding) as source:
-        notes = source.notes
-        table = find_table(read_rows(source, sheet), notes)
+    with reading(path, encoding, member) as source:
+        report = Report(source.account, source.notes)
+        table = read_table(source, report, sheet)
         table.decimal = decimal
-        records = find_records(table, choices, notes)
-        _check_counts(records, count is not None, alerts)
+        records = find_records(table, choices, report)
+        del table  # a large one's memory is needed for the series
+        _check_counts(records, count is not None, report.alerts)
         if cumulative is None:
-            cumulative = _is_cumulative(records, alerts)
-        index, counts = _as_series(records, cumulative, gaps, notes, alerts)
-        counts = _corrected(index, counts, corrections, alerts)
+            cumulative = are_totals(records, report.alerts)
+        index, counts = as_series(records, cumulative, gaps, report)
+        counts = corrected(index, counts, corrections, report.alerts)
 
     import pandas as pd
 
-    for alert in alerts:
-        warnings.warn(f"{path}: {alert}", CaseDataWarning, stacklevel=2)
+    for alert in report.alerts:
+        warnings.warn(f"{title}: {alert}", CaseDataWarning, stacklevel=2)
     is_whole = (counts == np.floor(counts)).all()
-    cases = pd.Series(counts.astype(np.int64) if is_whole else counts, index, name=records.name)
-    cases.attrs["notes"] = [*notes, *alerts]
+    cases = pd.Series(counts.astype(np.int64) if is_whole else counts, index, name=_name(records))
+    cases.attrs["notes"] = [*report.notes, *report.alerts]
+    cases.attrs["dayfirst"] = choices.dayfirst if dayfirst is not None else records.times.dayfirst
     return cases
 
 
 def _as_list(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple | set) else [value]
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _name(records: Records) -> str:
+    return "+".join(filter(None, records.names)) or "cases"
 
 
 def _check_counts(records: Records, was_named: bool, alerts: list[str]) -> None:
-    counts, lines = records.counts[records.chosen], records.lines[records.chosen]
-    if np.isnan(counts).all():
-        raise ValueError(f"{shown(records.name)} holds no counts")
-    if (huge := np.abs(counts) > 1e12).any():
-        raise ValueError(f"line {lines[huge.argmax()]}: {counts[huge][0]:g} is too many cases")
-    if (fractional := counts % 1 > 0).any():
-        doubt = (
-            f"line {lines[fractional.argmax()]}: {counts[fractional][0]:g} is not a whole number"
-        )
-        if not was_named:
-            raise ValueError(
-                f"{doubt}, so these may be rates; if they are cases, name the column with count"
-            )
-        alerts.append(f"{doubt}; rates and averages are not counts")
-    if _PREVALENCE.search(plain_name(records.name)):
-        alerts.append(f"{shown(records.name)} sounds like those ill at the time, not new cases")
-
-
-def _series_of(records: Records, kept: Flags) -> tuple[Counts, Floats, Flags]:
-    """Times and counts, series after series, and where each series starts."""
-    rows = np.flatnonzero(kept & ~np.isnan(records.counts))
-    groups = np.zeros_like(records.times) if records.groups is None else records.groups
-    rows = rows[np.lexsort((records.times[rows], groups[rows]))]
-    starts = np.diff(groups[rows], prepend=-1) != 0
-    return records.times[rows], records.counts[rows], starts
-
-
-def _is_cumulative(records: Records, alerts: list[str]) -> bool:
-    name = plain_name(records.name)
-    if records.groups is None and _CUMULATIVE.search(name):
-        raise ValueError(
-            "the totals are of several series that no column tells apart; choose one with where"
-        )
-    if records.groups is None or _CUMULATIVE.search(name) or _NEW.search(name):
-        return records.groups is not None and _CUMULATIVE.search(name) is not None
-
-    _, counts, starts = _series_of(records, np.ones_like(records.chosen))
-    changes = np.diff(counts)[~starts[1:]]
-    n_changes, n_falls = np.count_nonzero(changes), (changes < 0).sum()
-    if n_falls > 0.15 * n_changes or n_changes == 0:
-        return False
-    # Daily counts in fast growth never fall either, but then neither do their differences.
-    is_rough = (np.diff(changes) < -1).mean() >= 0.25 if len(changes) > 1 else False
-    is_long_and_rough = n_changes >= 25 and is_rough and n_falls <= 0.03 * n_changes
-    if is_long_and_rough or (name.startswith("total") and n_changes >= 3):
-        return True
-    if n_changes < 8:
-        alerts.append(
-            "the counts never fall, but were read as new cases; set cumulative if they are totals"
-        )
-        return False
-    raise ValueError(
-        f"the counts {'hardly ever' if n_falls else 'never'} fall, so they may be running "
-        "totals or "
-        "new cases in a growing outbreak; set cumulative to say which"
-    )
-
-
-def _as_series(
-    records: Records, cumulative: bool, gaps: str, notes: list[str], alerts: list[str]
-) -> tuple[Any, Floats]:
-    if cumulative and records.groups is None:
-        raise ValueError(
-            "cumulative was set, but the rows are cases or groups of cases, not totals"
-        )
-    times, counts, starts = _series_of(records, records.chosen)
-    if cumulative:
-        counts = np.where(starts, counts, np.diff(counts, prepend=0))
-        notes.append("running totals, turned into new cases; the first total counts on its own day")
-    elif n_blank := np.isnan(records.counts[records.chosen]).sum():
-        alerts.append(f"{n_blank:,} blank counts were treated as times left out")
-    if starts.sum() > 1:
-        alerts.append(f"{starts.sum():,} series added up; choose among them with where")
-
-    distinct = np.unique(times)
-    step = _step(distinct, records)
-    n_steps = (distinct[-1] - distinct[0]) // step + 1
-    index = _index(distinct[0], step, min(n_steps, _MOST_STEPS), records.unit)
-    if n_steps > _MOST_STEPS:
-        raise ValueError(
-            f"the times from {index[0]} on span {n_steps:,} steps, past the limit of "
-            f"{_MOST_STEPS:,}"
-        )
-    places = (times - distinct[0]) // step
-    series = np.bincount(places, counts).astype(np.float64)
-    if n_steps > len(distinct):
-        notes.append(
-            f"{n_steps - len(distinct):,} times left out, "
-            + ("given no cases" if gaps == "zero" else "given a share of the next count")
-        )
-        if gaps == "spread":
-            reported = np.unique(places)
-            totals = np.interp(np.arange(n_steps), reported, series.cumsum()[reported])
-            series = np.diff(totals.round() if (series % 1 == 0).all() else totals, prepend=0)
-    return index, series
-
-
-def _step(distinct: Counts, records: Records) -> int:
-    gaps = np.diff(distinct)
-    if (
-        records.unit == "date"
-        and len(gaps) >= 2
-        and gaps.min() >= 28
-        and records.groups is not None
-    ):
-        raise ValueError(
-            "the dates are a month or more apart, and counts must be daily or weekly; if "
-            "day and month are swapped, set dayfirst"
-        )
-    if len(gaps) < (4 if records.groups is None else 1):
-        return 1
-    if not (gaps % 7).any():
-        return 7
-    if records.groups is not None and len(gaps) >= 4 and (gaps == 7).mean() > 0.7:
-        raise ValueError("the counts look weekly, but not all the times are whole weeks apart")
-    return 1
-
-
-def _index(first: int, step: int, length: int, unit: str) -> Any:
-    import pandas as pd
-
-    if unit == "date":
-        start = datetime.date.fromordinal(first)
-        return pd.date_range(start, periods=length, freq=f"{step}D", name="date", unit="s")
-    return pd.RangeIndex(first, first + step * length, step, name=unit)
-
-
-def _corrected(index: Any, counts: Floats, rule: str, alerts: list[str]) -> Floats:
-    negative = counts < 0
-    if not negative.any():
-        return counts
-    first = str(index[negative.argmax()]).removesuffix(" 00:00:00")
-    found = (
-        f"the total falls at {negative.sum()} of the times, by {-counts[negative].sum():,g} in "
-        f"all, first at {first}"
-    )
-    if rule == "error":
-        raise ValueError(f"{found}; set corrections to backfill, zero or keep")
-    alerts.append(f"{found}; handled by the rule '{rule}'")
-    if rule == "backfill":
-        totals = np.minimum.accumulate(counts.cumsum()[::-1])[::-1]
-        return np.diff(totals.clip(min=0), prepend=0)
-    return counts.clip(min=0) if rule == "zero" else counts
+    name, chosen, lines = shown(_name(records)), records.chosen, records.lines
+    if records.parts and not any((chosen & ~np.isnan(part)).any() for part in records.parts):
+        raise ValueError(f"{name} holds no counts")
+    for counts in records.parts:
+        if (huge := chosen & (np.abs(counts) > 1e12)).any():
+            raise ValueError(f"line {lines[huge.argmax()]}: {counts[huge][0]:g} is too many cases")
+        if (fractional := chosen & (np.floor(counts) < counts)).any():
+            at = fractional.argmax()
+            doubt = f"line {lines[at]}: {counts[at]:g} is not a whole number"
+            if not was_named:
+                advice = "name the column with count" if records.names else "round them"
+                raise ValueError(f"{doubt}, so these may be rates; if they are cases, {advice}")
+            alerts.append(f"{doubt}; rates and averages are not counts")
+    if any(words.says(one, words.PREVALENCE) for one in records.names):
+        alerts.append(f"{name} sounds like those ill at the time, not new cases")

@@ -1,194 +1,217 @@
-"""From a table of any shape to records of time, group and count."""
+"""From a table of any shape to records of time, series and count."""
 
-import re
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from epinetcore._base.text import shown
 from epinetcore._base.types import Counts, Flags, Floats
-from epinetcore.io._cases.columns import OTHER_EVENTS, count_columns, time_column
-from epinetcore.io._files.dates import is_date, numbers_as_dates, parse_dates
-from epinetcore.io._files.numbers import is_missing
-from epinetcore.io._files.rows import find_column, listed, plain_name
-from epinetcore.io._files.tables import Table, names_a_total
+from epinetcore.io._cases.choices import Choices, give_role, start_roles
+from epinetcore.io._cases.count_columns import count_columns
+from epinetcore.io._cases.groups import combined, label_columns
+from epinetcore.io._cases.selection import Amounts, matching_rows, without_sums
+from epinetcore.io._cases.times import (
+    Clock,
+    Times,
+    find_clock,
+    read_times,
+    times_of_days,
+    times_of_weeks,
+)
+from epinetcore.io._files import words
+from epinetcore.io._files.columns import Cells, Codes, Column
+from epinetcore.io._files.cycles import Context
+from epinetcore.io._files.dates import read_days
+from epinetcore.io._files.report import Report
+from epinetcore.io._files.rows import find_column
+from epinetcore.io._files.shapes import is_unknown, kind_of
+from epinetcore.io._files.tables import Table
 
-_UNITS = {"week": "week|woche|kw", "day": "day|tag"}
-
-
-@dataclass(frozen=True)
-class Choices:
-    date: int | str | None
-    count: list[int | str] | None
-    where: dict[Any, list[Any]]
-    dayfirst: bool | None
-    year: int | None
+MOST_STEPS = 100_000
 
 
 @dataclass(frozen=True)
 class Records:
-    times: Counts
-    """Day numbers of the calendar if `unit` is "date", and otherwise as in the file."""
-    unit: str
-    counts: Floats
-    groups: Counts | None
-    """The series that each belongs to; None if records are cases, or groups of cases."""
+    times: Times
+    parts: list[Floats]
+    """The counts, from each of the columns that add up. None at all, for a line list."""
+    series: Codes | None
+    """The one that each belongs to; None if records are cases, or groups of cases."""
     chosen: Flags
-    """Which records `where` keeps. The others still show whether the counts are totals."""
+    """Which records count. The others still show whether the counts are totals."""
     lines: Counts
-    name: str = "cases"
+    names: tuple[str, ...] = ()
 
 
-def find_records(table: Table, choices: Choices, notes: list[str]) -> Records:
-    dated = [i for i, name in enumerate(table.header) if is_date(name)]
-    if len(dated) >= 2:
-        return _from_wide(table, dated, choices, notes)
+def find_records(table: Table, choices: Choices, report: Report) -> Records:
+    start_roles(table, report)
+    filters = [find_column(table.header, name, "where") for name in choices.where]
+    for column in filters:
+        give_role(report, column, "chooses the rows", "where")
+    timed = [i for i, name in enumerate(table.header) if kind_of(name) in ("date", "week")]
+    is_wide = len(timed) >= 2 and not table.columns_of("date")
+    records = (_from_wide if is_wide else _from_long)(table, filters, choices, report)
+    if unused := [i for i, role in enumerate(report.account.columns) if not role.is_used]:
+        report.notes.append(f"columns left out: {table.names(unused)}")
+    return records
 
-    clock = time_column(table, choices.date)
+
+def _from_long(table: Table, filters: list[int], choices: Choices, report: Report) -> Records:
+    clock = find_clock(table, choices.date)
     if clock is None:
-        times, unit = np.arange(len(table.body)), "step"
+        table, times = _in_row_order(table, report)
     else:
-        table = _without_undated(table, clock, notes)
-        times, unit = _times(table, clock, choices, notes)
-    filters = {find_column(table.header, name, "where") for name in choices.where}
-    columns = count_columns(table, choices.count, {clock, *filters}, len(set(times)) < len(times))
-    lines = np.array(table.lines)
+        table = _without_undated(table, clock, choices, report)
+        times = _times(table, clock, filters, choices, report)
+    taken = {*(clock.columns if clock else []), *filters}
+    columns = count_columns(table, choices.count, taken, times.values, report)
+    chosen = _chosen_rows(table, choices, report)
     if not columns:
-        notes.append("a line list: each row is one case")
-        return Records(
-            times, unit, np.ones(len(times)), None, _matches(table, choices.where), lines
-        )
+        report.notes.append("a line list: each row is one case")
+        report.account.rows_used = int(chosen.sum())
+        return Records(times, [], None, chosen, table.lines)
 
-    notes.append(f"counts in column {table.names(columns, ' plus ')}")
-    parts = np.array([table.numbers(i, are_counts=True) for i in columns])
-    counts = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
-    labels = sorted({*table.columns_of("text"), *filters} - {clock})
-    groups = _groups(table, times, labels, {clock, *columns})
-    chosen = _chosen_series(table, choices.where, notes)
-    name = "+".join(filter(None, (table.header[i] for i in columns))) or "cases"
-    return Records(times, unit, counts, groups, chosen, lines, name)
+    report.notes.append(f"counts in column {table.names(columns, ' plus ')}")
+    for column in columns:
+        give_role(report, column, "the counts", "count")
+    parts = [table.numbers(i, are_counts=True) for i in columns]
+    is_blank = np.asarray(np.all([np.isnan(part) for part in parts], axis=0))
+    labels = label_columns(table, times.values, chosen, (taken - {*filters}) | {*columns}, report)
+    for column in set(labels or []) - set(filters):
+        give_role(report, column, "tells the series apart", "where")
+    if labels != []:
+        counts = parts[0] if len(parts) == 1 else np.nansum(parts, axis=0)
+        amounts = Amounts(counts, times.values - times.values.min())
+        compared = sorted({*(labels or []), *table.columns_of("text")} - {*columns} - taken)
+        chosen = without_sums(table, [*compared, *filters], amounts, chosen, report)
+    report.leave_out("no count", table.lines[chosen & is_blank], "gaps")
+    report.account.rows_used = int((chosen & ~is_blank).sum())
+    series = None
+    if labels is not None:
+        series = combined([table.cells(i).codes for i in {*labels, *filters}], len(table))
+        # Several values of a filter may follow each other in time, as years do, in one series.
+        if len(filters) and np.ptp(series[chosen]):
+            own = combined([table.cells(i).codes for i in labels], len(table))
+            series = np.where(chosen, own, series + own.max() + 1)
+    names = tuple(table.header[i] for i in columns)
+    return Records(times, parts, series, chosen, table.lines, names)
 
 
-def _from_wide(table: Table, dated: list[int], choices: Choices, notes: list[str]) -> Records:
+def _from_wide(table: Table, filters: list[int], choices: Choices, report: Report) -> Records:
     if choices.date is not None or choices.count is not None:
         raise ValueError("the dates are the column names here, so date and count do not apply")
-    names, lines = [table.header[i] for i in dated], [table.body[0].line - 1] * len(dated)
-    dates, has_years = parse_dates(names, lines, choices.dayfirst, choices.year)
-    if len(set(dates)) < len(dates):
-        raise ValueError(f"the date {max(dates, key=dates.count)} heads two columns")
-    notes.append(f"a wide table with {len(dates)} dates as columns")
-    days = np.array([date.toordinal() for date in dates])
-    counts = np.array([table.numbers(i, are_counts=True) for i in dated]).T
+    timed, times = _times_in_header(table, choices, report)
+    report.notes.append(f"a wide table with {len(timed)} dates as columns")
+    for column in timed:
+        give_role(report, column, "the counts of one time", "")
+    counts = np.array([table.numbers(i, are_counts=True) for i in timed]).T
+    chosen = _chosen_rows(table, choices, report)
+    labels = sorted({0, *table.columns_of("text", "missing"), *filters} - set(timed))
+    chosen = without_sums(table, labels, Amounts(counts, None), chosen, report)
+    is_blank = np.isnan(counts).all(axis=1)
+    report.leave_out("no count", table.lines[chosen & is_blank])
+    chosen &= ~is_blank
+    report.account.rows_used = int(chosen.sum())
     return Records(
-        np.tile(days if has_years else days - days.min(), len(counts)),
-        "date" if has_years else "day",
-        counts.ravel(),
-        np.repeat(np.arange(len(counts)), len(dates)),
-        np.repeat(_chosen_series(table, choices.where, notes), len(dates)),
-        np.repeat(table.lines, len(dates)),
+        times._replace(values=np.tile(times.values, len(table))),
+        [counts.ravel()],
+        np.repeat(np.arange(len(table)), len(timed)),
+        np.repeat(chosen, len(timed)),
+        np.repeat(table.lines, len(timed)),
     )
 
 
-def _without_undated(table: Table, column: int, notes: list[str]) -> Table:
-    def is_dated(cell: str) -> bool:
-        return not is_missing(cell) and cell.lower() != "unknown"
-
-    dated = [row for row in table.body if is_dated(row.cells[column])]
-    if not dated:
-        raise ValueError(f"column {table.names([column])} holds no dates")
-    if len(dated) < len(table.body):
-        notes.append(f"{len(table.body) - len(dated):,} rows without a date left out")
-    return replace(table, body=dated)
-
-
-def _times(table: Table, column: int, choices: Choices, notes: list[str]) -> tuple[Counts, str]:
-    notes.append(f"times in column {table.names([column])}")
-    cells, name = table.column(column), plain_name(table.header[column])
-    if table.kinds[column] == "number":
-        unit = next((unit for unit, words in _UNITS.items() if re.search(words, name)), "step")
-        written = numbers_as_dates(cells, may_be_serial=unit != "week")
-        if written is None:
-            return _whole_times(table, column), unit
-        cells = written
-    dates, has_years = parse_dates(cells, table.lines, choices.dayfirst, choices.year)
-    days = np.array([date.toordinal() for date in dates])
-    if has_years:
-        return days, "date"
-    notes.append("the dates have no year, so days are numbered from 0; set year for dates")
-    return days - days.min(), "day"
+def _times_in_header(table: Table, choices: Choices, report: Report) -> tuple[list[int], Times]:
+    header = table.header
+    timed = [i for i, name in enumerate(header) if kind_of(name) in ("date", "week")]
+    # A mistyped date among them, or at either end, must be reported and not left out.
+    timed = [
+        i
+        for i, name in enumerate(header)
+        if timed[0] <= i <= timed[-1] or sum(map(str.isdecimal, name)) > max(2, len(name) / 2)
+    ]
+    names = [header[i] for i in timed]
+    above = report.account.left_out["the header"].first_lines[0]
+    cells = Cells.of(Column.of(names), np.full(len(names), above))
+    context = Context(choices.dayfirst, choices.year, None, report.alerts)
+    if kind_of(names[len(names) // 2]) == "week":
+        times = times_of_weeks(cells, "", None, context, report)
+    else:
+        times = times_of_days(read_days(cells, context), report)
+    _, first_places = np.unique(times.values, return_index=True)
+    if len(first_places) < len(names):
+        repeated = np.delete(np.array(names), first_places)[0]
+        raise ValueError(f"line {above}: the date {repeated} heads two columns")
+    return timed, _within_limit(times, cells.lines)
 
 
-def _whole_times(table: Table, column: int) -> Counts:
-    times = table.numbers(column, are_counts=True)
-    if (odd := (times != np.floor(times)) | (np.abs(times) > 1e9)).any():
-        line, cells = table.body[odd.argmax()]
-        raise ValueError(
-            f"line {line}: expected a date or a whole time, got {shown(cells[column])}"
+def _in_row_order(table: Table, report: Report) -> tuple[Table, Times]:
+    is_total = table.rows_naming_a_total(np.arange(len(table)))
+    if not is_total.all():
+        report.leave_out("a total", table.lines[is_total])
+        table = table.take(~is_total)
+    if len(spacings := np.diff(table.lines)) and np.ptp(spacings):
+        report.alerts.append(
+            f"the rows have no times, so what is skipped after line "
+            f"{table.lines[spacings.argmax()]} takes up none; write NA for a missing count"
         )
-    return times.astype(np.int64)
+    return table, _within_limit(Times(np.arange(len(table)), "step"), table.lines)
 
 
-def _matches(table: Table, where: dict[Any, list[Any]]) -> Flags:
-    def key(value: Any) -> str:
-        text = " ".join(str(value).casefold().split())
-        return (text.lstrip("0") or "0") if text.isdecimal() else text
-
-    chosen = np.ones(len(table.body), dtype=bool)
-    for name, wanted in where.items():
-        cells = table.column(find_column(table.header, name, "where"))
-        keys = {cell: key(cell) for cell in cells}
-        if absent := [value for value in wanted if key(value) not in keys.values()]:
-            raise ValueError(
-                f"no row has {shown(absent[0])} in column {shown(name)}, which holds "
-                f"{listed(sorted(keys))}"
-            )
-        accepted = set(map(key, wanted))
-        chosen &= [keys[cell] in accepted for cell in cells]
-    if not chosen.any():
-        raise ValueError("no row meets all the conditions in where")
-    return chosen
+def _without_undated(table: Table, clock: Clock, choices: Choices, report: Report) -> Table:
+    is_undated = np.any([table.columns[i].test(is_unknown) for i in clock.columns], axis=0)
+    if is_undated.all():
+        raise ValueError(f"column {table.names(clock.columns)} holds no dates")
+    if not is_undated.any():
+        return table
+    rows = np.flatnonzero(is_undated)
+    is_total = table.rows_naming_a_total(rows)
+    is_wanted = matching_rows(table, choices.where)[rows]
+    report.leave_out("a total", table.lines[rows[is_total]])
+    report.leave_out("no date", table.lines[rows[~is_total]], "date", (is_wanted & ~is_total).any())
+    return table.take(~is_undated)
 
 
-def _chosen_series(table: Table, where: dict[Any, list[Any]], notes: list[str]) -> Flags:
-    """What is to be added up must not hold its own total, nor deaths beside cases."""
-    chosen = _matches(table, where)
-    for column in table.columns_of("text"):
-        cells = np.array(table.column(column), dtype=object)
-        values = sorted(set(cells[chosen]))
-        events = [value for value in values if OTHER_EVENTS.match(plain_name(value))]
-        if events and 1 < len(values) <= 10:
-            raise ValueError(
-                f"column {table.names([column])} holds {listed(values)}; choose with where"
-            )
-        totals = [value for value in values if names_a_total(value) or value.lower() == "all"]
-        if 0 < len(totals) < len(values):
-            notes.append(f"the rows for {listed(totals)} left out, since they add up the others")
-            chosen &= ~np.isin(cells, totals)
-    return chosen
+def _times(
+    table: Table, clock: Clock, filters: list[int], choices: Choices, report: Report
+) -> Times:
+    def series() -> Codes:
+        places = [i for i, name in enumerate(table.header) if words.says(name, words.GROUPS)]
+        labels = {*table.columns_of("text"), *places, *filters} - set(clock.columns)
+        # Only what comes in long runs can explain why the times start again.
+        codes = [table.cells(i).codes for i in labels]
+        runs = [one for one in codes if np.count_nonzero(np.diff(one)) < len(one) / 2]
+        return combined(runs, len(table))
 
-
-def _groups(table: Table, times: Counts, labels: list[int], used: set[int | None]) -> Counts | None:
-    """Which series each row belongs to; or None if rows of one time simply add up."""
-
-    def codes(columns: list[int]) -> Counts:
-        numbers: dict[tuple[str, ...], int] = {}
-        keys = (tuple(row.cells[i] for i in columns) for row in table.body)
-        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
-
-    def repeats(groups: Counts) -> Flags:
-        _, first = np.unique((times - times.min()) * len(times) + groups, return_index=True)
-        return ~np.isin(np.arange(len(times)), first)
-
-    others = [i for i in range(len(table.header)) if i not in used and i not in labels]
-    codelike = [i for i in others if len(set(table.column(i))) <= len(times) / 2]
-    for columns in [[], labels, *([*labels, i] for i in codelike)]:
-        if not repeats(groups := codes(columns)).any():
-            return groups
-    repeated = repeats(codes(labels))
-    if repeated.mean() < 0.1 and len(table.columns_of("date")) <= 1:
-        line = table.body[repeated.argmax()].line
-        raise ValueError(
-            f"line {line}: an earlier row has the same time; remove one or add them up"
+    report.notes.append(f"times in column {table.names(clock.columns, ' with ')}")
+    for column in clock.columns:
+        give_role(
+            report, column, "the time" if column == clock.main else "part of the time", "date"
         )
-    return None
+    context = Context(choices.dayfirst, choices.year, series, report.alerts)
+    times = read_times(table, clock, context, report)
+    seasons = [i for i, name in enumerate(table.header) if words.says_only(name, words.SEASONS)]
+    for column in seasons if times.unit != "date" else []:
+        if column not in filters and len(table.cells(column).texts) > 1:
+            raise ValueError(
+                f"the times have no years, and {shown(table.header[column])} holds several "
+                "seasons; choose one with where"
+            )
+    return _within_limit(times, table.lines)
+
+
+def _within_limit(times: Times, lines: Counts) -> Times:
+    n_steps = int(np.ptp(times.values)) // (times.step or 1) + 1
+    if n_steps > MOST_STEPS:
+        first, last = lines[times.values.argmin()], lines[times.values.argmax()]
+        raise ValueError(
+            f"the times on lines {first} and {last} span {n_steps:,} steps, past the limit of "
+            f"{MOST_STEPS:,}"
+        )
+    return times
+
+
+def _chosen_rows(table: Table, choices: Choices, report: Report) -> Flags:
+    chosen = matching_rows(table, choices.where)
+    report.leave_out("not chosen by where", table.lines[~chosen], "where")
+    return chosen

@@ -1,27 +1,48 @@
 """Dates as people write them. The order of day and month is decided from the whole column."""
 
 import datetime
-import itertools
 import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from epinetcore._base.text import shown
+import numpy as np
 
-# By their first letters: English, and the German, French, Spanish and Italian that differ.
+from epinetcore._base.text import shown
+from epinetcore._base.types import Counts
+from epinetcore.io._files.columns import Cells, Column
+from epinetcore.io._files.cycles import Context, years_passed
+from epinetcore.io._files.weeks import is_week, week_starts, written_weeks
+
+# English, German, French, Spanish and Italian. Any start of three letters or more will do.
 _MONTH_NAMES = [
-    "jan ene gen jän", "feb fév fev", "mar mär mrz", "apr avr abr", "may mai mag", "jun juin giu",
-    "jul juil lug", "aug aoû aou ago", "sep set", "oct okt ott", "nov", "dec dez déc dic",
-]  # fmt: skip
-_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+    "january januar jänner janvier enero gennaio",
+    "february februar février fevrier febrero febbraio",
+    "march märz maerz mrz mars marzo",
+    "april avril abril aprile",
+    "may mai mayo maggio",
+    "june juni juin junio giugno",
+    "july juli juillet julio luglio",
+    "august août aout agosto",
+    "september septembre septiembre setiembre settembre",
+    "october oktober octobre octubre ottobre",
+    "november novembre noviembre",
+    "december dezember décembre decembre diciembre dicembre",
+]
+MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
 
 _TIME = re.compile(
     r"[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(Z|UTC|GMT|[+-]\d\d:?\d\d)?$", re.I
 )
 _WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.I)
 _ISO = re.compile(r"X?(\d{4})([-/.])(\d\d?)\2(\d\d?)")
-_WEEK = re.compile(r"(\d{4})[- ]?W(\d\d?)", re.I)
+_DAY_OF_ISO_WEEK = re.compile(r"(\d{4})-?W(\d\d)-?([1-7])", re.I)
 _NUMERIC = re.compile(r"(X?)(\d\d?)([-/.])(\d\d?)\3(\d{4}|\d\d)")
 _DAY, _NAME = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?", r"(?P<name>[^\W\d_]{3,10})\.?"
 _YEAR = r"(?:[-/ ,]*(?P<year>\d{4})|[-/ ,]+(?P<short>\d\d))?"
@@ -30,7 +51,16 @@ _NAMED = [
     re.compile(f"{_NAME}[-/ ]*{_DAY}(?!\\d){_YEAR}"),
 ]
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
+UNIX_EPOCH = datetime.date(1970, 1, 1).toordinal()
 _LEAP_YEAR, _COMMON_YEAR = 2000, 2001
+
+
+class Days(NamedTuple):
+    numbers: Counts
+    """As `date.toordinal` gives them."""
+    has_years: bool
+    dayfirst: bool | None = None
+    """None unless the dates or the user showed it."""
 
 
 class _Parts(NamedTuple):
@@ -50,15 +80,15 @@ def _parts(cell: str) -> _Parts | None:
         return _Parts(found[1], int(found[3]), int(found[4]), "md")
     if found := _NUMERIC.fullmatch(cell):  # R turns the header 1/22/20 into X1.22.20
         return _Parts(found[5], int(found[2]), int(found[4]), "/" if found[1] else found[3])
-    if (found := _WEEK.fullmatch(cell)) and 1 <= int(found[2]) <= 53 and int(found[1]) > 1000:
-        first_monday = datetime.date.fromisocalendar(int(found[1]), 1, 1)
-        monday = first_monday + datetime.timedelta(weeks=int(found[2]) - 1)
-        return _Parts(str(monday.year), monday.month, monday.day, "md")
+    if found := _DAY_OF_ISO_WEEK.fullmatch(cell):
+        try:
+            day = datetime.date.fromisocalendar(*map(int, found.groups()))
+        except ValueError:
+            return None
+        return _Parts(f"{day.year:04}", day.month, day.day, "md")
     for form in _NAMED:
-        if found := form.fullmatch(cell):
-            name = found["name"].lower()
-            if month := _MONTHS.get(name[:4]) or _MONTHS.get(name[:3]):
-                return _Parts(found["year"] or found["short"] or "", month, int(found["day"]), "md")
+        if (found := form.fullmatch(cell)) and (month := MONTHS.get(found["name"].lower())):
+            return _Parts(found["year"] or found["short"] or "", month, int(found["day"]), "md")
     return None
 
 
@@ -70,8 +100,8 @@ def numbers_as_dates(cells: Sequence[str], may_be_serial: bool) -> list[str] | N
     """20200301, or a spreadsheet's day numbers, written out as dates."""
     if all(re.fullmatch(r"(1[89]|20)\d\d[01]\d[0-3]\d", cell) for cell in cells):
         return [f"{cell[:4]}-{cell[4:6]}-{cell[6:]}" for cell in cells]
-    if may_be_serial and all(re.fullmatch(r"[1-6]\d{4}(\.0*)?", cell) for cell in cells):
-        return [str(_EXCEL_EPOCH + datetime.timedelta(float(cell))) for cell in cells]
+    if may_be_serial and all(re.fullmatch(r"[1-6]\d{4}(\.\d*)?", cell) for cell in cells):
+        return [str(_EXCEL_EPOCH + datetime.timedelta(int(float(cell)))) for cell in cells]
     return None
 
 
@@ -79,29 +109,42 @@ def parse_dates(
     cells: Sequence[str], lines: Sequence[int], dayfirst: bool | None, year: int | None
 ) -> tuple[list[datetime.date], bool]:
     """The dates, and whether their years are real. `year` is that of the first date."""
+    written = Cells.of(Column.of(cells), np.asarray(lines))
+    context = Context(dayfirst, year)
+    if all(is_week(cell) and "w" in cell.lower() for cell in cells):
+        years, weeks, _ = written_weeks(written)
+        if years is not None:
+            starts, _ = week_starts(years, weeks, written.lines, None)
+            return list(map(datetime.date.fromordinal, starts.tolist())), True
+    days = read_days(written, context)
+    return list(map(datetime.date.fromordinal, days.numbers.tolist())), days.has_years
+
+
+def read_days(cells: Cells, context: Context) -> Days:
     distinct = {}
-    for cell in dict.fromkeys(cells):
+    for cell in cells.texts:
         if (parts := _parts(cell)) is None:
-            raise ValueError(f"line {lines[cells.index(cell)]}: expected a date, got {shown(cell)}")
+            raise ValueError(f"line {cells.line_of(cell)}: expected a date, got {shown(cell)}")
         distinct[cell] = parts
     if not any(parts.year for parts in distinct.values()):
-        return _without_years([distinct[cell] for cell in cells], lines, year), year is not None
-    if dayfirst is None:
-        dayfirst = _decide_order(distinct)
+        months, days = np.array([(p.first, p.second) for p in distinct.values()]).T
+        found = without_years(months[cells.codes], days[cells.codes], cells.lines, context)
+        return found._replace(dayfirst=context.dayfirst)
+    dayfirst = _decide_order(distinct) if context.dayfirst is None else context.dayfirst
 
-    dates = {}
+    numbers = []
     for cell, (digits, first, second, order) in distinct.items():
         month, day = (second, first) if order != "md" and dayfirst else (first, second)
         try:
-            dates[cell] = datetime.date(_full_year(digits, year), month, day)
+            numbers.append(datetime.date(_full_year(digits, context.year), month, day).toordinal())
         except ValueError:
             reading = "" if order == "md" else f", read as {'day' if dayfirst else 'month'} first,"
-            line = lines[cells.index(cell)]
+            line = cells.line_of(cell)
             raise ValueError(f"line {line}: {shown(cell)}{reading} is not a date") from None
-    return [dates[cell] for cell in cells], True
+    return Days(np.array(numbers)[cells.codes], True, dayfirst)
 
 
-def _decide_order(distinct: dict[str, _Parts]) -> bool:
+def _decide_order(distinct: dict[str, _Parts]) -> bool | None:
     open_ones = {cell: parts for cell, parts in distinct.items() if parts.order != "md"}
     if any(parts.order == "-" and len(parts.year) == 2 for parts in open_ones.values()):
         raise ValueError(
@@ -118,7 +161,8 @@ def _decide_order(distinct: dict[str, _Parts]) -> bool:
             f"{shown(doubtful[0])} could be day first or month first, and no other date settles "
             "it; set dayfirst"
         )
-    return True  # nobody writes the month first with dots
+    # Nobody writes the month first with dots.
+    return any(parts.order == "." for parts in open_ones.values()) or None
 
 
 def _full_year(digits: str, first_year: int | None) -> int:
@@ -128,24 +172,26 @@ def _full_year(digits: str, first_year: int | None) -> int:
     return earliest + (int(digits) - earliest) % 100
 
 
-def _without_years(
-    parts: Sequence[_Parts], lines: Sequence[int], year: int | None
-) -> list[datetime.date]:
-    """A jump of more than six months between neighbouring rows is taken for a new year."""
-    offsets = [0]
-    for before, after in itertools.pairwise(parts):
-        offsets.append(
-            offsets[-1] + (before.first - after.first > 6) - (after.first - before.first > 6)
-        )
-    if year is None:
-        leap_days = [
-            o for o, p in zip(offsets, parts, strict=True) if (p.first, p.second) == (2, 29)
-        ]
-        year = _LEAP_YEAR - leap_days[0] if leap_days else _COMMON_YEAR - min(offsets)
-    dates = []
-    for offset, part, line in zip(offsets, parts, lines, strict=True):
-        try:
-            dates.append(datetime.date(year + offset, part.first, part.second))
-        except ValueError:
-            raise ValueError(f"line {line}: month {part.first} has no day {part.second}") from None
-    return dates
+def day_numbers(years: Counts, months: Counts, days: Counts, lines: Counts) -> Counts:
+    """Of dates that are given in three parts."""
+    in_range = (years >= 1) & (years <= 9999) & (months >= 1) & (months <= 12)
+    month = np.where(in_range, (years - 1970) * 12 + months - 1, 0)
+    starts = np.arange(month.min(), month.max() + 2).astype("M8[M]").astype("M8[D]")
+    first_days = starts.astype(np.int64) + UNIX_EPOCH
+    month -= month.min()
+    if (wrong := ~in_range | (days < 1) | (days > np.diff(first_days)[month])).any():
+        at = wrong.argmax()
+        raise ValueError(f"line {lines[at]}: month {months[at]} has no day {days[at]}")
+    return np.asarray(first_days[month] + days - 1)
+
+
+def without_years(months: Counts, days: Counts, lines: Counts, context: Context) -> Days:
+    in_leap_year = day_numbers(np.full_like(months, _LEAP_YEAR), months, days, lines)
+    of_year = in_leap_year - datetime.date(_LEAP_YEAR - 1, 12, 31).toordinal()
+    passed = years_passed(of_year, 366, context)
+    if (year := context.year) is None:
+        leap_days = passed[(months == 2) & (days == 29)]
+        year = _LEAP_YEAR - leap_days[0] if len(leap_days) else _COMMON_YEAR
+    else:
+        year -= passed[0]
+    return Days(day_numbers(year + passed, months, days, lines), context.year is not None)

@@ -13,7 +13,8 @@ from epinetcore._base.text import for_engine, shown
 from epinetcore.io._files.decoding import Source
 
 _SAMPLE_LINES = 200
-_MOST_CELLS = 50_000_000
+MOST_CELLS = 50_000_000
+MOST_LINES_IN_A_ROW = 20
 
 
 class Row(NamedTuple):
@@ -80,38 +81,48 @@ def read_rows(source: Source, sheet: str | int | None = None) -> Rows:
 
 def split_text(text: str) -> Rows:
     lines = text.split("\n")
-    for number, line in enumerate(lines, 1):
+    check_lengths(lines)
+    if declared := declared_separator(lines[0]):
+        lines[0] = ""
+    separator = declared or detect_separator(lines)
+    return _tidied(split_lines(lines, separator), separator)
+
+
+def check_lengths(lines: Iterable[str], start: int = 1) -> None:
+    for number, line in enumerate(lines, start):
         if len(line) > _core.max_line_bytes:
             raise ValueError(
                 f"line {number}: longer than the limit of {_core.max_line_bytes} bytes"
             )
-    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" ")):
-        lines[0] = ""
-    separator = declared[1] if declared else _detect_separator(lines)
-    return _tidied(_split(lines, separator), separator)
 
 
-def _split(lines: Iterable[str], separator: str) -> Iterable[Row]:
+def declared_separator(first_line: str) -> str | None:
+    declared = re.fullmatch(r'"?sep=(.)"?', first_line.strip(" "))
+    return declared[1] if declared else None
+
+
+def split_lines(lines: Iterable[str], separator: str, start: int = 1) -> Iterable[Row]:
+    """Untrimmed, with empty rows. `start` is the number of the first line."""
     if not separator:
-        yield from (Row(number, [line.strip().strip('"')]) for number, line in enumerate(lines, 1))
+        yield from (Row(n, [line.strip().strip('"')]) for n, line in enumerate(lines, start))
         return
     if separator == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(
         (line + "\n" for line in lines), delimiter=separator, skipinitialspace=separator != "\t"
     )
-    first = 1
+    first = start
     try:
         for cells in reader:
-            if reader.line_num > first + 20:
+            if reader.line_num + start - 1 > first + MOST_LINES_IN_A_ROW:
                 raise csv.Error("a quote is left open")
             yield Row(first, cells)
-            first = reader.line_num + 1
+            first = reader.line_num + start
     except csv.Error as error:
         raise ValueError(f"line {first}: {error}") from None
 
 
-def _detect_separator(lines: list[str]) -> str:
+def detect_separator(lines: list[str]) -> str:
     """The first that cuts most lines; or none, for one column."""
     filled = [line for line in lines[: 2 * _SAMPLE_LINES] if line.strip()][:_SAMPLE_LINES]
     unquoted = [re.sub(r'"[^"]*"', "x", line) for line in filled]
@@ -149,8 +160,8 @@ def _tidied(rows: Iterable[Row], separator: str) -> Rows:
         while not row.cells[-1]:
             row.cells.pop()
     width = max(len(row.cells) for row in kept)
-    if width * len(kept) > _MOST_CELLS:
-        raise ValueError(f"the table has more than the limit of {_MOST_CELLS:,} cells")
+    if width * len(kept) > MOST_CELLS:
+        raise ValueError(f"the table has more than the limit of {MOST_CELLS:,} cells")
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in kept)
     return Rows(
         [Row(n, (cells + [""] * (width - len(cells)))[margin:]) for n, cells in kept], separator
@@ -167,13 +178,14 @@ def _workbook_rows(file: IO[bytes], sheet: str | int | None, notes: list[str]) -
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheets = {page.title: rows for page in book.worksheets if (rows := _sheet_rows(page))}
+            sheets = {page.title: _sheet_rows(page) for page in book.worksheets}
     except Exception as error:  # openpyxl raises whatever its parsers do
         raise ValueError(f"the workbook cannot be read ({shown(str(error))})") from None
-    if not sheets:
+    if not any(sheets.values()):
         return []
     names = list(sheets)
     if sheet is None:  # a sheet of notes is one column of words
+        names = [name for name in names if sheets[name]]
         names = [name for name in names if any(map(_holds_data, sheets[name]))] or names
     if sheet is None and len(names) > 1:
         raise ValueError(f"the workbook has the sheets {listed(names)}; choose one with sheet")
@@ -182,6 +194,8 @@ def _workbook_rows(file: IO[bytes], sheet: str | int | None, notes: list[str]) -
     ):
         raise ValueError(f"there is no sheet {shown(sheet)}; the sheets are {listed(names)}")
     name = names[0 if sheet is None else find_column(names, sheet, "sheet")]
+    if not sheets[name]:
+        raise ValueError(f"the sheet {shown(name)} is empty; the sheets are {listed(names)}")
     notes.append(f"Excel sheet {shown(name)}")
     return sheets[name]
 
@@ -194,14 +208,14 @@ def _sheet_rows(page: Any) -> list[Row]:
     page.reset_dimensions()  # writers often record them wrongly
     rows, n_cells = [], 0
     for number, values in enumerate(page.iter_rows(values_only=True), 1):
-        if (n_cells := n_cells + len(values) + 1) > _MOST_CELLS:
-            raise ValueError(f"more than {_MOST_CELLS:,} cells")
+        if (n_cells := n_cells + len(values) + 1) > MOST_CELLS:
+            raise ValueError(f"more than {MOST_CELLS:,} cells")
         if any(value is not None for value in values):
-            rows.append(Row(number, [_cell_text(value) for value in values]))
+            rows.append(Row(number, [cell_text(value) for value in values]))
     return rows
 
 
-def _cell_text(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if isinstance(value, datetime.datetime):
         return value.date().isoformat() if value.time() == datetime.time() else value.isoformat()
     if isinstance(value, float):  # in a form that no thousands mark resembles

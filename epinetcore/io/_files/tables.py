@@ -1,31 +1,30 @@
 """The table within a file: its header and its body, without titles, totals and footnotes."""
 
-import re
-import statistics
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import Literal, TypeAlias
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from epinetcore._base import _core
-from epinetcore._base.text import shown
-from epinetcore._base.types import Floats
-from epinetcore.io._files.dates import is_date
-from epinetcore.io._files.numbers import decimal_mark_in, is_missing, is_number, parse_numbers
-from epinetcore.io._files.rows import Row, Rows
+from epinetcore._base.text import counted, shown
+from epinetcore._base.types import Counts, Flags, Floats
+from epinetcore.io._files import words
+from epinetcore.io._files.account import SHOWN_ROWS
+from epinetcore.io._files.columns import Cells, Column
+from epinetcore.io._files.decoding import Source
+from epinetcore.io._files.delimited import grid_of_text
+from epinetcore.io._files.frames import grid_of_frame
+from epinetcore.io._files.grids import Grid, grid_of_rows
+from epinetcore.io._files.numbers import decimal_mark_in, is_missing, parse_numbers
+from epinetcore.io._files.report import Report
+from epinetcore.io._files.rows import Row, read_rows
+from epinetcore.io._files.shapes import Kind, Shape, is_unknown, kind_of, starts_a_remark
 
-Kind: TypeAlias = Literal["number", "date", "text", "missing"]
-
-_VALUES = {"number", "date"}
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
 _SAMPLE_ROWS = 400
-_REMARK = re.compile(r"#(?!N/A)|//|\* |(notes?|sources?|nota\d?|quelle):", re.I)
-
-
-@lru_cache(maxsize=1 << 16)
-def kind_of(cell: str) -> Kind:
-    if is_missing(cell):
-        return "missing"
-    return "date" if is_date(cell) else "number" if is_number(cell) else "text"
 
 
 def names_a_total(cell: str) -> bool:
@@ -36,117 +35,238 @@ def names_a_total(cell: str) -> bool:
 class Table:
     header: list[str]
     """Empty names if the file has none."""
-    body: list[Row]
+    columns: list[Column]
+    lines: Counts
     kinds: list[Kind]
-    separator: str
+    separator: str = ""
     decimal: str | None = None
+    has_header: bool = True
+    is_from_r: bool = False
+    """Whether the first column is written as R writes the names of rows."""
+    _cells: dict[int, Cells] = field(default_factory=dict, init=False)
 
-    def column(self, index: int) -> list[str]:
-        return [row.cells[index] for row in self.body]
+    def __len__(self) -> int:
+        return len(self.lines)
 
-    def columns_of(self, kind: Kind) -> list[int]:
-        return [i for i, found in enumerate(self.kinds) if found == kind]
+    def take(self, rows: Any) -> Table:
+        columns = [column.take(rows) for column in self.columns]
+        return replace(self, columns=columns, lines=self.lines[rows])
+
+    def cells(self, index: int) -> Cells:
+        if index not in self._cells:
+            self._cells[index] = Cells.of(self.columns[index], self.lines)
+        return self._cells[index]
+
+    def columns_of(self, *kinds: Kind) -> list[int]:
+        return [i for i, found in enumerate(self.kinds) if found in kinds]
 
     def names(self, columns: list[int], joint: str = ", ") -> str:
-        return joint.join(shown(self.header[i]) if self.header[i] else str(i) for i in columns)
-
-    @property
-    def lines(self) -> list[int]:
-        return [row.line for row in self.body]
+        named = [shown(self.header[i]) if self.header[i] else str(i) for i in columns[:15]]
+        return joint.join(named + ["..."] * (len(columns) > 15))
 
     def numbers(self, index: int, are_counts: bool = False) -> Floats:
-        cells = self.column(index)
-        decimal = self.decimal or decimal_mark_in(cells)
+        """NaN where a value is missing."""
+        column = self.columns[index]
+        rows = slice(None) if column.plain is None else np.flatnonzero(column.codes >= 0)
+        texts, codes = Column(column.texts, column.codes[rows]).distinct()
+        first_lines = np.zeros(len(texts), dtype=np.int64)
+        first_lines[codes[::-1]] = self.lines[rows][::-1]
+        decimal = self.decimal or decimal_mark_in(texts)
         # A comma-separated file has decimal points in its other columns whatever this one holds.
         decimal = decimal or (self._decimal_elsewhere if self.separator != "," else None)
-        return parse_numbers(
-            cells, self.lines, decimal, separator=self.separator, are_counts=are_counts
+        # One cell stands for those that are parsed already, since they help to read 1.234.
+        witness = ["0"] * (len(codes) < len(self))
+        parsed = parse_numbers(
+            texts + witness,
+            first_lines.tolist() + [0] * len(witness),
+            decimal,
+            separator=self.separator,
+            are_counts=are_counts,
         )
+        values = np.empty(len(self)) if column.plain is None else column.plain.copy()
+        values[rows] = parsed[codes]
+        return values
 
     @cached_property
     def _decimal_elsewhere(self) -> str | None:
-        return decimal_mark_in(cell for row in self.body[:_SAMPLE_ROWS] for cell in row.cells)
+        tops = (column.take(slice(_SAMPLE_ROWS)) for column in self.columns)
+        return decimal_mark_in(cell for top in tops for cell in top.texts[top.used()])
+
+    def rows_naming_a_total(self, among: Counts) -> Flags:
+        named = [column.take(among).test(names_a_total) for column in self.columns[:8]]
+        return np.asarray(np.any(named, axis=0))
 
 
-class _Shape:
-    """What the rows of the body look like, going by the later ones that hold any value."""
+def read_table(source: Source, report: Report, sheet: str | int | None = None) -> Table:
+    account = report.account
+    if sheet is not None and source.workbook is None:
+        raise ValueError("sheet was given, but this is not an Excel workbook")
+    if source.frame is not None:
+        account.format = "a Parquet table" if "Parquet" in source.notes else "a DataFrame"
+        header, grid = grid_of_frame(source.frame)
+        account.show_rows([(1, header), *map(grid.row, range(min(len(grid), SHOWN_ROWS)))])
+        return _table_of_frame(header, grid, report)
+    if source.workbook is not None:
+        account.format = "an Excel sheet"
+        rows = read_rows(source, sheet).rows
+        account.show_rows(rows)
+        return _find_table(grid_of_rows(rows), report)
+    account.format = "text"
+    grid = grid_of_text(source.text(), account)
+    if grid.separator:
+        account.format += f" separated by {_SEPARATORS.get(grid.separator, shown(grid.separator))}"
+    return _find_table(grid, report)
 
-    def __init__(self, rows: list[Row]) -> None:
-        sample = rows[:: len(rows) // _SAMPLE_ROWS + 1]
-        sample = [row for row in sample if not _VALUES.isdisjoint(map(kind_of, row.cells))]
-        sample = sample[len(sample) // 4 :]
-        self.kinds = [
-            _usual_kind(cells) for cells in zip(*(row.cells for row in sample), strict=True)
-        ]
-        self._valued = [i for i, kind in enumerate(self.kinds) if kind in _VALUES]
-        self.least_filled = min(2, statistics.mode([row.n_filled for row in sample] or [1]))
 
-    def _matches(self, row: Row) -> list[bool]:
-        present = (
-            [] if _is_remark(row) else [i for i in self._valued if not is_missing(row.cells[i])]
+def _table_of_frame(header: list[str], grid: Grid, report: Report) -> Table:
+    shape = Shape(grid)
+    if any(header):
+        report.account.leave_out("the header", [1])
+    if shape.is_sound(Row(1, header)):
+        report.alerts.append(
+            "the names of the columns look like a row of data, which was not counted; "
+            "pandas reads a file that has no header with header=None"
         )
-        return [kind_of(row.cells[i]) == self.kinds[i] for i in present]
-
-    def _leading_kind(self, row: Row) -> Kind:
-        return kind_of(row.cells[self._valued[0]])
-
-    def is_sound(self, row: Row) -> bool:
-        if set(self._matches(row)) != {True}:
-            return False
-        return row.n_filled >= self.least_filled or self._leading_kind(row) == "date"
-
-    def starts_like_data(self, row: Row) -> bool:
-        """Then it belongs to the body, so that a fault in it is reported and not skipped."""
-        return not _is_remark(row) and self._leading_kind(row) == self.kinds[self._valued[0]]
-
-    def could_be_data(self, row: Row) -> bool:
-        """Also with nothing but NA for its values, as in a line list."""
-        values = [row.cells[i] for i in self._valued]
-        return any(self._matches(row)) or (any(values) and all(map(is_missing, values)))
-
-    def is_total(self, row: Row) -> bool:
-        """A total for one date or numbered time is not meant: that is one more series."""
-        at = next((i for i, cell in enumerate(row.cells[:8]) if names_a_total(cell)), None)
-        if at is None:
-            return False
-        if "date" in self.kinds:
-            return kind_of(row.cells[self.kinds.index("date")]) != "date"
-        return self.kinds[at] != "text" or not any(map(is_number, row.cells[:at]))
+    table = Table(header, grid.columns, grid.lines, shape.kinds, has_header=any(header))
+    return _body(table.take(slice(_end_of_body(grid, shape, 0, report))), shape, header, report)
 
 
-def find_table(found: Rows, notes: list[str]) -> Table:
+def _find_table(grid: Grid, report: Report) -> Table:
     """The body is what fits the kinds of the columns, and the header is the row above it."""
-    rows, shape = found.rows, _Shape(found.rows)
-    first = next((i for i, row in enumerate(rows) if shape.is_sound(row)), None)
+    shape, width = Shape(grid), len(grid.columns)
+    # This is how pandas heads columns that have no names.
+    is_numbered = width > 1 and grid.row(0).cells == ["", *map(str, range(width - 1))]
+    places = range(is_numbered, len(grid))
+    first = next((i for i in places if shape.is_sound(grid.row(i))), None)
+    if first is None:  # every row has a fault, which the body's reader will name
+        first = next((i for i in places if shape.starts_like_data(grid.row(i))), None)
     if first is None:
         raise ValueError("there is no column of numbers or dates")
-    while first > 0 and shape.starts_like_data(rows[first - 1]):
-        first -= 1
-    end = len(rows)
-    while not shape.could_be_data(rows[end - 1]):
+    above = first - 1
+    while above >= is_numbered:
+        if shape.starts_like_data(row := grid.row(above)):
+            first = above
+        elif not _stands_under_header(row, shape) or above == 0:
+            break
+        above -= 1
+    if above < is_numbered or not _could_be_header(grid.row(above), shape):
+        above = first - 1
+
+    has_header = above >= 0 and _could_be_header(grid.row(above), shape)
+    written = grid.row(above).cells if has_header else [""] * width
+    header = [""] * width if is_numbered else [written[0].lstrip("#% "), *written[1:]]
+    if has_header:
+        first = above + 1
+        report.account.leave_out("the header", [int(grid.lines[above])])
+    _leave_out_margin(grid, shape, range(first - has_header), "above the table", report)
+    end = _end_of_body(grid, shape, first, report)
+
+    table = Table(header, grid.columns, grid.lines, shape.kinds, grid.separator, None, has_header)
+    table = _body(table.take(slice(first, end)), shape, written, report)
+    if has_header:
+        _place_row_names(table, grid, int(grid.lines[above]), report)
+    return table
+
+
+def _could_be_header(row: Row, shape: Shape) -> bool:
+    """Over two columns, one name will do if the other column names the rows."""
+    return row.n_filled >= shape.least_filled or (
+        len(row.cells) == 2 and shape.kinds[0] != "date" and " " not in row.cells[0]
+    )
+
+
+def _stands_under_header(row: Row, shape: Shape) -> bool:
+    """A total or a comment may come between the header and the first row of data."""
+    if shape.is_remark(row):
+        return row.n_filled < shape.least_filled
+    return any(map(names_a_total, row.cells[:8])) and any(shape.matches(row))
+
+
+def _end_of_body(grid: Grid, shape: Shape, first: int, report: Report) -> int:
+    end = len(grid)
+    while end > first + 1 and not shape.could_be_data(grid.row(end - 1)):
         end -= 1
-
-    has_header = first > 0 and rows[first - 1].n_filled >= shape.least_filled
-    header = rows[first - 1].cells if has_header else [""] * len(shape.kinds)
-    data = [row for row in rows[first:end] if not _is_remark(row) and row.cells != header]
-    body = [row for row in data if not shape.is_total(row)] or data
-    skipped = {
-        "title": first - has_header,
-        "total": len(data) - len(body),
-        "closing": len(rows) - end,
-    }
-    notes += [f"{n} {what} row{'s' * (n > 1)} skipped" for what, n in skipped.items() if n]
-
-    lacks_one_name = len(header) > 2 and all(header[:-1]) and not header[-1]
-    if lacks_one_name and body[0].cells[0] == "1":  # R's write.table has none for the row numbers
-        header = ["", *header[:-1]]
-    return Table([name.lstrip("#% ") for name in header], body, shape.kinds, found.separator)
+    _leave_out_margin(grid, shape, range(end, len(grid)), "below the table", report)
+    return end
 
 
-def _usual_kind(cells: Iterable[str]) -> Kind:
-    kinds: list[Kind] = [kind for kind in map(kind_of, cells) if kind != "missing"]
-    return statistics.mode(kinds) if kinds else "missing"
+def _leave_out_margin(grid: Grid, shape: Shape, places: range, reason: str, report: Report) -> None:
+    """A row as full as those of the body may be one of them, with words for its values."""
+    rows = map(grid.row, places[:_SAMPLE_ROWS])
+    full = [row for row in rows if row.n_filled >= max(2, shape.usually_filled)]
+    matters = any(not shape.is_remark(row) or all(shape.matches(row) or [False]) for row in full)
+    report.leave_out(reason, grid.lines[places.start : places.stop], matters=matters)
 
 
-def _is_remark(row: Row) -> bool:
-    return _REMARK.match(row.cells[0]) is not None
+def _body(table: Table, shape: Shape, header: list[str], report: Report) -> Table:
+    """Without comments, repeated headers and totals. Only a row with an odd key can be one."""
+    key, kind = table.columns[shape.key], shape.kinds[shape.key]
+    is_odd = key.test(lambda cell: kind_of(cell) != kind, for_numbers=kind != "number")
+    kept = np.ones(len(table), dtype=bool)
+
+    def drop(reason: str, rows: Any, matters: bool = False) -> None:
+        rows = rows[kept[rows]]
+        if len(rows) < kept.sum():
+            kept[rows] = False
+            report.leave_out(reason, table.lines[rows], matters=matters)
+
+    odd = np.flatnonzero(is_odd)
+    repeats = odd if table.has_header else odd[:0]
+    for column, name in zip(table.columns, header, strict=True):
+        repeats = repeats[column.take(repeats).test(name.__eq__)]
+    drop("the header again", repeats)
+    _drop_remarks(table, shape, kept, report)
+    # A total for one date or numbered time is not meant: that is one more series.
+    if kind != "date":
+        totals = [table.columns[i].test(names_a_total) for i in table.columns_of("number")[:8]]
+        odd = np.flatnonzero(np.any([*totals, is_odd & ~key.test(is_unknown)], axis=0))
+    drop("a total", odd[table.rows_naming_a_total(odd)])
+    return table if kept.all() else table.take(kept)
+
+
+def _drop_remarks(table: Table, shape: Shape, kept: Flags, report: Report) -> None:
+    first = table.columns[0]
+    if len(first.texts) > _SAMPLE_ROWS * 100:  # of many ids, look at just those that could be one
+        is_marked = np.append(first.texts.astype("U1") == "#", False)[first.codes]
+        odd = table.columns[shape.key].test(lambda cell: kind_of(cell) != shape.kinds[shape.key])
+        is_marked[odd] = first.take(odd).test(starts_a_remark)
+    else:
+        is_marked = first.test(starts_a_remark)
+    marked = np.flatnonzero(is_marked & kept)
+    grid = Grid(table.lines, table.columns)
+    if len(marked) > len(table) / 2:  # then # is how the labels start
+        marked = marked[table.columns[shape.key].take(marked).test(lambda cell: not cell)]
+    rows = {place: grid.row(place) for place in marked.tolist()}
+    remarks = [place for place, row in rows.items() if shape.is_remark(row)]
+    if len(remarks) < kept.sum():
+        kept[remarks] = False
+        matters = any(any(shape.matches(rows[place])) for place in remarks)
+        report.leave_out("a comment", table.lines[remarks], matters=matters)
+    if (n_labels := len(marked) - len(remarks)) and shape.kinds[0] != "text":
+        report.alerts.append(f"{counted(n_labels, 'row')} with # in front read as data")
+
+
+def _place_row_names(table: Table, grid: Grid, header_line: int, report: Report) -> None:
+    """R's write.table puts the names of rows first, and gives their column no name."""
+    header, written = table.header, grid.as_written(header_line)
+    is_quoted = grid.as_written(int(table.lines[0])).startswith('"')
+    table.is_from_r = is_quoted and written.startswith('"')
+    if len(header) < 2 or header[-1] or not all(header[:-1]) or table.kinds[0] == "date":
+        return
+    if table.columns[-1].test(lambda cell: not cell).any():
+        return
+
+    def n_dates_named(names: list[str]) -> int:
+        return sum(words.says(names[i], words.DATES) for i in table.columns_of("date"))
+
+    shifted = ["", *header[:-1]]
+    gain = n_dates_named(shifted) - n_dates_named(header)
+    names = table.columns[0].take(slice(_SAMPLE_ROWS))
+    are_names = len(names.distinct()[0]) == len(names.codes) and not names.test(is_missing).any()
+    is_short = bool(written) and not written.endswith(grid.separator)
+    if are_names and (gain > 0 or (gain == 0 and is_short)):
+        is_sure = gain > 0 or table.is_from_r
+        (report.notes if is_sure else report.alerts).append(
+            "the header is one name short, so the first column was taken for the names of rows"
+        )
+        table.header, table.is_from_r = shifted, True
