@@ -70,6 +70,8 @@ def label_columns(
     def can_label(column: int) -> bool:
         """A remark or a second count may set one repeated row apart, but makes no series."""
         name, is_text = table.header[column], table.kinds[column] in ("text", "week", "missing")
+        if table.kinds[column] == "date":  # a second date, as of the report, splits up cases
+            return says(name, words.VERSIONS)
         if says(name, words.GROUPS) and (is_text or not says(name, _MEASURES)):
             return True
         if n_repeated < max(2, len(table) / 10) and len(table) > 3:

@@ -1,6 +1,7 @@
 """From records to one series of new cases at even steps."""
 
 import datetime
+import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,7 +61,7 @@ def as_series(records: Records, cumulative: bool, gaps: str, report: Report) -> 
     counts = np.sum([np.bincount(one.places, one.counts, len(index)) for one in reports], axis=0)
     if not parts:  # in a line list, a time without a row is known to have no cases
         return index, _spread(counts, reports) if gaps == "spread" else counts
-    is_unreported = _unreported(reports, len(index), is_one=series is None)
+    is_unreported = _unreported(reports, len(index))
     if not cumulative:
         for part in parts:
             blank = places[np.isnan(part)]
@@ -96,53 +97,34 @@ def _differences(totals: _Reports) -> _Reports:
 
 
 def _end_totals_that_move(parts: list[Floats], series: Any, report: Report) -> None:
-    """A blank total stands as it was, unless another column takes it over in that very row."""
+    """A blank total stands as it was, unless its column ends as another starts at its level."""
     if len(parts) == 1:
         return
-    table = np.array(parts)
-    blank, before = np.isnan(table[:, 1:]), np.nan_to_num(table[:, :-1])
-    stops = blank & (before > 0) & (series[1:] == series[:-1])
-    begins = ~blank & (before == 0)
-    is_taken_over = (np.nan_to_num(table[:, 1:]) * begins).sum(axis=0) >= 0.9 * (
-        before * stops
-    ).sum(axis=0)
+    is_given = ~np.isnan(parts)
+    bounds = [0, *(np.flatnonzero(np.diff(series)) + 1), len(series)]
     n_moved = 0
-    for part, moves in zip(parts, stops & is_taken_over, strict=True):
-        last_given = np.zeros(int(series.max()) + 1, dtype=np.int64)
-        given = np.flatnonzero(~np.isnan(part))
-        last_given[series[given]] = given
-        rows = np.flatnonzero(moves) + 1
-        rows = rows[last_given[series[rows]] < rows]
-        part[rows] = 0
-        n_moved += len(rows)
+    for start, end in itertools.pairwise(bounds):
+        given = [np.flatnonzero(column[start:end]) + start for column in is_given]
+        spans = [(part, rows) for part, rows in zip(parts, given, strict=True) if len(rows)]
+        for (old, old_rows), (new, new_rows) in itertools.permutations(spans, 2):
+            last, first = old_rows[-1], new_rows[0]
+            follows = old_rows[0] + 1 < first and -1 <= last - first <= 1 and last < new_rows[-1]
+            if follows and 0.75 * old[last] <= new[first] <= 1.5 * old[last]:
+                rows = np.union1d(old_rows[old_rows >= first], new_rows)
+                old[rows], new[rows] = np.nan_to_num(old[rows]), np.nan_to_num(new[rows])
+                n_moved += 1
     if n_moved:
         report.alerts.append(
-            f"in {n_moved:,} series, a total ends in one column just as another starts, and was "
-            "taken to go on there"
+            f"in {n_moved:,} series, a total ends in one column just as another starts at its "
+            "level, and was taken to go on there"
         )
 
 
-def _unreported(reports: list[_Reports], length: int, is_one: bool) -> Flags:
-    """The times at which a series that has begun gives no count."""
-    is_unreported = np.zeros(length, dtype=bool)
-    begun = np.zeros(length, dtype=np.int64)
-    for one in reports:
-        expected = np.bincount(one.places[one.starts], minlength=length).cumsum()
-        if len(reports) > 1 and not is_one:  # a total that has moved on is not expected again
-            expected -= np.bincount(_moved_at(one) + 1, minlength=length + 1)[:length].cumsum()
-        is_unreported |= np.bincount(one.places, minlength=length) < expected
-        begun += expected
-    return is_unreported | (begun == 0)
-
-
-def _moved_at(reports: _Reports) -> Counts:
-    """The places at which series end with all their cases taken back."""
-    if not len(reports.places):
-        return reports.places
-    firsts = np.flatnonzero(reports.starts)
-    lasts = np.append(firsts[1:], len(reports.places)) - 1
-    is_emptied = (np.add.reduceat(reports.counts, firsts) == 0) & (reports.counts[lasts] < 0)
-    return reports.places[lasts[is_emptied]]
+def _unreported(reports: list[_Reports], length: int) -> Flags:
+    """The times at which a series that has begun gives no count, or before any has begun."""
+    begun = sum(np.bincount(one.places[one.starts], minlength=length) for one in reports)
+    given = sum(np.bincount(one.places, minlength=length) for one in reports)
+    return np.asarray(given < np.cumsum(begun).clip(min=1))
 
 
 def _with_gaps(
