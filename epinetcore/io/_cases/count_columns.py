@@ -90,7 +90,7 @@ class _Evidence:
         of_cases = [i for i in counts if names_cases(header[i])]
         # Counts that are mostly "<5" or blank must not make a line list.
         of_cases = of_cases or [i for i in self._free if self._holds_few_numbers(i)]
-        lists_people = bool(ids) and not self._is_panel()
+        lists_people = bool(ids and (numeric or of_cases)) and not self._is_panel()
 
         if len(of_cases) == 1 and not (lists_people and self._is_doubtful(of_cases[0])):
             return of_cases
@@ -190,13 +190,13 @@ class _Evidence:
         if not self._n_repeats:
             return True
         table = self._table
+        most_series = len(table) / (0.75 * self._n_times)
         labels = [
             table.cells(i).codes
-            for i in range(len(table.header))
-            if (table.kinds[i] == "text" or says(table.header[i], words.GROUPS))
-            and len(set(self._top(i))) <= max(len(table) / 2, 1)
-            and not (len(table) > _SAMPLE_ROWS and says(table.header[i], words.IDS | words.PEOPLE))
-            and not (len(set(self._top(i))) == _SAMPLE_ROWS and self._n_times * 10**5 < len(table))
+            for i, name in enumerate(table.header)
+            if (table.kinds[i] == "text" or says(name, words.GROUPS))
+            and not (says(name, words.PEOPLE) or table.columns[i].is_packed)
+            and len(set(self._top(i))) <= most_series
         ]
         series = combined(labels, len(table))
         is_full = len(table) >= 0.75 * self._n_times * (int(series.max()) + 1)
@@ -226,15 +226,10 @@ class _Evidence:
 
     def _n_repeated_ids(self, index: int) -> int:
         column = self._table.columns[index]
-        # Hashes are sorted far faster than texts are compared. A number's is that of its digits.
-        by_text = np.fromiter(map(hash, column.texts), np.int64, len(column.texts))
-        if column.plain is not None:
-            for place in column.used():
-                if (cell := column.texts[place]).isdecimal() and len(cell) < 16:
-                    by_text[place] = int(cell)
-        keys = by_text[column.codes]
-        if column.plain is not None:
-            keys[column.codes < 0] = column.plain[column.codes < 0]
-        keys.sort()
-        repeated = keys[1:][keys[1:] == keys[:-1]]
-        return int((~np.isin(repeated, [hash(cell) for cell in ("", "NA")])).sum())
+        keys = column.fingerprints()
+        ordered = np.sort(keys)
+        if not len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
+            return 0
+        rows = np.flatnonzero(np.isin(keys, repeated))
+        known = rows[~column.take(rows).test(is_unknown)]
+        return len(known) - len(np.unique(keys[known]))

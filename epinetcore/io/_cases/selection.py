@@ -97,7 +97,7 @@ def _names_a_measure(value: str) -> bool:
 
 
 def _names_a_sum(value: str) -> bool:
-    is_all = len(value) < 20 and says_only(value, _ALL) and not any(map(str.isdecimal, value))
+    is_all = len(value) < 20 and not any(map(str.isdecimal, value)) and says_only(value, _ALL)
     return names_a_total(value) or (is_all and says(value, _ALL - {"age", "ages", "groups"}))
 
 
@@ -111,7 +111,8 @@ def _without_unnamed_sum(
     table: Table, column: int, amounts: Amounts, chosen: Flags, report: Report
 ) -> Flags:
     cells = table.cells(column)
-    sizes = np.bincount(cells.codes, np.where(chosen, np.nan_to_num(amounts.by_row()), 0))
+    by_row = amounts.by_row()
+    sizes = np.bincount(cells.codes, np.where(chosen & ~np.isnan(by_row), by_row, 0))
     largest = int(sizes.argmax())
     # A sum makes up half of everything, a third with subtotals, and less if it covers less time.
     if (sizes > 0).sum() < 3 or sizes[largest] < sizes[sizes > 0].sum() / 10:

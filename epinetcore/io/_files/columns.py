@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
@@ -13,6 +13,7 @@ from epinetcore._base.types import Counts, Flags, Floats
 
 Codes: TypeAlias = NDArray[np.signedinteger[Any]]
 
+WIDEST_PACKED = 256
 _PLAIN = -1
 
 
@@ -20,10 +21,25 @@ def number_text(value: float) -> str:
     return str(int(value)) if value.is_integer() else repr(value)
 
 
+def _packed(texts: Iterable[str]) -> NDArray[np.bytes_]:
+    return np.array([text.encode() for text in texts], dtype="S")
+
+
+def hashes(packed: NDArray[np.bytes_]) -> NDArray[np.uint64]:
+    n_words = -(-packed.itemsize // 8)
+    words = np.ascontiguousarray(packed, f"S{8 * n_words}").view(np.uint64).reshape(-1, n_words)
+    mixed = words[:, 0].copy()
+    for word in words.T[1:]:
+        mixed *= np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+        mixed += word
+    return mixed
+
+
 @dataclass(frozen=True)
 class Column:
-    texts: NDArray[np.object_]
-    """Trimmed. Some may occur twice, or in no row."""
+    texts: NDArray[Any]
+    """Trimmed. Some may occur twice, or in no row. Many ids stay packed as bytes of UTF-8."""
     codes: Codes
     """For each row, its place in `texts`, or -1 if its cell is in `plain`."""
     plain: Floats | None = None
@@ -42,21 +58,38 @@ class Column:
 
     @classmethod
     def joined(cls, parts: Sequence[Column]) -> Column:
-        codes, offset = [], 0
+        n_rows, start, offset = sum(len(part.codes) for part in parts), 0, 0
+        codes = np.empty(n_rows, dtype=np.int32)
+        plain = np.zeros(n_rows) if any(part.plain is not None for part in parts) else None
         for part in parts:
-            codes.append(np.where(part.codes < 0, _PLAIN, part.codes.astype(np.int32) + offset))
+            rows = slice(start, start := start + len(part.codes))
+            np.add(part.codes, np.int32(offset), out=codes[rows])
+            if plain is not None and part.plain is not None:
+                codes[rows][part.codes < 0], plain[rows] = _PLAIN, part.plain
             offset += len(part.texts)
-        plain = None
-        if any(part.plain is not None for part in parts):
-            plain = np.concatenate(
-                [np.zeros(len(part.codes)) if part.plain is None else part.plain for part in parts]
-            )
-        return cls(np.concatenate([part.texts for part in parts]), np.concatenate(codes), plain)
+        loose = [text for part in parts if not part.is_packed for text in part.texts]
+        if len(loose) < offset and max(map(len, loose), default=0) <= WIDEST_PACKED // 4:
+            texts = [part.texts if part.is_packed else _packed(part.texts) for part in parts]
+        else:
+            texts = [np.array(part.texts_at(slice(None)), dtype=object) for part in parts]
+        return cls(np.concatenate(texts), codes, plain)
+
+    @property
+    def is_packed(self) -> bool:
+        return bool(self.texts.dtype.kind == "S")
+
+    def texts_at(self, places: Any) -> list[str]:
+        texts: list[Any] = self.texts[places].tolist()
+        return list(map(bytes.decode, texts)) if self.is_packed else texts
+
+    def is_blank_text(self) -> Flags:
+        return np.asarray(self.texts == (b"" if self.is_packed else ""))
 
     def cell(self, row: int) -> str:
         if self.plain is not None and self.codes[row] < 0:
             return number_text(float(self.plain[row]))
-        return str(self.texts[self.codes[row]])
+        text = self.texts[self.codes[row]]
+        return str(text.decode() if self.is_packed else text)
 
     def take(self, rows: Any) -> Column:
         return Column(
@@ -65,20 +98,40 @@ class Column:
 
     def used(self) -> Counts:
         """The places in `texts` that some row has."""
-        is_used = np.zeros(len(self.texts) + 1, dtype=bool)
+        if self.plain is not None or len(self.codes) < len(self.texts) / 8:
+            return np.unique(self.codes[self.codes >= 0]).astype(np.int64)
+        is_used = np.zeros(len(self.texts), dtype=bool)
         is_used[self.codes] = True
-        return np.flatnonzero(is_used[:-1])
+        return np.flatnonzero(is_used)
 
     def test(self, rule: Callable[[str], object], for_numbers: bool = False) -> Flags:
+        has_few_texts = len(self.texts) < len(self.codes) / 8
+        places = np.arange(len(self.texts)) if has_few_texts else self.used()
+        results = np.zeros(len(self.texts) + 1, dtype=bool)
+        results[places] = np.fromiter(map(rule, self.texts_at(places)), bool, len(places))
+        results[_PLAIN] = for_numbers and self.plain is not None
+        return results.take(self.codes) if results.any() else np.zeros(len(self.codes), dtype=bool)
+
+    def fingerprints(self) -> NDArray[np.uint64]:
+        """For each row, a hash of its cell. Those of blank cells are 0."""
+        if self.is_packed:
+            by_text = hashes(self.texts)
+        else:
+            by_text = np.fromiter(map(hash, self.texts), np.int64, len(self.texts)).view(np.uint64)
+        if self.plain is None:
+            return by_text.take(self.codes)
         used = self.used()
-        results = np.full(len(self.texts) + 1, for_numbers)
-        results[used] = np.fromiter(map(rule, self.texts[used]), bool, len(used))
-        return results[self.codes]
+        for place, text in zip(used, self.texts_at(used), strict=True):
+            if text.isdecimal() and len(text) < 16:  # as if it had been parsed like the others
+                by_text[place] = np.float64(int(text) + 0.5).view(np.uint64)
+        keys, is_text = (self.plain + 0.5).view(np.uint64), self.codes >= 0
+        keys[is_text] = by_text[self.codes[is_text]]
+        return keys
 
     def distinct(self) -> tuple[list[str], Codes]:
         """Each cell once, and for each row its place among them."""
         used = self.used()
-        cells, codes = self.texts[used].tolist(), self.codes
+        cells, codes = self.texts_at(used), self.codes
         if self.plain is not None:
             import pandas as pd
 
@@ -91,7 +144,7 @@ class Column:
         merged = Column.of(cells)
         renumbered = np.zeros(used.max(initial=0) + 1, dtype=np.int32)
         renumbered[used] = merged.codes
-        return merged.texts.tolist(), renumbered[codes]
+        return merged.texts.tolist(), renumbered.take(codes)
 
 
 class Cells(NamedTuple):

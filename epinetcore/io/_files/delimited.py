@@ -4,15 +4,15 @@ import csv
 import io
 import re
 import warnings
-from collections import Counter
 from typing import Any
 
 import numpy as np
 
-from epinetcore.io._files.account import Account
-from epinetcore.io._files.columns import Column
+from epinetcore.io._files.columns import WIDEST_PACKED, Column, hashes
+from epinetcore.io._files.decoding import Source
 from epinetcore.io._files.grids import (
     Grid,
+    check_size,
     grid_of_rows,
     stacked,
     without_blank_rows,
@@ -28,52 +28,74 @@ from epinetcore.io._files.rows import (
     split_lines,
 )
 
-_TOP_CHARACTERS = 1 << 16
-_BLOCK_CHARACTERS = 1 << 22
-_LEAD = "\x01"
+_TOP_BYTES = 1 << 16
+_BLOCK_BYTES = 1 << 23
+_MOST_BYTES = 1 << 30
+_FEWEST_IDS = 5000
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?", re.A)
 _TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.+Z-]*", re.A)
 
 
-def grid_of_text(text: str, account: Account) -> Grid:
-    end = _end_of_row(text, 0, _TOP_CHARACTERS)
-    top = text[:end].removesuffix("\n").split("\n")
+def grid_of_text(source: Source) -> Grid:
+    content = _utf8(source)
+    end = _end_of_row(content, 0, _TOP_BYTES)
+    top = content[:end].decode().removesuffix("\n").split("\n")
     check_lengths(top)
     if declared := declared_separator(top[0]):
         top[0] = ""
-        account.leave_out("the name of the separator", [1])
+        source.account.leave_out("the name of the separator", [1])
     separator = declared or detect_separator(top)
-    account.show_rows(row for row in split_lines(top, separator) if "".join(row.cells).strip())
+    rows = split_lines(top, separator)
+    source.account.show_rows(row for row in rows if "".join(row.cells).strip())
 
     parts = [_by_rows(top, separator, 1)]
-    line, most_cells = len(top) + 1, max(MOST_CELLS, len(text))
-    parser = _BlockParser(parts[0], separator) if end < len(text) else None
-    while parser and (start := end) < len(text):
+    line, most_cells = len(top) + 1, max(MOST_CELLS, len(content))
+    parser = _BlockParser(parts[0], separator) if end < len(content) else None
+    while parser and (start := end) < len(content):
         # Blocks grow, so that a poor guess at a column's type costs little.
-        end = _end_of_row(text, start, min(4 * start, _BLOCK_CHARACTERS))
-        block = text[start:end]
-        n_lines = block.count("\n") + (not block.endswith("\n"))
-        if len(parts[0].columns) * (line + n_lines) > most_cells:
-            raise ValueError(f"the table has more than the limit of {most_cells:,} cells")
+        end = _end_of_row(content, start, min(8 * start, _BLOCK_BYTES))
+        block = content[start:end]
+        n_lines = int(np.count_nonzero(np.frombuffer(block, np.uint8)[:-1] == ord("\n"))) + 1
+        check_size(len(parts[0].columns) * (line + n_lines), most_cells)
         if columns := parser.columns(block, n_lines):
             parts.append(Grid(np.arange(line, line + n_lines), columns))
         else:
-            parts.append(_by_rows(block.split("\n"), separator, line))
+            parts.append(_by_rows(block.decode().split("\n"), separator, line))
         line += n_lines
-    del text
+    del content
     grid = without_blank_rows(stacked(parts, most_cells))
     return Grid(grid.lines, without_margins(grid.columns), separator, top)
 
 
-def _end_of_row(text: str, start: int, length: int) -> int:
-    """The first line end after `length` characters that is not within quotes."""
-    first = end = text.find("\n", start + length) + 1 or len(text)
-    n_quotes = text.count('"', start, end) if text.find('"', start, end) >= 0 else 0
+def _utf8(source: Source) -> bytes:
+    """What `source.text()` holds, without the cost of decoding plain ASCII."""
+    pieces, size = [], 0
+    for piece in source.pieces():
+        if b"\0" in piece:
+            raise ValueError("this is binary data, not text")
+        if (size := size + len(piece)) > _MOST_BYTES:
+            raise ValueError("only edge lists can be larger than 1 GiB")
+        pieces.append(piece)
+    content = b"".join(pieces)
+    pieces.clear()
+    if not content.isascii():
+        content = source.decode(content).replace("\ufeff", "").encode()
+    if b"\r" in content:
+        is_windows = content.count(b"\r\n") == content.count(b"\r")
+        lines = content.replace(b"\r", b"") if is_windows else content.replace(b"\r\n", b"\n")
+        content = lines.replace(b"\r", b"\n")
+    return content.rstrip(b"\x1a")
+
+
+def _end_of_row(content: bytes, start: int, length: int) -> int:
+    """The first line end after `length` bytes that is not within quotes."""
+    first = end = content.find(b"\n", start + length) + 1 or len(content)
+    n_quotes = content.count(b'"', start, end) if content.find(b'"', start, end) >= 0 else 0
     for _ in range(MOST_LINES_IN_A_ROW + 1):
         if n_quotes % 2 == 0:
             return end
-        before, end = end, text.find("\n", end) + 1 or len(text)
-        n_quotes += text.count('"', before, end)
+        before, end = end, content.find(b"\n", end) + 1 or len(content)
+        n_quotes += content.count(b'"', before, end)
     return first
 
 
@@ -87,87 +109,129 @@ def _by_rows(lines: list[str], separator: str, start: int) -> Grid:
 
 
 class _BlockParser:
-    """Columns that began as plain numbers are parsed as numbers for as long as that is safe."""
+    """Text comes as bytes of a fixed width, and plain numbers as numbers while that is safe."""
 
     def __init__(self, top: Grid, separator: str) -> None:
-        self._separator, self._width = separator, len(top.columns)
+        self._separator, self._n_columns = separator, len(top.columns)
+        self._widths: list[int] = []
         self._blanks: dict[int, str] = {}
         """For each column of numbers, how it marks a missing one."""
+        self._expects_blanks = False
         self._with_fractions: set[int] = set()
         self._with_clock: set[int] = set()
-        self._varied: set[int] = set()
+        self._of_ids: set[int] = set()
         for i, column in enumerate(top.columns):
-            cells = column.texts[column.codes[len(top) // 2 :][-200:]].tolist()
+            cells = column.texts_at(column.codes[len(top) // 2 :][-200:])
+            self._widths.append((max(map(len, cells)) + 4) // 8 * 8 + 8)
             present = [cell for cell in cells if not is_missing(cell)]
             if present and all(map(_PLAIN_NUMBER.fullmatch, present)):
-                self._blanks[i] = max(Counter(filter(is_missing, cells)), default="")
+                self._blanks[i] = next(filter(is_missing, cells), "")
                 if decimal_mark_in(present) == ".":
                     self._with_fractions.add(i)
             elif present and all(map(_TIMESTAMP.fullmatch, present)):
                 self._with_clock.add(i)
 
-    def columns(self, block: str, n_lines: int) -> list[Column] | None:
+    def columns(self, block: bytes, n_lines: int) -> list[Column] | None:
         """None if rows are too wide or take several lines, which only the slow parser follows."""
-        content, blanks = block.encode(), self._blanks
-        while (frame := self._parsed(content, blanks)) is not None and len(frame) == n_lines:
-            safe = {i: mark for i, mark in blanks.items() if self._is_plain(frame[i], i, content)}
-            if len(safe) == len(blanks):
+        blanks = self._blanks
+        while (found := self._parsed(block, blanks)) and len(found[0]) == n_lines:
+            doubtful = [i for i in blanks if not self._is_plain(found[i], i, block)]
+            cut = [i for i, cells in enumerate(found) if i not in blanks and _may_be_cut(cells)]
+            if not doubtful and not cut:
                 return [
-                    Column.of_numbers(frame[i].to_numpy(np.float64), blanks[i])
+                    Column.of_numbers(cells.astype(np.float64), blanks[i])
                     if i in blanks
-                    else self._text_column(frame[i], i)
-                    for i in range(self._width)
+                    else self._text_column(cells, i)
+                    for i, cells in enumerate(found)
                 ]
-            blanks = safe
+            for i in cut:
+                self._widths[i] *= 2
+            if self._expects_blanks:
+                blanks = {i: mark for i, mark in blanks.items() if i not in doubtful}
+            self._expects_blanks |= bool(doubtful)
         return None
 
-    def _parsed(self, content: bytes, blanks: dict[int, str]) -> Any:
+    def _parsed(self, block: bytes, blanks: dict[int, str]) -> list[Any]:
         import pandas as pd
 
-        if not self._width or not self._separator.isascii() or self._separator == '"':
-            return None
-        texts = set(range(self._width)) - set(blanks)
-        # A first row of our own keeps pandas from reading categories such as 01 as numbers.
-        lead = self._separator.join(_LEAD if i in texts else "0" for i in range(self._width))
+        if not self._n_columns or not self._separator.isascii() or self._separator == '"':
+            return []
+        types = {
+            i: f"S{width}" if width <= WIDEST_PACKED else "O"
+            for i, width in enumerate(self._widths)
+            if i not in blanks
+        }
         try:
             with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
-                return pd.read_csv(
-                    io.BytesIO(f"{lead}\n".encode() + content),
+                frame = pd.read_csv(
+                    io.BytesIO(block),
                     sep={"": "\x1f", " ": r"\s+"}.get(self._separator, self._separator),
-                    names=range(self._width),
+                    names=range(self._n_columns),
                     index_col=False,
-                    dtype={i: object if i in self._varied else "category" for i in texts},
+                    dtype=types,
+                    na_filter=self._expects_blanks,
                     keep_default_na=False,
                     na_values={i: [mark] for i, mark in blanks.items()},
                     skip_blank_lines=False,
                     skipinitialspace=self._separator != "\t",
                     quoting=csv.QUOTE_MINIMAL if self._separator else csv.QUOTE_NONE,
                     low_memory=False,
-                ).iloc[1:]
+                )
         except (ValueError, OverflowError, pd.errors.ParserWarning):
-            return None
+            return []
+        return [np.ascontiguousarray(frame[i], types.get(i)) for i in range(self._n_columns)]
 
-    def _is_plain(self, cells: Any, index: int, content: bytes) -> bool:
-        if cells.dtype.kind not in "if" or (np.abs(values := cells.to_numpy()) > 1e15).any():
+    def _is_plain(self, values: Any, index: int, block: bytes) -> bool:
+        if values.dtype.kind not in "if" or (values > 1e15).any() or (values < -1e15).any():
             return False
-        if cells.dtype.kind == "i" or index in self._with_fractions:
+        if values.dtype.kind == "i" or index in self._with_fractions:
             return True
         # The point in 1.234 or 1.000 may mark thousands.
-        return not (values % 1 > 0).any() and b".000" not in content
+        return not (np.floor(values) < values).any() and b".000" not in block
 
     def _text_column(self, cells: Any, index: int) -> Column:
-        if index in self._varied:
-            texts, codes = cells.to_numpy(object, na_value="").tolist(), np.arange(len(cells))
-        else:
-            texts = [*cells.cat.categories.tolist(), ""]
-            texts[texts.index(_LEAD)] = ""
-            codes = cells.cat.codes.to_numpy(np.int32) % len(texts)
-            if len(texts) > len(cells) / 2:
-                self._varied.add(index)
-        texts = list(map(str.strip, texts))
+        if cells.dtype.kind != "S":
+            return self._trimmed(Column.of([cell if cell == cell else "" for cell in cells]))
+        if index in self._with_clock:  # only the day counts, and there are far fewer days
+            has_clock = _as_bytes(cells)[:, 13] == ord(":")
+            cells = np.where(has_clock, cells.astype("S10"), cells)
+        if index in self._of_ids and self._separator and _are_trimmed(cells):
+            return Column(cells, np.arange(len(cells), dtype=np.int32))
+        column = _by_distinct_cells(cells)
+        if len(column.texts) > max(0.9 * len(cells), _FEWEST_IDS):
+            self._of_ids.add(index)
+        return self._trimmed(column)
+
+    def _trimmed(self, column: Column) -> Column:
+        texts = list(map(str.strip, column.texts_at(slice(None))))
         if not self._separator:
             texts = [text.strip('"').strip() for text in texts]
-        if index in self._with_clock:  # only the day counts, and there are far fewer days
-            days = Column.of([text[:10] if text[13:14] == ":" else text for text in texts])
-            return days.take(codes)
-        return Column(np.array(texts, dtype=object), codes.astype(np.int32))
+        return Column(np.array(texts, dtype=object), column.codes)
+
+
+def _as_bytes(cells: Any) -> Any:
+    return cells.view(np.uint8).reshape(len(cells), -1)
+
+
+def _may_be_cut(cells: Any) -> bool:
+    return cells.dtype.kind == "S" and bool(_as_bytes(cells)[:, -1].any())
+
+
+def _are_trimmed(cells: Any) -> bool:
+    """Whether none starts or ends with a byte that could belong to a space."""
+    table = _as_bytes(cells)
+    lasts = table.ravel()[np.arange(0, table.size, cells.itemsize) + np.strings.str_len(cells) - 1]
+    return not any(
+        (((ends <= 32) & (ends > 0)) | (ends > 127)).any() for ends in (table[:, 0], lasts)
+    )
+
+
+def _by_distinct_cells(cells: Any) -> Column:
+    import pandas as pd
+
+    codes, distinct = pd.factorize(hashes(cells))
+    texts = np.empty(len(distinct), dtype=cells.dtype)
+    texts[codes] = cells
+    if texts.take(codes).tobytes() != cells.tobytes():  # two cells share a hash
+        texts, codes = np.unique(cells, return_inverse=True)
+    return Column(texts, codes.astype(np.int32))

@@ -32,7 +32,7 @@ class Grid:
 
 def grid_of_rows(rows: Sequence[Row]) -> Grid:
     width = max((len(row.cells) for row in rows), default=0)
-    _check_size(width * len(rows), MOST_CELLS)
+    check_size(width * len(rows), MOST_CELLS)
     padded = ([*map(str.strip, cells), *[""] * (width - len(cells))] for _, cells in rows)
     columns = [Column.of(cells) for cells in zip(*padded, strict=True)]
     return Grid(np.array([row.line for row in rows], dtype=np.int64), columns)
@@ -41,7 +41,7 @@ def grid_of_rows(rows: Sequence[Row]) -> Grid:
 def stacked(parts: Sequence[Grid], most_cells: int = MOST_CELLS) -> Grid:
     lines = np.concatenate([part.lines for part in parts])
     width = max(len(part.columns) for part in parts)
-    _check_size(width * len(lines), most_cells)
+    check_size(width * len(lines), most_cells)
 
     def piece(part: Grid, index: int) -> Column:
         if index < len(part.columns):
@@ -53,10 +53,10 @@ def stacked(parts: Sequence[Grid], most_cells: int = MOST_CELLS) -> Grid:
 
 def without_blank_rows(grid: Grid) -> Grid:
     blank = np.arange(len(grid))
-    for column in sorted(grid.columns, key=lambda column: len(column.texts)):
+    for column in sorted(grid.columns, key=lambda one: (one.plain is not None, len(one.texts))):
         if len(blank):
-            cells = column if len(blank) == len(grid) else column.take(blank)
-            blank = blank[np.append(column.texts == "", False)[cells.codes]]
+            is_blank = np.append(column.is_blank_text(), False)
+            blank = blank[is_blank[column.codes[blank]]] if is_blank.any() else blank[:0]
     if len(blank) == len(grid):
         raise ValueError("the file is empty")
     if not len(blank):
@@ -67,12 +67,16 @@ def without_blank_rows(grid: Grid) -> Grid:
 
 def without_margins(columns: list[Column]) -> list[Column]:
     def is_blank(column: Column) -> bool:
-        return column.plain is None and not any(column.texts)
+        return (
+            not any(column.texts_at(slice(9)))
+            and column.plain is None
+            and bool(column.is_blank_text().all())
+        )
 
     filled = [i for i, column in enumerate(columns) if not is_blank(column)]
     return columns[filled[0] : filled[-1] + 1]
 
 
-def _check_size(n_cells: int, most: int) -> None:
+def check_size(n_cells: int, most: int) -> None:
     if n_cells > most:
         raise ValueError(f"the table has more than the limit of {most:,} cells")

@@ -90,7 +90,7 @@ class Table:
     @cached_property
     def _decimal_elsewhere(self) -> str | None:
         tops = (column.take(slice(_SAMPLE_ROWS)) for column in self.columns)
-        return decimal_mark_in(cell for top in tops for cell in top.texts[top.used()])
+        return decimal_mark_in(cell for top in tops for cell in top.texts_at(top.used()))
 
     def rows_naming_a_total(self, among: Counts) -> Flags:
         named = [column.take(among).test(names_a_total) for column in self.columns[:8]]
@@ -112,7 +112,7 @@ def read_table(source: Source, report: Report, sheet: str | int | None = None) -
         account.show_rows(rows)
         return _find_table(grid_of_rows(rows), report)
     account.format = "text"
-    grid = grid_of_text(source.text(), account)
+    grid = grid_of_text(source)
     if grid.separator:
         account.format += f" separated by {_SEPARATORS.get(grid.separator, shown(grid.separator))}"
     return _find_table(grid, report)
@@ -227,7 +227,10 @@ def _body(table: Table, shape: Shape, header: list[str], report: Report) -> Tabl
 def _drop_remarks(table: Table, shape: Shape, kept: Flags, report: Report) -> None:
     first = table.columns[0]
     if len(first.texts) > _SAMPLE_ROWS * 100:  # of many ids, look at just those that could be one
-        is_marked = np.append(first.texts.astype("U1") == "#", False)[first.codes]
+        starts = (
+            first.texts.astype("S1") == b"#" if first.is_packed else first.texts.astype("U1") == "#"
+        )
+        is_marked = np.append(starts, False).take(first.codes)
         odd = table.columns[shape.key].test(lambda cell: kind_of(cell) != shape.kinds[shape.key])
         is_marked[odd] = first.take(odd).test(starts_a_remark)
     else:
