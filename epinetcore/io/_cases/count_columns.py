@@ -20,6 +20,9 @@ ROWS = "rows"
 
 _POPULATIONS = {"cent", "hundred", "thousand", "million", "mille", "population", "pop"}
 _TIMES = words.WEEKS | words.DAYS | words.STEPS | words.YEARS | words.MONTHS | words.DATES
+_NOT_IDS = (
+    words.TRAITS | words.RATES | words.OTHER_EVENTS | words.OF_COUNTS | words.SMOOTHED | _TIMES
+) - (words.PEOPLE | words.NUMBERING)
 _SAMPLE_ROWS = 2000
 
 
@@ -51,7 +54,7 @@ def _names_a_rate(name: str) -> bool:
 
 
 def names_cases(name: str) -> bool:
-    if says_only(name, words.AMOUNTS | words.NEW | words.PER_STEP):
+    if says_only(name, words.AMOUNTS | words.NEW | words.PER_STEP | words.CUMULATIVE):
         return True
     # In "case age" the cases only say whose age it is, unlike in "cases by age".
     plural = says(name, words.CASES - words.PEOPLE - {"infection", "infected", "positive"})
@@ -60,9 +63,8 @@ def names_cases(name: str) -> bool:
 
 
 def _may_name_ids(name: str) -> bool:
-    return says(name, words.PEOPLE | {"no", "nr"}) and says_only(
-        name, words.PEOPLE | words.NUMBERING
-    )
+    of_people = says(name, words.PEOPLE) and not says(name, _NOT_IDS)
+    return of_people or says_only(name, words.NUMBERING | {"n"})
 
 
 class _Evidence:
@@ -97,12 +99,17 @@ class _Evidence:
         has_no_counts = not numeric or (lists_people and self._n_repeats > 0)
         if not of_cases and has_no_counts and (self._n_repeats or ids or self._is_bare(numbering)):
             self._check_unique(ids)
+            if not self._n_repeats and not any(says(header[i], words.IDS) for i in ids):
+                self._report.alerts.append(
+                    "no column holds counts, so each row was taken for one case, though no time "
+                    "comes twice"
+                )
             return []
         plausible = of_cases or counts or numeric
-        if len(plausible) == 1 and not of_cases and not lists_people and self._is_panel():
-            return plausible
-        if len(plausible) == 1 and not of_cases and self._n_repeats <= len(table) / 10:
-            if not any(says(header[i], words.PEOPLE) for i in ids):
+        if len(plausible) == 1 and not of_cases:
+            # Without a telling name, numbers are counts only in a table with a row for each time.
+            is_regular = self._n_repeats <= len(table) / 10 or self._is_panel()
+            if is_regular and (not ids or says(header[plausible[0]], words.OTHER_EVENTS)):
                 return plausible
         found = (
             f"the counts could be in {table.names(plausible)}"
@@ -175,15 +182,20 @@ class _Evidence:
         if not self._is_panel():
             is_doubtful = 0.8 <= share < 1 or (share == 1 and not rises and self._n_repeats < 2)
             holds_ids = share == 1
+            if not says(name, words.PEOPLE):  # "n" is far more often over counts
+                is_doubtful, holds_ids = False, rises and len(steps) >= 4 and np.median(steps) == 1
         else:
-            holds_ids = len(steps) >= 3 and bool((steps == 1).all())
-            is_doubtful = rises and not holds_ids and self._n_repeats > 0
+            is_serial = len(steps) >= 3 and bool((steps == 1).all())
+            holds_ids = (
+                is_serial and all(column < other for other in self._taken) and bool(self._taken)
+            )
+            is_doubtful = is_serial and not holds_ids and says(name, words.PEOPLE)
         if is_doubtful:
             raise ValueError(
                 f"column {self._table.names([column])} could hold ids or counts; name it with "
                 f"count, or set count to '{ROWS}' if each row is one case"
             )
-        return holds_ids
+        return bool(holds_ids)
 
     def _is_panel(self) -> bool:
         """Whether there is one row for each time, or for nearly each time and label."""

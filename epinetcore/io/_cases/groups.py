@@ -25,13 +25,15 @@ def combined(labels: Sequence[Codes], n_rows: int) -> Codes:
     return codes
 
 
-def _slots(times: Counts, series: Codes | None) -> tuple[Counts, int]:
+def _slots(times: Counts, series: Codes | None) -> tuple[Codes, int]:
     """A number for each series and time that sorts them so, and a bound on those numbers."""
-    slots, span = times - times.min(), int(np.ptp(times)) + 1
-    if series is None:
-        return slots, span
-    slots += series * np.int64(span)
-    return slots, span * (int(series.max()) + 1)
+    first = int(times.min())
+    span = int(times.max()) - first + 1
+    size = span * (1 if series is None else int(series.max()) + 1)
+    slots = np.subtract(times, first, dtype=np.int32 if size < 2**31 else np.int64)
+    if series is not None:
+        slots += np.multiply(series, span, dtype=slots.dtype)
+    return slots, size
 
 
 def n_repeats(times: Counts, series: Codes | None = None) -> int:
@@ -61,8 +63,9 @@ def label_columns(
     """The fewest that tell the chosen series apart; or None if rows of one time simply add up."""
     if not chosen.all():
         table, times = table.take(chosen), times[chosen]
+    free = [i for i in range(len(table.header)) if i not in used]
     if not (n_repeated := n_repeats(times)):
-        return []
+        return [i for i in free if _take_turns(table, times, i)]
 
     def repeats_within(columns: list[int]) -> int:
         return n_repeats(times, combined([table.cells(i).codes for i in columns], len(table)))
@@ -81,7 +84,6 @@ def label_columns(
         n_labels = len(table.cells(column).texts)
         return n_labels <= len(table) / 2 or (is_text and n_repeated == len(table) - 1)
 
-    free = [i for i in range(len(table.header)) if i not in used]
     labels = [i for i in free if table.kinds[i] in ("text", "week", "missing") and can_label(i)]
     codes = (i for i in free if i not in labels and can_label(i))
     if n_left := repeats_within(labels):
@@ -106,6 +108,16 @@ def label_columns(
     return labels
 
 
+def _take_turns(table: Table, times: Counts, column: int) -> bool:
+    """Whether the column names places that report at different times within one period."""
+    name = table.header[column]
+    if not says(name, words.GROUPS) or says(name, _MEASURES - words.OTHER_EVENTS):
+        return False
+    cells = table.cells(column)
+    n_runs = np.count_nonzero(np.diff(cells.codes[np.argsort(times)])) + 1
+    return bool(len(cells.texts) < min(n_runs, len(table) / 2 + 1)) and "" not in cells.texts
+
+
 def _check_repeats(
     table: Table, times: Counts, labels: list[int], n_repeated: int, report: Report
 ) -> None:
@@ -114,7 +126,9 @@ def _check_repeats(
     order = np.argsort(slots, kind="stable")
     line = table.lines[order[1:][np.diff(slots[order]) == 0].min()]
     has_traits = bool(table.columns_of("text"))
-    is_rare = n_repeated < len(table) / (10 if has_traits else 4)
+    is_rare = n_repeated < len(table) / (10 if has_traits else 4) or (
+        n_repeated == 1 and len(table) > 4
+    )
     if is_rare and len(table.columns_of("date")) <= 1:
         raise ValueError(
             f"line {line}: an earlier row has the same time; remove one or add them up"

@@ -178,5 +178,7 @@ def _check_counts(records: Records, was_named: bool, alerts: list[str]) -> None:
                 advice = "name the column with count" if records.names else "round them"
                 raise ValueError(f"{doubt}, so these may be rates; if they are cases, {advice}")
             alerts.append(f"{doubt}; rates and averages are not counts")
+    if any(words.says(one, words.SMOOTHED) for one in records.names):
+        alerts.append(f"{name} sounds like an average, which varies less than counts do")
     if any(words.says(one, words.PREVALENCE) for one in records.names):
         alerts.append(f"{name} sounds like those ill at the time, not new cases")

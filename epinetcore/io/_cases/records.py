@@ -1,6 +1,8 @@
 """From a table of any shape to records of time, series and count."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from epinetcore._base.text import shown
 from epinetcore._base.types import Counts, Flags, Floats
 from epinetcore.io._cases.choices import Choices, give_role, start_roles
 from epinetcore.io._cases.count_columns import count_columns
-from epinetcore.io._cases.groups import combined, label_columns
+from epinetcore.io._cases.groups import combined, in_order, label_columns
 from epinetcore.io._cases.selection import Amounts, matching_rows, without_sums
 from epinetcore.io._cases.times import (
     Clock,
@@ -30,6 +32,14 @@ from epinetcore.io._files.tables import Table
 MOST_STEPS = 100_000
 
 
+class Selection(NamedTuple):
+    """Some of the records. If they form series, these follow each other, each in order of time."""
+
+    times: Counts
+    parts: list[Floats]
+    series: Codes | None
+
+
 @dataclass(frozen=True)
 class Records:
     times: Times
@@ -41,6 +51,19 @@ class Records:
     """Which records count. The others still show whether the counts are totals."""
     lines: Counts
     names: tuple[str, ...] = ()
+
+    def selection(self, kept: Flags) -> Selection:
+        rows: Any = slice(None) if kept.all() else np.flatnonzero(kept)
+        if self.series is None:
+            return Selection(self.times.values[rows], [part[rows] for part in self.parts], None)
+        order = in_order(self.times.values[rows], self.series[rows]).astype(np.intp)
+        rows = order if isinstance(rows, slice) else rows[order]
+        parts = [part[rows] for part in self.parts]
+        return Selection(self.times.values[rows], parts, self.series[rows])
+
+    @cached_property
+    def counted(self) -> Selection:
+        return self.selection(self.chosen)
 
 
 def find_records(table: Table, choices: Choices, report: Report) -> Records:

@@ -67,7 +67,9 @@ def without_sums(
     """What is to be added up must not hold its own total, nor deaths beside cases."""
     for column in columns:
         cells = table.cells(column)
-        present = np.flatnonzero(np.bincount(cells.codes[chosen])).tolist()
+        present = list(range(len(cells.texts)))
+        if not chosen.all():
+            present = np.flatnonzero(np.bincount(cells.codes[chosen])).tolist()
         if len(present) < 2:
             continue
         name, values = table.names([column]), sorted(cells.texts[i] for i in present)

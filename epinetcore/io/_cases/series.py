@@ -1,6 +1,7 @@
 """From records to one series of new cases at even steps."""
 
 import datetime
+import functools
 import itertools
 from typing import Any, NamedTuple
 
@@ -8,7 +9,6 @@ import numpy as np
 
 from epinetcore._base.text import counted, time_text
 from epinetcore._base.types import Counts, Flags, Floats
-from epinetcore.io._cases.groups import in_order
 from epinetcore.io._cases.records import Records
 from epinetcore.io._files.report import Report
 
@@ -28,26 +28,22 @@ def as_series(records: Records, cumulative: bool, gaps: str, report: Report) -> 
         raise ValueError(
             "cumulative was set, but the rows are cases or groups of cases, not totals"
         )
-    rows: Any = slice(None) if records.chosen.all() else records.chosen
-    times, parts = records.times.values[rows], [part[rows] for part in records.parts]
-    series = None if records.series is None else records.series[rows]
-    is_dated = np.any([~np.isnan(part) for part in parts], axis=0) if parts else slice(None)
+    times, parts, series = records.counted
+    is_dated = functools.reduce(np.logical_or, (~np.isnan(part) for part in parts), not parts)
     # A blank at either end is a time of the series only if it is to be shown as missing.
-    spanned = times if gaps == "missing" else times[is_dated]
+    spanned = times if gaps == "missing" or np.all(is_dated) else times[is_dated]
     first = int(spanned.min())
-    distinct = np.flatnonzero(np.bincount(spanned - first))
+    places = times - first
+    distinct = np.flatnonzero(np.bincount(places if spanned is times else spanned - first))
     step = _step(distinct, records, gaps)
     index = _index(first, step, distinct[-1] // step + 1, records.times.unit)
-    places = (times - first) // step
-    del times, spanned
+    if step > 1:
+        places //= step
 
     if series is None:
-        reports = [_added_up(places, part) for part in parts or [np.ones(len(places))]]
+        reports = [_added_up(places, part) for part in parts] or [_tallied(places)]
     else:
-        order = in_order(places, series)
-        places, series, parts = places[order], series[order], [part[order] for part in parts]
-        del order
-        if (n_series := np.count_nonzero(np.diff(series)) + 1) > 1:
+        if (n_series := np.count_nonzero(series[1:] != series[:-1]) + 1) > 1:
             report.alerts.append(f"{n_series:,} series added up; choose among them with where")
         if cumulative:
             _end_totals_that_move(parts, series, report)
@@ -79,6 +75,12 @@ def _added_up(places: Counts, counts: Floats) -> _Reports:
     given = np.flatnonzero(np.bincount(places[present]))
     sums = np.bincount(places[present], counts[present]).astype(np.float64)[given]
     return _Reports(given, sums, np.arange(len(given)) == 0)
+
+
+def _tallied(places: Counts) -> _Reports:
+    tally = np.bincount(places)
+    given = np.flatnonzero(tally)
+    return _Reports(given, tally[given].astype(np.float64), np.arange(len(given)) == 0)
 
 
 def _given(places: Counts, counts: Floats, series: Any) -> _Reports:

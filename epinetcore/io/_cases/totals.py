@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epinetcore._base.text import shown
-from epinetcore._base.types import Flags
-from epinetcore.io._cases.groups import in_order
-from epinetcore.io._cases.records import Records
+from epinetcore.io._cases.records import Records, Selection
 from epinetcore.io._files import words
 from epinetcore.io._files.words import says, words_of
 
@@ -42,7 +40,7 @@ def are_totals(records: Records, alerts: list[str]) -> bool:
             )
         return False
 
-    own = _movement(records, records.chosen)
+    own = _movement(records.counted)
     if claims == {True}:
         if own.n_falls >= 2 and own.n_falls > 0.3 * own.n_changes:
             raise ValueError(
@@ -57,7 +55,8 @@ def are_totals(records: Records, alerts: list[str]) -> bool:
         return False
     if own.proves_totals or (own.falls_often and own.n_falls >= 3):
         return own.proves_totals
-    seen = own if records.chosen.all() else _movement(records, np.ones_like(records.chosen))
+    everything = np.ones_like(records.chosen)
+    seen = own if records.chosen.all() else _movement(records.selection(everything))
     return _by_values(seen, any(says(one, words.TOTAL) for one in records.names), alerts)
 
 
@@ -93,15 +92,13 @@ def _claim(name: str) -> bool | None:
     return False if is_new or says(name, words.PER_STEP) else None
 
 
-def _movement(records: Records, kept: Flags) -> _Movement:
-    assert records.series is not None
+def _movement(selection: Selection) -> _Movement:
     changes = []
-    for part in records.parts:
-        present = kept & ~np.isnan(part)
-        rows = slice(None) if present.all() else present
-        if len(series := records.series[rows]):
-            order = in_order(records.times.values[rows], series)
-            changes.append(np.diff(part[rows][order])[np.diff(series[order]) == 0])
+    for counts in selection.parts:
+        series = np.asarray(selection.series)
+        if (blank := np.isnan(counts)).any():
+            counts, series = counts[~blank], series[~blank]
+        changes.append(np.diff(counts)[series[1:] == series[:-1]])
     steps = changes[0] if len(changes) == 1 else np.concatenate([[], *changes])
-    is_rough = len(steps) > 1 and (np.diff(steps) < -1).mean() >= 0.25
-    return _Movement(int(np.count_nonzero(steps)), int((steps < 0).sum()), bool(is_rough))
+    is_rough = len(steps) > 1 and np.count_nonzero(np.diff(steps) < -1) >= (len(steps) - 1) / 4
+    return _Movement(int(np.count_nonzero(steps)), int(np.count_nonzero(steps < 0)), bool(is_rough))

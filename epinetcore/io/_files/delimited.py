@@ -29,7 +29,7 @@ from epinetcore.io._files.rows import (
 )
 
 _TOP_BYTES = 1 << 16
-_BLOCK_BYTES = 1 << 23
+_BLOCK_BYTES = 1 << 22
 _MOST_BYTES = 1 << 30
 _FEWEST_IDS = 5000
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?", re.A)
@@ -44,7 +44,7 @@ def grid_of_text(source: Source) -> Grid:
     if declared := declared_separator(top[0]):
         top[0] = ""
         source.account.leave_out("the name of the separator", [1])
-    separator = declared or detect_separator(top)
+    separator = declared or _separator_of(top)
     rows = split_lines(top, separator)
     source.account.show_rows(row for row in rows if "".join(row.cells).strip())
 
@@ -65,6 +65,16 @@ def grid_of_text(source: Source) -> Grid:
     del content
     grid = without_blank_rows(stacked(parts, most_cells))
     return Grid(grid.lines, without_margins(grid.columns), separator, top)
+
+
+def _separator_of(top: list[str]) -> str:
+    """Titles and footnotes may outnumber the rows of a short table, and they are full of spaces."""
+    separator = detect_separator(top)
+    with_digits = [place for place, line in enumerate(top) if re.search(r"\d", line)]
+    if separator not in " " or not with_digits:
+        return separator
+    other = detect_separator([top[max(with_digits[0] - 1, 0)], *(top[i] for i in with_digits)])
+    return separator if other in " " else other
 
 
 def _utf8(source: Source) -> bytes:

@@ -18,7 +18,7 @@ _VALUES = {"number", "date", "week"}
 _SAMPLE_ROWS, _SAMPLE_CELLS = 400, 40_000
 _UNKNOWN = {"unknown", "unk", "missing", "not known", "not reported", "nat", "unbekannt", "?"}
 _REMARK = re.compile(
-    r"#(?!N/A)|//|\* |(notes?|sources?|nota\d?|quelle|stand):"
+    r"#(?!N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!)|//|\* |(notes?|sources?|nota\d?|quelle|stand):"
     r"|((last )?updated|exported|generated|printed|(data )?as of)\b",
     re.I,
 )

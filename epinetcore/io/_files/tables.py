@@ -146,7 +146,7 @@ def _find_table(grid: Grid, report: Report) -> Table:
     while above >= is_numbered:
         if shape.starts_like_data(row := grid.row(above)):
             first = above
-        elif not _stands_under_header(row, shape) or above == 0:
+        elif above == 0 or not (_stands_under_header(row, shape) or _holds_units(grid, above)):
             break
         above -= 1
     if above < is_numbered or not _could_be_header(grid.row(above), shape):
@@ -156,9 +156,11 @@ def _find_table(grid: Grid, report: Report) -> Table:
     written = grid.row(above).cells if has_header else [""] * width
     header = [""] * width if is_numbered else [written[0].lstrip("#% "), *written[1:]]
     if has_header:
-        first = above + 1
+        units = [above + 1] if above + 1 < first and _holds_units(grid, above + 1) else []
+        report.leave_out("units under the header", grid.lines[units])
+        first = above + 1 + len(units)
         report.account.leave_out("the header", [int(grid.lines[above])])
-    _leave_out_margin(grid, shape, range(first - has_header), "above the table", report)
+    _leave_out_margin(grid, shape, range(above if has_header else first), "above the table", report)
     end = _end_of_body(grid, shape, first, report)
 
     table = Table(header, grid.columns, grid.lines, shape.kinds, grid.separator, None, has_header)
@@ -178,8 +180,21 @@ def _could_be_header(row: Row, shape: Shape) -> bool:
 def _stands_under_header(row: Row, shape: Shape) -> bool:
     """A total or a comment may come between the header and the first row of data."""
     if shape.is_remark(row):
-        return row.n_filled < shape.least_filled
+        are_tags = all(cell.startswith("#") for cell in row.cells if cell)  # as in HXL
+        return row.n_filled < shape.least_filled or are_tags or any(shape.matches(row))
     return any(map(names_a_total, row.cells[:8])) and any(shape.matches(row))
+
+
+def _holds_units(grid: Grid, place: int) -> bool:
+    """Such as "(persons)", straight under a row that names all the columns."""
+    upper, row = grid.row(place - 1), grid.row(place)
+    if upper.line + 1 < row.line or upper.n_filled < max(2, len(upper.cells) - 1):
+        return False
+    if any(kind_of(cell) == "number" for cell in row.cells + upper.cells):
+        return False
+    are_bracketed = all(cell[0] + cell[-1] in ("()", "[]") for cell in row.cells if cell)
+    n_known = [sum(words.says(cell, words.KNOWN) for cell in one.cells) for one in (upper, row)]
+    return are_bracketed or (n_known[0] >= 2 and not n_known[1] and len(set(upper.cells)) > 1)
 
 
 def _end_of_body(grid: Grid, shape: Shape, first: int, report: Report) -> int:

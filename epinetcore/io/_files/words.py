@@ -33,13 +33,15 @@ PREVALENCE = _words("bed active current currently prevalence prevalent occupied"
 RATES = _words(
     "rate rates percent percentage pct proportion ratio share positivity inzidenz capita tasa taux"
 )
+SMOOTHED = _words("avg average mean rolling moving smoothed ma")
 IDS = _words("id ids uid uuid identifier")
 NUMBERING = _words("no nr num number nummer numero")
 PEOPLE = _words("case patient person subject participant individual record row fall caso serial")
 ROW_NUMBERS = _words("index unnamed rownames obs")
 GROUPS = _words(
     "region state country county province district city place location area site ward fips zip "
-    "code sex gender age group stratum bundesland land kreis ccaa"
+    "code sex gender age group stratum bundesland land kreis ccaa nation territory canton zone town "
+    "village municipality department prefecture provincia regione pais facility school"
 )
 TRAITS = _words(
     "age alter edad year years month fips lat latitude lon long longitude code zip postcode pop "
