@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epinetcore as enc
-from epinetcore.io._files import delimited
+from epinetcore.io._files import blocks, delimited
 from epinetcore.io._files.account import collecting_accounts
 
 DAYS = pd.date_range("2021-12-25", periods=12)
@@ -85,7 +85,8 @@ def test_every_row_and_column_is_accounted_for(table):
 def test_the_parser_for_large_files_gives_the_same(table):
     text, options, _, _ = table
     expected, account = outcome(text, **options)
-    with mock.patch.multiple(delimited, _TOP_BYTES=400, _BLOCK_BYTES=300, _FEWEST_IDS=2):
+    small_blocks = mock.patch.multiple(blocks, _FIRST_BYTES=400, _LATER_BYTES=300)
+    with small_blocks, mock.patch.object(delimited, "_FEWEST_IDS", 2):
         found, large_account = outcome(text, **options)
     pd.testing.assert_series_equal(found, expected)
     assert (large_account.left_out, found.attrs) == (account.left_out, expected.attrs)
@@ -123,6 +124,16 @@ def test_an_unusual_cell_late_in_a_large_file(cell, expected):
     rows = "".join(f"{day},{day % 9}\n" for day in range(12_000))
     cases, _ = outcome(f"day,new\n{rows}12000,{cell}\n12001,2\n")
     assert cases.tolist()[-2:] == [expected, 2]
+
+
+def test_a_large_file_has_one_encoding():
+    rows = "".join(f"{day},Köln,{day % 9}\r\n" for day in range(9000))
+    whole, _ = outcome(io.BytesIO(f"day,town,new\r\n{rows}".encode("cp1252")), where={1: "Köln"})
+    assert len(whole) == 9000
+    assert sum("cp1252" in note for note in whole.attrs["notes"]) == 1
+    top, ascii_rows = "day,town,new\n0,Köln,1\n".encode(), rows.replace("ö", "o").encode()
+    message, _ = outcome(io.BytesIO(top + ascii_rows + "1,Köln,1\n".encode("cp1252")))
+    assert "cannot be decoded" in message
 
 
 def test_a_long_label_late_in_a_large_file_is_not_cut_short():

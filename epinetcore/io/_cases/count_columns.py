@@ -150,7 +150,8 @@ class _Evidence:
     def _steps(self, column: int) -> Counts:
         cells = self._top(column)
         is_whole = all(cell.isdecimal() and len(cell) < 19 for cell in cells)
-        return np.diff(np.array(list(map(int, cells)) if is_whole else [], dtype=np.int64))
+        numbers = np.array(list(map(int, cells)) if is_whole else [], dtype=np.int64)
+        return numbers[1:] - numbers[:-1]
 
     def _numbers_the_rows(self, column: int) -> bool:
         table, name = self._table, self._table.header[column]

@@ -114,7 +114,7 @@ def _take_turns(table: Table, times: Counts, column: int) -> bool:
     if not says(name, words.GROUPS) or says(name, _MEASURES - words.OTHER_EVENTS):
         return False
     cells = table.cells(column)
-    n_runs = np.count_nonzero(np.diff(cells.codes[np.argsort(times)])) + 1
+    n_runs = int(np.count_nonzero(np.diff(cells.codes[np.argsort(times)]))) + 1
     return bool(len(cells.texts) < min(n_runs, len(table) / 2 + 1)) and "" not in cells.texts
 
 

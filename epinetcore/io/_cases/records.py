@@ -191,7 +191,7 @@ def _without_undated(table: Table, clock: Clock, choices: Choices, report: Repor
     is_total = table.rows_naming_a_total(rows)
     is_wanted = matching_rows(table, choices.where)[rows]
     report.leave_out("a total", table.lines[rows[is_total]])
-    report.leave_out("no date", table.lines[rows[~is_total]], "date", (is_wanted & ~is_total).any())
+    report.leave_out("no date", table.lines[rows[~is_total]], "date", any(is_wanted & ~is_total))
     return table.take(~is_undated)
 
 

@@ -114,7 +114,9 @@ def _without_unnamed_sum(
 ) -> Flags:
     cells = table.cells(column)
     by_row = amounts.by_row()
-    sizes = np.bincount(cells.codes, np.where(chosen & ~np.isnan(by_row), by_row, 0))
+    if not (counted := chosen & ~np.isnan(by_row)).all():
+        by_row = np.where(counted, by_row, 0)
+    sizes = np.bincount(cells.codes, by_row)
     largest = int(sizes.argmax())
     # A sum makes up half of everything, a third with subtotals, and less if it covers less time.
     if (sizes > 0).sum() < 3 or sizes[largest] < sizes[sizes > 0].sum() / 10:
@@ -128,7 +130,7 @@ def _without_unnamed_sum(
     if difference == 0 or (difference <= _CLOSE and np.count_nonzero(own) >= 5):
         reason = f"{text} is {'nearly ' * bool(difference)}the sum of the other rows"
         report.leave_out(reason, table.lines[rows], "where", matters=True)
-        return chosen & ~rows
+        return np.asarray(chosen & ~rows)
     has_subtotals = (sizes > 0).sum() >= 6 and any((k * own == others).all() for k in (2, 3))
     if has_subtotals or (difference <= _NEAR and np.count_nonzero(own) >= 5):
         raise ValueError(

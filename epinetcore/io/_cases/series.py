@@ -1,7 +1,6 @@
 """From records to one series of new cases at even steps."""
 
 import datetime
-import functools
 import itertools
 from typing import Any, NamedTuple
 
@@ -29,7 +28,7 @@ def as_series(records: Records, cumulative: bool, gaps: str, report: Report) -> 
             "cumulative was set, but the rows are cases or groups of cases, not totals"
         )
     times, parts, series = records.counted
-    is_dated = functools.reduce(np.logical_or, (~np.isnan(part) for part in parts), not parts)
+    is_dated = ~np.all([np.isnan(part) for part in parts], axis=0) if parts else np.True_
     # A blank at either end is a time of the series only if it is to be shown as missing.
     spanned = times if gaps == "missing" or np.all(is_dated) else times[is_dated]
     first = int(spanned.min())
@@ -180,7 +179,7 @@ def _spread(counts: Floats, reports: list[_Reports]) -> Floats:
     ahead = early[:-1].cumsum().round(5)
     ahead[-1] = 0
     totals = counts.cumsum() + ahead
-    return np.diff(totals.round() if (counts % 1 == 0).all() else totals, prepend=0)
+    return np.asarray(np.diff(totals.round() if (counts % 1 == 0).all() else totals, prepend=0))
 
 
 def _step(distinct: Counts, records: Records, gaps: str) -> int:

@@ -131,9 +131,9 @@ def _finest(table: Table, candidates: list[int]) -> int:
     """The one from which the others follow, as weeks do from the days of an outbreak."""
     if len(candidates) == 1:
         return candidates[0]
-    if days := [i for i in candidates if says_only(table.header[i], words.DAYS)]:
-        if _named(table, words.MONTHS):
-            return days[0]
+    days = [i for i in candidates if says_only(table.header[i], words.DAYS)]
+    if days and _named(table, words.MONTHS):
+        return days[0]
     sizes = {i: len(table.cells(i).texts) for i in candidates}
     finest = max(candidates, key=lambda i: (sizes[i], _are_weeks(table, i)))
     codes = table.cells(finest).codes.astype(np.int64)
@@ -172,6 +172,8 @@ def read_times(table: Table, clock: Clock, context: Context, report: Report) -> 
     cells, name = table.cells(clock.main), table.header[clock.main]
     kind, names_weeks = table.kinds[clock.main], says(name, words.WEEKS)
     is_numeric = kind == "number"
+    if clock.year is not None and (names_weeks or kind == "week"):  # it may name the calendar
+        name = f"{table.header[clock.year]} {name}"
     if kind == "week" or (is_numeric and _are_weeks(table, clock.main)):
         return times_of_weeks(cells, name, _years(table, clock), context, report)
     if is_numeric and (written := numbers_as_dates(cells.texts, may_be_serial=True)):
@@ -267,9 +269,9 @@ def _numbered_days(
         passed = years_passed(days, 365, context)
         lengths = 365 + (np.bincount(passed, days == 366) > 0)
         return Times(days + (lengths.cumsum() - lengths)[passed], unit)
-    if unit == "day" and days.min() >= 1 and 28 <= days.max() <= 31:
-        if years_passed(days, 31, Context(series=context.series)).any():
-            raise ValueError("the days start again as in a new month; add a column 'month'")
+    could_be_of_month = unit == "day" and days.min() >= 1 and 28 <= days.max() <= 31
+    if could_be_of_month and years_passed(days, 31, Context(series=context.series)).any():
+        raise ValueError("the days start again as in a new month; add a column 'month'")
     return Times(days, unit)
 
 

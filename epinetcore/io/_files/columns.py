@@ -142,6 +142,8 @@ class Column:
             codes = codes.astype(np.int32)
             codes[is_plain] = places + len(self.texts)
         merged = Column.of(cells)
+        if self.plain is None and len(merged.texts) == len(self.texts):
+            return cells, codes
         renumbered = np.zeros(used.max(initial=0) + 1, dtype=np.int32)
         renumbered[used] = merged.codes
         return merged.texts.tolist(), renumbered.take(codes)

@@ -47,7 +47,7 @@ def years_passed(times: Counts, period: int, context: Context) -> Counts:
     if not straddles:
         return np.zeros_like(times)
     context.alerts.append("the times have no years, and were taken to lie around one new year")
-    return (times <= distinct[gaps.argmax()]).astype(np.int64)
+    return np.asarray(times <= distinct[gaps.argmax()], dtype=np.int64)
 
 
 def _from_row_order(times: Counts, period: int, context: Context) -> tuple[Counts, Counts] | None:

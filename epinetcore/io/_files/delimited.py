@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from epinetcore.io._files.blocks import utf8_blocks
 from epinetcore.io._files.columns import WIDEST_PACKED, Column, hashes
 from epinetcore.io._files.decoding import Source
 from epinetcore.io._files.grids import (
@@ -21,25 +22,20 @@ from epinetcore.io._files.grids import (
 from epinetcore.io._files.numbers import decimal_mark_in, is_missing
 from epinetcore.io._files.rows import (
     MOST_CELLS,
-    MOST_LINES_IN_A_ROW,
     check_lengths,
     declared_separator,
     detect_separator,
     split_lines,
 )
 
-_TOP_BYTES = 1 << 16
-_BLOCK_BYTES = 1 << 22
-_MOST_BYTES = 1 << 30
 _FEWEST_IDS = 5000
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?", re.A)
 _TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.+Z-]*", re.A)
 
 
 def grid_of_text(source: Source) -> Grid:
-    content = _utf8(source)
-    end = _end_of_row(content, 0, _TOP_BYTES)
-    top = content[:end].decode().removesuffix("\n").split("\n")
+    blocks = utf8_blocks(source)
+    top = next(blocks, b"").decode().removesuffix("\n").split("\n")
     check_lengths(top)
     if declared := declared_separator(top[0]):
         top[0] = ""
@@ -49,21 +45,18 @@ def grid_of_text(source: Source) -> Grid:
     source.account.show_rows(row for row in rows if "".join(row.cells).strip())
 
     parts = [_by_rows(top, separator, 1)]
-    line, most_cells = len(top) + 1, max(MOST_CELLS, len(content))
-    parser = _BlockParser(parts[0], separator) if end < len(content) else None
-    while parser and (start := end) < len(content):
-        # Blocks grow, so that a poor guess at a column's type costs little.
-        end = _end_of_row(content, start, min(8 * start, _BLOCK_BYTES))
-        block = content[start:end]
+    line, n_bytes, parser = len(top) + 1, 0, None
+    for block in blocks:
+        parser = parser or _BlockParser(parts[0], separator)
         n_lines = int(np.count_nonzero(np.frombuffer(block, np.uint8)[:-1] == ord("\n"))) + 1
-        check_size(len(parts[0].columns) * (line + n_lines), most_cells)
+        n_bytes += len(block)
+        check_size(len(parts[0].columns) * (line + n_lines), MOST_CELLS + n_bytes)
         if columns := parser.columns(block, n_lines):
-            parts.append(Grid(np.arange(line, line + n_lines), columns))
+            parts.append(Grid(np.arange(line, line + n_lines, dtype=np.int32), columns))
         else:
             parts.append(_by_rows(block.decode().split("\n"), separator, line))
         line += n_lines
-    del content
-    grid = without_blank_rows(stacked(parts, most_cells))
+    grid = without_blank_rows(stacked(parts, MOST_CELLS + n_bytes))
     return Grid(grid.lines, without_margins(grid.columns), separator, top)
 
 
@@ -75,38 +68,6 @@ def _separator_of(top: list[str]) -> str:
         return separator
     other = detect_separator([top[max(with_digits[0] - 1, 0)], *(top[i] for i in with_digits)])
     return separator if other in " " else other
-
-
-def _utf8(source: Source) -> bytes:
-    """What `source.text()` holds, without the cost of decoding plain ASCII."""
-    pieces, size = [], 0
-    for piece in source.pieces():
-        if b"\0" in piece:
-            raise ValueError("this is binary data, not text")
-        if (size := size + len(piece)) > _MOST_BYTES:
-            raise ValueError("only edge lists can be larger than 1 GiB")
-        pieces.append(piece)
-    content = b"".join(pieces)
-    pieces.clear()
-    if not content.isascii():
-        content = source.decode(content).replace("\ufeff", "").encode()
-    if b"\r" in content:
-        is_windows = content.count(b"\r\n") == content.count(b"\r")
-        lines = content.replace(b"\r", b"") if is_windows else content.replace(b"\r\n", b"\n")
-        content = lines.replace(b"\r", b"\n")
-    return content.rstrip(b"\x1a")
-
-
-def _end_of_row(content: bytes, start: int, length: int) -> int:
-    """The first line end after `length` bytes that is not within quotes."""
-    first = end = content.find(b"\n", start + length) + 1 or len(content)
-    n_quotes = content.count(b'"', start, end) if content.find(b'"', start, end) >= 0 else 0
-    for _ in range(MOST_LINES_IN_A_ROW + 1):
-        if n_quotes % 2 == 0:
-            return end
-        before, end = end, content.find(b"\n", end) + 1 or len(content)
-        n_quotes += content.count(b'"', before, end)
-    return first
 
 
 def _by_rows(lines: list[str], separator: str, start: int) -> Grid:
@@ -149,7 +110,7 @@ class _BlockParser:
             cut = [i for i, cells in enumerate(found) if i not in blanks and _may_be_cut(cells)]
             if not doubtful and not cut:
                 return [
-                    Column.of_numbers(cells.astype(np.float64), blanks[i])
+                    Column.of_numbers(cells, blanks[i])
                     if i in blanks
                     else self._text_column(cells, i)
                     for i, cells in enumerate(found)

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from epinetcore._base.types import Counts
 from epinetcore.io._files.columns import Column
 from epinetcore.io._files.rows import MOST_CELLS, Row
 
@@ -14,7 +15,7 @@ _BLANK = np.array([""], dtype=object)
 
 @dataclass(frozen=True)
 class Grid:
-    lines: Counts
+    lines: NDArray[Any]
     columns: list[Column]
     separator: str = ""
     top: list[str] = field(default_factory=list)
@@ -35,7 +36,7 @@ def grid_of_rows(rows: Sequence[Row]) -> Grid:
     check_size(width * len(rows), MOST_CELLS)
     padded = ([*map(str.strip, cells), *[""] * (width - len(cells))] for _, cells in rows)
     columns = [Column.of(cells) for cells in zip(*padded, strict=True)]
-    return Grid(np.array([row.line for row in rows], dtype=np.int64), columns)
+    return Grid(np.array([row.line for row in rows], dtype=np.int32), columns)
 
 
 def stacked(parts: Sequence[Grid], most_cells: int = MOST_CELLS) -> Grid:
@@ -52,6 +53,8 @@ def stacked(parts: Sequence[Grid], most_cells: int = MOST_CELLS) -> Grid:
 
 
 def without_blank_rows(grid: Grid) -> Grid:
+    if any(column.plain is None and not column.is_blank_text().any() for column in grid.columns):
+        return grid
     blank = np.arange(len(grid))
     for column in sorted(grid.columns, key=lambda one: (one.plain is not None, len(one.texts))):
         if len(blank):

@@ -22,8 +22,9 @@ OTHER_EVENTS = _words(
     "fallecidos deces deceduti genesen vaccinated doses"
 )
 CUMULATIVE = _words(
-    "cum cumul cumulative cumulated cumulatively cumsum accumulated running todate ytd kum kumuliert "
-    "kumulierte kumulativ kumulative acumulado acumulados cumule cumules cumulativi cumulati"
+    "cum cumul cumulative cumulated cumulatively cumsum accumulated running todate ytd kum "
+    "kumuliert kumulierte kumulativ kumulative acumulado acumulados "
+    "cumule cumules cumulativi"
 )
 TOTAL = _words("total totals totale totali totales tot")
 NEW = _words("new newly neu neue nuevos nuevo nouveaux nuovi novos")
@@ -40,8 +41,8 @@ PEOPLE = _words("case patient person subject participant individual record row f
 ROW_NUMBERS = _words("index unnamed rownames obs")
 GROUPS = _words(
     "region state country county province district city place location area site ward fips zip "
-    "code sex gender age group stratum bundesland land kreis ccaa nation territory canton zone town "
-    "village municipality department prefecture provincia regione pais facility school"
+    "code sex gender age group stratum bundesland land kreis ccaa nation territory canton zone "
+    "town village municipality department prefecture provincia regione pais facility school"
 )
 TRAITS = _words(
     "age alter edad year years month fips lat latitude lon long longitude code zip postcode pop "
