@@ -56,10 +56,12 @@ def _names_a_rate(name: str) -> bool:
 def names_cases(name: str) -> bool:
     if says_only(name, words.AMOUNTS | words.NEW | words.PER_STEP | words.CUMULATIVE):
         return True
+    if says(name, words.IDS):  # as pivot tables have it: "Count of id"
+        return words_of(name)[0] in words.AMOUNTS - words.NUMBERING
     # In "case age" the cases only say whose age it is, unlike in "cases by age".
     plural = says(name, words.CASES - words.PEOPLE - {"infection", "infected", "positive"})
     describes = says(name, words.TRAITS | _TIMES) and not (plural or says(name, words.AMOUNTS))
-    return says(name, words.CASES) and not (says(name, words.OTHER_EVENTS | words.IDS) or describes)
+    return says(name, words.CASES) and not (says(name, words.OTHER_EVENTS) or describes)
 
 
 def _may_name_ids(name: str) -> bool:
@@ -99,7 +101,7 @@ class _Evidence:
         has_no_counts = not numeric or (lists_people and self._n_repeats > 0)
         if not of_cases and has_no_counts and (self._n_repeats or ids or self._is_bare(numbering)):
             self._check_unique(ids)
-            if not self._n_repeats and not any(says(header[i], words.IDS) for i in ids):
+            if not self._n_repeats and not (0 in ids and says(header[0], words.IDS)):
                 self._report.alerts.append(
                     "no column holds counts, so each row was taken for one case, though no time "
                     "comes twice"
@@ -127,7 +129,12 @@ class _Evidence:
         name = self._table.header[column]
         if words_of(name) in (("x",), ("y",)):  # R's aggregate calls its sums x
             return {("x",), ("y",)} <= set(map(words_of, self._table.header))
-        is_trait = says(name, words.TRAITS | words.IDS | _TIMES | words.ROW_NUMBERS)
+        is_per_time = not self._n_repeats and says(
+            name, words.CASES | words.AMOUNTS - words.NUMBERING
+        )
+        is_trait = says(name, words.TRAITS | words.IDS | words.ROW_NUMBERS) or (
+            says(name, _TIMES) and not is_per_time
+        )
         is_label = says_only(name, words.GROUPS | words.NUMBERING) and says(name, words.GROUPS)
         return (is_trait or is_label) and not names_cases(name)
 
@@ -170,7 +177,7 @@ class _Evidence:
 
     def _holds_ids(self, column: int) -> bool:
         name = self._table.header[column]
-        is_sure = says(name, words.IDS)
+        is_sure = says(name, words.IDS) and not names_cases(name)
         if not (is_sure or _may_name_ids(name)) or self._table.kinds[column] in ("date", "missing"):
             return False
         cells = self._top(column)

@@ -1,5 +1,6 @@
 """Which columns of a case table give the time, and the time of each row."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from epinetcore._base.text import shown
 from epinetcore._base.types import Counts
 from epinetcore.io._files import words
 from epinetcore.io._files.columns import Cells
-from epinetcore.io._files.cycles import Context, years_passed
+from epinetcore.io._files.cycles import Context, full_year, years_passed
 from epinetcore.io._files.dates import (
     MONTHS,
     Days,
@@ -59,7 +60,7 @@ def find_clock(table: Table, choice: int | str | None) -> Clock | None:
     if table.kinds[main] == "date" or not (says(name, _STEPS) or table.kinds[main] == "week"):
         is_bare_year = table.kinds[main] == "date" and not any(map(_has_year, _sample(table, main)))
         return Clock(main, _partner(table, main, words.YEARS) if is_bare_year else None)
-    year = _partner(table, main, words.YEARS)
+    year = _year_column(table, main)
     is_day = says(name, words.DAYS) and not says(name, words.YEARS | words.WEEKS)
     return Clock(main, year, _partner(table, main, words.MONTHS) if is_day else None)
 
@@ -93,6 +94,23 @@ def _partner(table: Table, main: int, vocabulary: frozenset[str]) -> int | None:
     return found[0] if found else None
 
 
+def _year_column(table: Table, main: int) -> int | None:
+    """By its name, or else by holding a few years in a row."""
+    if (named := _partner(table, main, words.YEARS)) is not None:
+        return named
+    numeric = table.columns_of("number")
+    for i in numeric:
+        name, cells = table.header[i], _sample(table, i)
+        if i == main or says(name, (_NOT_TIMES | words.AMOUNTS | words.BIRTH) - words.YEARS):
+            continue
+        years = sorted(int(cell) for cell in cells if re.fullmatch(r"(19|20)\d\d", cell))
+        are_years = len(years) == len(cells) > 0 and years[-1] - years[0] < len(years)
+        could_be_counts = len(numeric) < 3 or not 1 < len(years) <= len(table) / 2
+        if are_years and (says(name, words.YEARS) or not could_be_counts):
+            return i
+    return None
+
+
 def _main_column(table: Table) -> int | None:
     numeric = table.columns_of("number")
     named = [i for i in _named(table, _STEPS | words.YEARS) if says(table.header[i], _STEPS)]
@@ -111,6 +129,13 @@ def _main_column(table: Table) -> int | None:
         sorted({*steps, *weeks}),
         [i for i in numeric if _names_a_date(table.header[i])],
         [i for i in written if not says(table.header[i], words.GROUPS | _NOT_TIMES)],
+        [
+            i
+            for i in numeric
+            if says(table.header[i], words.WEEKS)
+            and _year_column(table, i) is not None
+            and not says(table.header[i], _NOT_TIMES)
+        ],
         [i for i in table.columns_of("text") if _names_a_date(table.header[i]) or i in named],
     ):
         if candidates:
@@ -153,7 +178,10 @@ def _unnamed_clock(table: Table, numeric: list[int]) -> int | None:
         )
     if len(numeric) > 1:
         first, cells = numeric[0], _sample(table, numeric[0])
-        if not says(table.header[first], _NOT_TIMES - words.MONTHS) and (
+        is_other = says(table.header[first], _NOT_TIMES - words.MONTHS)
+        if says(table.header[first], words.IDS | {"row"}):
+            is_other = not any(says(name, words.CASES) for name in table.header[first + 1 :])
+        if (not is_other or says(table.header[first], _STEPS)) and (
             set(np.unique(np.diff(table.numbers(first)))) in ({1}, {-1})
             or numbers_as_dates(cells, may_be_serial=False)
             or _are_weeks(table, first)
@@ -241,6 +269,8 @@ def _numbered_weeks(
             lengths = 52 + (np.bincount(passed, weeks == 53) > 0)
             return Times(weeks + (lengths.cumsum() - lengths)[passed], "week", 1)
         years = context.year + passed - passed[0]
+    else:
+        _check_years_turn(years, weeks, lines, context)
 
     said = set(words_of(name))
     stated: Calendar | None = "CDC" if said & {"mmwr", "cdc"} else "ISO" if "iso" in said else None
@@ -249,6 +279,23 @@ def _numbered_weeks(
     first_day = "Mondays" if calendar == "ISO" else "Sundays"
     report.notes.append(f"{calendar} weeks, dated by the {first_day} on which they start")
     return Times(starts, "date", 7)
+
+
+def _check_years_turn(years: Counts, weeks: Counts, lines: Counts, context: Context) -> None:
+    """A season's year stays the same at week 1, and would put its spring before its autumn."""
+    is_same_year = years[1:] == years[:-1]
+    if context.series is not None and (is_same_year & (np.diff(weeks) < -26)).any():
+        is_same_year &= np.diff(context.series()) == 0
+    steps = np.diff(weeks) * is_same_year
+    turns = np.flatnonzero(steps < -26)
+    # Two series without labels also start again, but then they come to the same weeks twice.
+    if len(turns) and len(turns) == (steps < 0).sum() < (steps > 0).sum():
+        at = turns[0] + 1
+        if not ((years[:at] == years[at]) & (weeks[:at] == weeks[at])).any():
+            raise ValueError(
+                f"line {lines[at]}: week {weeks[at]} follows week {weeks[at - 1]} of the same year "
+                f"{years[at]}; give each week its own year, or sort the rows if they are right"
+            )
 
 
 def _numbered_days(
@@ -288,6 +335,8 @@ def _years(table: Table, clock: Clock) -> Counts | None:
     if clock.year is None:
         return None
     years = _whole(table, clock.year, "a year")
+    if years.min() >= 10 and years.max() <= 99:
+        years = np.array([full_year(f"{short:02}", None) for short in range(100)])[years]
     if (odd := (years < 1000) | (years > 9000)).any():
         if np.ptp(years) == 0:
             return None

@@ -1,5 +1,6 @@
 """Times that start again each year, such as week numbers, where the file gives no year."""
 
+import datetime
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -18,6 +19,13 @@ class Context:
     series: Callable[[], Codes] | None = None
     """Gives the series that each row belongs to. Order only counts within one."""
     alerts: list[str] = field(default_factory=list)
+
+
+def full_year(digits: str, first_year: int | None) -> int:
+    if len(digits) != 2:
+        return int(digits)
+    earliest = datetime.date.today().year - 98 if first_year is None else first_year - 50
+    return earliest + (int(digits) - earliest) % 100
 
 
 def years_passed(times: Counts, period: int, context: Context) -> Counts:

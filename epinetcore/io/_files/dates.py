@@ -11,7 +11,7 @@ import numpy as np
 from epinetcore._base.text import shown
 from epinetcore._base.types import Counts
 from epinetcore.io._files.columns import Cells, Column
-from epinetcore.io._files.cycles import Context, years_passed
+from epinetcore.io._files.cycles import Context, full_year, years_passed
 from epinetcore.io._files.weeks import is_week, week_starts, written_weeks
 
 # English, German, French, Spanish and Italian. Any start of three letters or more will do.
@@ -136,7 +136,7 @@ def read_days(cells: Cells, context: Context) -> Days:
     for cell, (digits, first, second, order) in distinct.items():
         month, day = (second, first) if order != "md" and dayfirst else (first, second)
         try:
-            numbers.append(datetime.date(_full_year(digits, context.year), month, day).toordinal())
+            numbers.append(datetime.date(full_year(digits, context.year), month, day).toordinal())
         except ValueError:
             reading = "" if order == "md" else f", read as {'day' if dayfirst else 'month'} first,"
             line = cells.line_of(cell)
@@ -163,13 +163,6 @@ def _decide_order(distinct: dict[str, _Parts]) -> bool | None:
         )
     # Nobody writes the month first with dots.
     return any(parts.order == "." for parts in open_ones.values()) or None
-
-
-def _full_year(digits: str, first_year: int | None) -> int:
-    if len(digits) != 2:
-        return int(digits)
-    earliest = datetime.date.today().year - 98 if first_year is None else first_year - 50
-    return earliest + (int(digits) - earliest) % 100
 
 
 def day_numbers(years: Counts, months: Counts, days: Counts, lines: Counts) -> Counts:

@@ -93,7 +93,10 @@ class Table:
         return decimal_mark_in(cell for top in tops for cell in top.texts_at(top.used()))
 
     def rows_naming_a_total(self, among: Counts) -> Flags:
-        named = [column.take(among).test(names_a_total) for column in self.columns[:8]]
+        def starts_with_total(cell: str) -> bool:
+            return names_a_total(cell) or names_a_total(cell.partition(" ")[0])
+
+        named = [column.take(among).test(starts_with_total) for column in self.columns[:8]]
         return np.asarray(np.any(named, axis=0))
 
 

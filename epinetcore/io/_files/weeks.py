@@ -10,6 +10,7 @@ import numpy as np
 from epinetcore._base.text import shown
 from epinetcore._base.types import Counts
 from epinetcore.io._files.columns import Cells
+from epinetcore.io._files.cycles import full_year
 
 Calendar: TypeAlias = Literal["ISO", "CDC"]
 
@@ -20,6 +21,7 @@ _FORMS = [
     for form in [
         f"X?{_YEAR}{_JOINT}{_MARK}{_JOINT}{_WEEK}",
         rf"{_MARK}{_JOINT}{_WEEK}(?:(?:[-_/., ]{{1,3}}| of ){_YEAR})?",
+        rf"(?P<year>\d\d)-?(?P<mark>w){_WEEK}",
         f"{_YEAR}[-_/ ]{_WEEK}",
         f"{_WEEK}[-_/ ]{_YEAR}",
         rf"{_YEAR}\.?(?P<week>\d\d)(?:\.0)?",
@@ -32,7 +34,8 @@ def _parts(cell: str) -> tuple[int, int, bool] | None:
     """The year or 0, the week, and whether a word or a letter says that it is one."""
     for form in _FORMS:
         if len(cell) <= 24 and (found := form.fullmatch(cell)):
-            return int(found["year"] or 0), int(found["week"]), "mark" in found.groupdict()
+            year = full_year(found["year"], None) if found["year"] else 0
+            return year, int(found["week"]), "mark" in found.groupdict()
     return None
 
 

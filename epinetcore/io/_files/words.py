@@ -52,11 +52,11 @@ TRAITS = _words(
 DATES = _words("date dates datum fecha onset")
 BIRTH = _words("birth dob born geburt geburts nacimiento")
 VERSIONS = _words("asof version vintage issue snapshot")
-YEARS = _words("year yr jahr ano anio annee anno")
+YEARS = _words("year yr yyyy jaar jahr ano anio annee anno")
 SEASONS = _words("season saison")
-MONTHS = _words("month mon monat mes mois mese")
-WEEKS = _words("week weeks wk ew kw woche semana semaine settimana")
-DAYS = _words("day days tag dia jour giorno doy")
+MONTHS = _words("month mon mm maand monat mes mois mese")
+WEEKS = _words("week weeks wk ww ew kw woche semana semaine settimana")
+DAYS = _words("day days dd dag tag dia jour giorno doy")
 STEPS = _words("t time generation")
 # These may stand beside a word for a time without changing what it is.
 TIME_QUALIFIERS = NUMBERING | _words(
