@@ -126,6 +126,12 @@ def test_an_unusual_cell_late_in_a_large_file(cell, expected):
     assert cases.tolist()[-2:] == [expected, 2]
 
 
+def test_times_of_day_in_a_large_file_are_dropped_whatever_their_form():
+    rows = "2022-05-01 10:00:00\n" * 5000
+    cases, _ = outcome(f"onset\n{rows} 2022-05-15 8:30\n2022-05-15T09:00\n")
+    assert (cases.iloc[0], cases.iloc[-1], len(cases)) == (5000, 2, 15)
+
+
 def test_a_large_file_has_one_encoding():
     rows = "".join(f"{day},Köln,{day % 9}\r\n" for day in range(9000))
     whole, _ = outcome(io.BytesIO(f"day,town,new\r\n{rows}".encode("cp1252")), where={1: "Köln"})

@@ -247,6 +247,8 @@ class _Evidence:
     def _n_repeated_ids(self, index: int) -> int:
         column = self._table.columns[index]
         keys = column.fingerprints()
+        if (keys[1:] > keys[:-1]).all():
+            return 0
         ordered = np.sort(keys)
         if not len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
             return 0

@@ -53,7 +53,7 @@ class Column:
 
     @classmethod
     def of_numbers(cls, values: Floats, for_nan: str = "") -> Column:
-        codes = np.where(np.isnan(values), np.int8(0), np.int8(_PLAIN))
+        codes = np.isnan(values).view(np.int8) + np.int8(_PLAIN)
         return cls(np.array([for_nan], dtype=object), codes, values)
 
     @classmethod
@@ -65,7 +65,8 @@ class Column:
             rows = slice(start, start := start + len(part.codes))
             np.add(part.codes, np.int32(offset), out=codes[rows])
             if plain is not None and part.plain is not None:
-                codes[rows][part.codes < 0], plain[rows] = _PLAIN, part.plain
+                np.copyto(codes[rows], _PLAIN, where=part.codes < 0)
+                plain[rows] = part.plain
             offset += len(part.texts)
         loose = [text for part in parts if not part.is_packed for text in part.texts]
         if len(loose) < offset and max(map(len, loose), default=0) <= WIDEST_PACKED // 4:
@@ -107,8 +108,10 @@ class Column:
     def test(self, rule: Callable[[str], object], for_numbers: bool = False) -> Flags:
         has_few_texts = len(self.texts) < len(self.codes) / 8
         places = np.arange(len(self.texts)) if has_few_texts else self.used()
+        texts = self.texts_at(places)
+        passing = set(filter(rule, set(texts)))
         results = np.zeros(len(self.texts) + 1, dtype=bool)
-        results[places] = np.fromiter(map(rule, self.texts_at(places)), bool, len(places))
+        results[places] = np.fromiter(map(passing.__contains__, texts), bool, len(places))
         results[_PLAIN] = for_numbers and self.plain is not None
         return results.take(self.codes) if results.any() else np.zeros(len(self.codes), dtype=bool)
 

@@ -132,6 +132,8 @@ class _BlockParser:
             for i, width in enumerate(self._widths)
             if i not in blanks
         }
+        # Skipping spaces slows the parser by half, and only a quote after them needs it.
+        has_padded_quotes = b'"' in block and b' "' in block
         try:
             with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
                 frame = pd.read_csv(
@@ -144,7 +146,7 @@ class _BlockParser:
                     keep_default_na=False,
                     na_values={i: [mark] for i, mark in blanks.items()},
                     skip_blank_lines=False,
-                    skipinitialspace=self._separator != "\t",
+                    skipinitialspace=has_padded_quotes and self._separator != "\t",
                     quoting=csv.QUOTE_MINIMAL if self._separator else csv.QUOTE_NONE,
                     low_memory=False,
                 )
@@ -164,7 +166,8 @@ class _BlockParser:
         if cells.dtype.kind != "S":
             return self._trimmed(Column.of([cell if cell == cell else "" for cell in cells]))
         if index in self._with_clock:  # only the day counts, and there are far fewer days
-            has_clock = _as_bytes(cells)[:, 13] == ord(":")
+            table = _as_bytes(cells)
+            has_clock = (table[:, 13] == ord(":")) & np.isin(table[:, 10], list(b" T"))
             cells = np.where(has_clock, cells.astype("S10"), cells)
         if index in self._of_ids and self._separator and _are_trimmed(cells):
             return Column(cells, np.arange(len(cells), dtype=np.int32))
@@ -203,6 +206,7 @@ def _by_distinct_cells(cells: Any) -> Column:
     codes, distinct = pd.factorize(hashes(cells))
     texts = np.empty(len(distinct), dtype=cells.dtype)
     texts[codes] = cells
-    if texts.take(codes).tobytes() != cells.tobytes():  # two cells share a hash
+    # Two cells may share a hash.
+    if not np.array_equal(texts.take(codes).view(np.uint64), cells.view(np.uint64)):
         texts, codes = np.unique(cells, return_inverse=True)
     return Column(texts, codes.astype(np.int32))
