@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "epinet/builders/spec.hpp"
+#include "epinet/io/lookalikes.hpp"
 #include "epinet/io/node_factors.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/spec_text.hpp"
@@ -14,13 +15,19 @@
 namespace epinet::app {
 namespace {
 
-ParsedGraph read_edge_list(const std::string& path, const ReadOptions& options) {
+ParsedGraph read_edge_list(const std::string& path, ReadOptions options) {
+    options.file_name = path;
     return reading(path, [&](Input& input, std::string_view piece) {
-        EdgeListParser parser(options);
-        for (; !piece.empty(); piece = input.next_piece()) {
-            parser.feed(piece);
+        try {
+            EdgeListParser parser(options);
+            for (; !piece.empty(); piece = input.next_piece()) {
+                parser.feed(piece);
+            }
+            return parser.finish();
+        } catch (const OtherFormat& error) {
+            reject(error.what(),
+                   "; convert other formats with 'epinetcore graph FILE --write edges.txt'");
         }
-        return parser.finish();
     });
 }
 
@@ -60,7 +67,7 @@ ParsedGraph load_graph(const std::string& source, const ReadOptions& options, st
     }
     require(options.columns.empty() && !options.header && !options.contacts &&
                 options.weighted != true && options.directed != true && !options.mutual &&
-                !options.text_ids,
+                !options.text_ids && options.partners == Partners::detect && !options.two_mode,
             "the options for reading a file were given, but GRAPH is a spec");
     return {from_spec(source, seed).graph, {}, {}, {}};
 }

@@ -21,11 +21,12 @@ Simulates epidemics on a network, and writes a table to standard output.
 
 GRAPH is an edge list (it may be gzipped), - for standard input, or a spec such as
 "lattice-like:n=1600,degree=poisson(10),rewire=0.05".
-  --columns A,B            The id columns, by name or by position from 0.
+  --columns A,B            The id columns, by name or by position from 0. A+B is an id in parts.
   --header, --no-header    Whether the first row names the columns.
   --directed               Each edge leads from the first id to the second. Or --undirected.
   --mutual                 Keep only the links that are stated both ways.
-  --format contacts        Rows of "t i j", or --format edgelist for none. Usually detected.
+  --format NAME            contacts for rows of "t i j", edgelist, adjlist or sif. Usually detected.
+  --two-mode keep|off      Whether the id columns are people and groups, numbered separately.
   --weight COLUMN          Use this column as weights. --weighted finds it.
   --combine sum|max|mean   For a pair that is stated with different weights.
   --unweighted             Do not weight a contact list by its counts.
@@ -157,10 +158,22 @@ std::map<std::string, Setter> setters_of(Options& o) {
          }},
         {"--format",
          [&](auto& v) {
+             if (v == "adjlist" || v == "sif") {
+                 o.reading.partners = v == "sif" ? Partners::after_kind : Partners::rest_of_row;
+                 return;
+             }
              require(v == "contacts" || v == "edgelist",
-                     "--format must be contacts or edgelist, got '", v,
+                     "--format must be contacts, edgelist, adjlist or sif, got '", v,
                      "'; convert others with 'epinetcore graph FILE --write edges.txt'");
              o.reading.contacts = v == "contacts";
+             o.reading.partners = Partners::one;
+         }},
+        {"--two-mode",
+         [&](auto& v) {
+             require(
+                 v == "keep" || v == "off", "--two-mode must be keep or off, got '", v,
+                 "'; project with 'epinetcore graph FILE --two-mode project --write edges.txt'");
+             o.reading.two_mode = v == "keep";
          }},
         {"--weight",
          [&](auto& v) {

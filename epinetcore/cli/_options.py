@@ -14,6 +14,7 @@ from epinetcore._base.arguments import seed_or_fresh
 from epinetcore._base.text import for_engine
 from epinetcore.graph import COMBINE_RULES, Graph
 from epinetcore.io import read_graph
+from epinetcore.io._graphs.choices import TWO_MODE_READINGS
 from epinetcore.io._graphs.reading import FORMATS
 
 Command: TypeAlias = Callable[..., None]
@@ -66,9 +67,11 @@ class GraphSource:
     combine: str | None
     directed: bool | None
     mutual: bool
+    two_mode: str | None
     nodes: Path | None
     text_ids: bool
     sheet: str | None
+    member: str | None
     encoding: str | None
 
     def load(self, seed: int) -> Graph:
@@ -108,23 +111,59 @@ graph_options = gathered_options(
     "source",
     GraphSource,
     click.argument("text", metavar="GRAPH"),
-    click.option("--format", type=click.Choice(FORMATS), help="If detection cannot tell."),
-    click.option("--columns", metavar="A,B", help="The id columns, by name or position from 0."),
-    click.option("--header/--no-header", default=None, help="Whether the file has a header row."),
     click.option(
-        "--weighted/--unweighted", default=None, help="Whether to use the file's weights."
-    ),
-    click.option("--weight", metavar="COLUMN", help="The column or attribute that holds them."),
-    click.option(
-        "--combine", type=click.Choice(COMBINE_RULES), help="For a pair's differing weights."
+        "--format",
+        type=click.Choice(FORMATS),
+        help="The format of the file. By default it is detected.",
     ),
     click.option(
-        "--directed/--undirected", default=None, help="Whether edges lead from the first id only."
+        "--columns",
+        metavar="A,B",
+        help="The two columns of ids, by name or by position from 0. Join the parts of an id with +, as in home1+member1,home2+member2.",
+    ),
+    click.option(
+        "--header/--no-header",
+        default=None,
+        help="Whether the first row is a header. By default this is detected.",
+    ),
+    click.option(
+        "--weighted/--unweighted",
+        default=None,
+        help="Whether to use the file's weights. By default only a list of timed contacts is weighted, by its counts.",
+    ),
+    click.option(
+        "--weight",
+        metavar="COLUMN",
+        help="Take the weights from this column or attribute. For contacts with a start and an end, 'duration' is each pair's total time.",
+    ),
+    click.option(
+        "--combine",
+        type=click.Choice(COMBINE_RULES),
+        help="How to combine the weights of a pair that is listed with different ones. By default such a pair is refused.",
+    ),
+    click.option(
+        "--directed/--undirected",
+        default=None,
+        help="Whether each edge leads only from its first id to its second. By default it leads both ways.",
     ),
     click.option("--mutual", is_flag=True, help="Keep only the links that are stated both ways."),
-    click.option("--nodes", type=click.Path(path_type=Path), help="A list of all the nodes."),
-    click.option("--text-ids", is_flag=True, help="Keep ids as text even if they are numbers."),
+    click.option(
+        "--two-mode",
+        type=click.Choice(TWO_MODE_READINGS),
+        help="For a table of people and groups, keep both as nodes or project it onto the people. With 'off', both columns hold the same kind of node.",
+    ),
+    click.option(
+        "--nodes",
+        type=click.Path(path_type=Path),
+        help="Read all the nodes from this file, which adds people without contacts, and positions.",
+    ),
+    click.option(
+        "--text-ids",
+        is_flag=True,
+        help="Keep ids as they are written, even if they look like numbers or NA.",
+    ),
     sheet_option,
+    click.option("--member", metavar="NAME", help="Read this file within a zip archive."),
     encoding_option,
 )
 

@@ -3,7 +3,7 @@
 from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
 from cpython.ref cimport PyObject
 from cython.operator cimport dereference
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 from libcpp cimport bool
 from libcpp.memory cimport unique_ptr
@@ -42,6 +42,36 @@ cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
         Labels labels
         Dropped dropped
         vector[string] notes
+        vector[uint8_t] modes
+
+    cdef struct ShownRow:
+        uint64_t line
+        vector[string] cells
+
+    cdef struct ColumnRole:
+        string name
+        string role
+        bool is_used
+        string option
+
+    cdef struct LeftOut:
+        string reason
+        string option
+        uint64_t count
+        vector[uint64_t] first_lines
+
+    cdef struct Account:
+        string format
+        vector[ShownRow] first_rows
+        vector[ColumnRole] columns
+        uint64_t rows_used
+        vector[LeftOut] left_out
+
+    cdef enum class Partners(uint8_t):
+        detect
+        one
+        rest_of_row
+        after_kind
 
     cdef enum class Combine:
         same
@@ -58,10 +88,15 @@ cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
         optional[bool] directed
         bool mutual
         bool text_ids
+        Partners partners
+        optional[bool] two_mode
+        bool is_from_memory
+        string file_name
 
     cdef cppclass EdgeListParser:
         EdgeListParser(ReadOptions) except +raise_in_python
         void feed(string_view) except +raise_in_python
+        Account account() except +raise_in_python
 
 
 cdef extern from "cython_support.hpp" namespace "epinet::cython":
@@ -95,37 +130,55 @@ cdef optional[bool] to_optional(value):
     return result
 
 
-def parse(pieces, choices):
-    """Returns (graph capsule, labels, dropped counts, notes) for text given in pieces."""
+cdef Partners partners_in(format):
+    if format is None:
+        return Partners.detect
+    if format == "adjlist":
+        return Partners.rest_of_row
+    return Partners.after_kind if format == "sif" else Partners.one
+
+
+def parse(pieces, choices, file_name, report):
+    """Returns (graph capsule, labels, dropped counts, notes, modes) for text given in pieces.
+
+    `report` is called with the account of the rows and columns, also if the text is refused.
+    """
     cdef ReadOptions options
     options.columns = [column.encode() for column in choices.columns]
     options.header = to_optional(choices.header)
-    options.contacts = to_optional(choices.contacts)
+    options.contacts = to_optional({"contacts": True, "edgelist": False}.get(choices.format))
     options.weighted = to_optional(choices.weighted)
     options.weight_column = choices.weight_column.encode()
     options.combine = parse_combine(choices.combine.encode())
     options.directed = to_optional(choices.directed)
     options.mutual = choices.mutual
     options.text_ids = choices.text_ids
+    options.partners = partners_in(choices.format)
+    options.two_mode = to_optional(choices.two_mode and choices.two_mode != "off")
+    options.is_from_memory = choices.is_from_memory
+    options.file_name = file_name.encode(errors="replace")
 
     cdef unique_ptr[EdgeListParser] parser
     parser.reset(new EdgeListParser(options))
     cdef bytes piece
     cdef string_view text
-    for piece in pieces:
-        text = string_view(<const char*>piece, len(piece))
-        with nogil:
-            parser.get().feed(text)
-
     cdef unique_ptr[ParsedGraph] parsed
-    with nogil:
-        parsed = finish_interruptibly(dereference(parser))
+    try:
+        for piece in pieces:
+            text = string_view(<const char*>piece, len(piece))
+            with nogil:
+                parser.get().feed(text)
+        with nogil:
+            parsed = finish_interruptibly(dereference(parser))
+    finally:
+        report(parser.get().account())
     parser.reset()
     return (
         PyCapsule_New(new Graph(parsed.get().graph), CAPSULE_NAME, release_graph),
         to_array(parsed.get().labels),
         parsed.get().dropped,
         [note.decode("utf-8", "replace") for note in parsed.get().notes],
+        parsed.get().modes,
     )
 
 

@@ -5,22 +5,22 @@
 #include <utility>
 
 #include "epinet/io/edge_list_writer.hpp"
-#include "epinet/io/header_names.hpp"
-#include "epinet/io/lookalikes.hpp"
+#include "epinet/io/remarks.hpp"
+#include "epinet/io/words.hpp"
 #include "epinet/runtime/require.hpp"
+#include "epinet/runtime/watch.hpp"
 
 namespace epinet {
 namespace {
 
-// How much of a file decides its layout_.
+// How much of a file decides its layout.
 constexpr std::size_t sample_rows = 1000;
 constexpr std::size_t sample_bytes = std::size_t{1} << 20;
 
 constexpr std::size_t max_footnotes = 100;
+constexpr std::size_t n_shown_rows = 8;
 
 constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
-
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 // Reads up to nine digits with no leading zero. The text must end in something else.
 bool read_plain_id(const char*& cursor, Node& id) {
@@ -116,21 +116,29 @@ void EdgeListParser::take_line(std::string_view line) {
     }
     if (is_comment(trimmed)) {
         take_comment(trimmed);
-    } else if (footnotes_.size() < max_footnotes && !declared_edges_ &&
-               is_footnote(trimmed, last_row_)) {
+        return;
+    }
+    if (shown_rows_.size() < n_shown_rows) {
+        shown_rows_.push_back({n_lines_, std::string(line)});
+    }
+    if (footnotes_.size() < max_footnotes && !declared_edges_ && is_footnote(trimmed, last_row_)) {
         footnotes_.push_back({n_lines_, std::string(line)});
-    } else {
+        return;
+    }
+    if (!footnotes_.empty()) {
         for (const auto& [number, text] : std::exchange(footnotes_, {})) {
             take_content(number, text);
         }
-        take_content(n_lines_, line);
     }
+    take_content(n_lines_, line);
 }
 
 void EdgeListParser::take_content(std::uint64_t number, std::string_view line) {
     if (has_layout_) {
         take_row(number, line);
-    } else if (!matrix_market_ || !matrix_market_->take_size_line(number, line)) {
+    } else if (matrix_market_ && matrix_market_->take_size_line(number, line)) {
+        leave_out(Reason::declaration, number);
+    } else {
         last_row_ = line;
         first_rows_.push_back({number, std::string(line)});
         first_rows_bytes_ += line.size();
@@ -142,9 +150,44 @@ void EdgeListParser::take_content(std::uint64_t number, std::string_view line) {
 
 void EdgeListParser::take_comment(std::string_view comment) {
     const bool opens_file = !has_layout_ && first_rows_.empty();
-    if (opens_file && MatrixMarket::is_banner(comment)) {
+    if (opens_file && take_declaration(comment)) {
+        leave_out(Reason::declaration, n_lines_);
+        return;
+    }
+    if (declared_edges_ && comment.starts_with(isolated_node_prefix)) {
+        std::string_view id = comment.substr(isolated_node_prefix.size());
+        id.remove_prefix(id.starts_with(',') ? 1 : 0);
+        if (!splitter_.split(id, '\t') || splitter_.fields().size() != 1) {
+            throw ParseError(n_lines_, concat("expected one node id, got ", excerpt(comment)));
+        }
+        collector_.add_node(unguarded(splitter_.fields()[0]));
+        ++n_lone_rows_;
+        return;
+    }
+    if (opens_file) {
+        preamble_.last_comment = comment;
+        preamble_.is_from_networkx = preamble_.is_from_networkx || comment.starts_with("# GMT ");
+    }
+    if (declared_edges_ || matrix_market_ || !may_start_with_label(comment)) {
+        leave_out(Reason::comment, n_lines_);
+    } else if (has_layout_) {
+        take_marked_line(n_lines_, comment);
+    } else {
+        marked_lines_.push_back({n_lines_, std::string(comment)});
+        first_rows_bytes_ += comment.size();
+        if (first_rows_bytes_ > sample_bytes) {
+            settle_layout();
+        }
+    }
+}
+
+bool EdgeListParser::take_declaration(std::string_view comment) {
+    if (MatrixMarket::is_banner(comment)) {
         declared_undirected_ = matrix_market_.emplace(n_lines_, comment).is_symmetric();
-    } else if (const auto own = opens_file ? read_own_banner(n_lines_, comment) : std::nullopt) {
+    } else if (const auto own = read_own_banner(n_lines_, comment)) {
+        for (const NumberedLine& line : std::exchange(marked_lines_, {})) {
+            leave_out(Reason::comment, line.number);
+        }
         declared_edges_ = own->n_edges;
         declared_undirected_ = !own->directed;
         options_.directed = options_.directed.value_or(own->directed && !options_.mutual);
@@ -153,168 +196,199 @@ void EdgeListParser::take_comment(std::string_view comment) {
         has_layout_ = true;
         layout_.separator = own->separator;
         layout_.n_columns = own->weighted ? 3 : 2;
-        if (options_.weighted.value_or(own->weighted)) {
-            layout_.weight_column = 2;
+        layout_.is_two_mode = options_.two_mode == true;
+        if (own->weighted || options_.weighted == true) {
+            (options_.weighted != false ? layout_.weight_column : layout_.tie_column) = 2;
         }
         plain_rows_ = !layout_.weight_column && !own->weighted;
-    } else if (declared_edges_ && comment.starts_with(isolated_node_prefix)) {
-        std::string_view id = comment.substr(isolated_node_prefix.size());
-        id.remove_prefix(id.starts_with(',') ? 1 : 0);
-        if (!splitter_.split(id, '\t') || splitter_.fields().size() != 1) {
-            throw ParseError(n_lines_, concat("expected one node id, got ", excerpt(comment)));
+    } else if (konect_ && !konect_->sizes) {
+        konect_->take_sizes(comment);
+        return konect_->sizes.has_value();
+    } else if (const auto konect =
+                   konect_ ? std::nullopt : Konect::from_banner(n_lines_, comment)) {
+        konect_ = konect;
+        preamble_.is_konect = true;
+        declared_undirected_ = konect->is_undirected;
+        options_.two_mode = options_.two_mode.value_or(konect->is_two_mode);
+        options_.partners = std::max(options_.partners, Partners::one);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+// Either an edge whose first id starts with # or %, or a comment.
+void EdgeListParser::take_marked_line(std::uint64_t number, std::string_view line) {
+    const bool has_shape =
+        splitter_.split(line, layout_.separator) &&
+        (splitter_.fields().size() == layout_.n_columns || layout_.lists_partners());
+    if (has_shape && has_marked_labels_) {
+        take_row(number, line);
+        return;
+    }
+    leave_out(Reason::comment, number);
+    if (has_shape && !shown_rows_.empty() && number > shown_rows_[0].number) {
+        ++n_commented_rows_;
+        if (marked_lines_.size() < max_footnotes) {
+            marked_lines_.push_back({number, std::string(line)});
         }
-        collector_.add_node(unguarded(splitter_.fields()[0]));
-    } else if (opens_file) {
-        last_comment_ = comment;
     }
 }
 
-std::string_view EdgeListParser::unguarded(std::string_view id) const {
-    return id.substr(declared_edges_ && layout_.separator == ',' && id.starts_with('\'') ? 1 : 0);
-}
-
 void EdgeListParser::settle_layout() {
-    has_layout_ = true;
+    has_marked_labels_ = !matrix_market_ && take_marked_labels(first_rows_, marked_lines_);
     if (matrix_market_) {
         layout_.ragged_allowed = true;
         if (options_.weighted == true) {
             layout_.weight_column = 2;
         }
     } else {
-        layout_ = detect_layout(first_rows_, last_comment_, options_);
-        plain_rows_ = layout_.n_columns == 2 && layout_.source_column == 0 &&
-                      layout_.target_column == 1 && layout_.separator != any_separator &&
-                      !layout_.weight_column;
+        layout_ = detect_layout(first_rows_, preamble_, options_);
+        plain_rows_ = layout_.n_columns == 2 && layout_.source == Columns{0} &&
+                      layout_.target == Columns{1} && layout_.separator != any_separator &&
+                      !layout_.weight_column && !layout_.lists_partners();
     }
-    for (const auto& [number, text] : std::span(first_rows_).subspan(layout_.n_leading_rows)) {
-        take_row(number, text);
+    has_layout_ = true;
+    for (const auto& [number, text] : std::exchange(marked_lines_, {})) {
+        take_marked_line(number, text);
     }
-    first_rows_ = {};
+    const std::vector<NumberedLine> rows = std::exchange(first_rows_, {});
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+        if (i < layout_.n_title_rows) {
+            leave_out(Reason::title, rows[i].number);
+        } else if (i < layout_.n_title_rows + layout_.n_header_rows) {
+            leave_out(i == layout_.n_title_rows ? Reason::header : Reason::description,
+                      rows[i].number);
+        } else if (i == layout_.n_title_rows && layout_.may_open_with_sizes) {
+            size_line_ = rows[i];
+        } else {
+            take_row(rows[i].number, rows[i].text);
+        }
+    }
 }
 
-void EdgeListParser::take_row(std::uint64_t number, std::string_view row) {
-    if (!splitter_.split(row, layout_.separator)) {
-        throw ParseError(number, concat("the quotes in ", excerpt(row), " do not match"));
+// Somebody may be called Total, which the rows above would show.
+void EdgeListParser::settle_footnotes() {
+    const std::vector<NumberedLine> rows = std::exchange(footnotes_, {});
+    for (const auto& [number, text] : rows) {
+        const bool has_shape =
+            splitter_.split(text, layout_.separator) &&
+            (splitter_.fields().size() == layout_.n_columns || layout_.lists_partners());
+        const auto is_known = [&](const Columns& id) {
+            return !as_number(field(id[0])) && collector_.has_text(field(id[0]));
+        };
+        if (has_shape && (is_known(layout_.source) || is_known(layout_.target))) {
+            take_row(number, text);
+        } else {
+            leave_out(Reason::closing, number);
+            footnotes_.push_back({number, text});
+        }
     }
-    const auto& fields = splitter_.fields();
-    const std::size_t last_column = std::max(layout_.source_column, layout_.target_column);
-    const auto id_in = [&](std::size_t column) {
-        if (column >= fields.size() || (fields[column].empty() && !declared_edges_)) {
+}
+
+void EdgeListParser::add_numbered_nodes(std::int64_t first, std::int64_t count, bool are_second) {
+    require_buildable(static_cast<double>(count), 0);
+    for (std::int64_t id = first; id < first + count; ++id) {
+        checkpoint_at(static_cast<std::uint64_t>(id));
+        collector_.add_node(std::to_string(id), are_second);
+    }
+}
+
+// A first row is the numbers of nodes and edges if both are true of the rest.
+void EdgeListParser::settle_sizes() {
+    if (!size_line_) {
+        return;
+    }
+    const auto [number, text] = *size_line_;
+    splitter_.split(text, layout_.separator);
+    const std::int64_t n_nodes = as_integer(field(0)).value_or(0);
+    const std::int64_t n_edges = as_integer(splitter_.fields().back()).value_or(0);
+    const bool has_shape = splitter_.fields().size() == layout_.n_columns;
+    const auto range = collector_.plain_range();
+    const std::uint64_t n_stated =
+        n_rows_ + left_out_[static_cast<std::size_t>(Reason::no_tie)].count;
+    const std::int64_t first = range && range->first == 0 ? 0 : 1;
+    const bool agrees = std::cmp_equal(n_edges, n_stated) &&
+                        (!range || (range->second < first + n_nodes &&
+                                    n_nodes <= 2 * (std::int64_t{range->second} + 1)));
+    if (!agrees && options_.header != true) {
+        if (!has_shape) {
             throw ParseError(number,
-                             concat("expected two node ids",
-                                    last_column > 1 ? concat(" in columns ", layout_.source_column,
-                                                             " and ", layout_.target_column)
-                                                    : "",
-                                    ", got ", excerpt(row)));
+                             concat(excerpt(text),
+                                    " seems to give the numbers of nodes and edges, but there are ",
+                                    n_stated, " edges; set header to skip it"));
         }
-        return unguarded(fields[column]);
-    };
-    const std::string_view source = id_in(layout_.source_column);
-    const std::string_view target = id_in(layout_.target_column);
-    if (fields.size() != layout_.n_columns && !layout_.ragged_allowed) {
-        check_width(number, row);
-    }
-    ++n_rows_;
-    if (matrix_market_ && !matrix_market_->is_edge(number, fields)) {
+        take_row(number, text);
         return;
     }
-    note_ids(number, source, target);
-    collector_.add_edge(source, target);
-    if (const auto column = layout_.weight_column) {
-        const std::string_view weight = *column < fields.size() ? fields[*column] : "";
-        if (!(weights_.add(number, weight) >= 0.0)) {
-            throw ParseError(number, "expected a weight of 0 or more, got " + excerpt(weight));
-        }
+    const bool may_be_edge =
+        has_shape && layout_.n_columns == 2 && (!range || n_edges <= range->second);
+    if (may_be_edge && !options_.header) {
+        throw ParseError(number,
+                         concat(excerpt(text),
+                                " may be an edge, or the numbers of nodes and edges; set header to "
+                                "false for an edge, and to true for the numbers"));
+    }
+    leave_out(Reason::declaration, number);
+    if (agrees && range) {
+        add_numbered_nodes(first, n_nodes, false);
+        later_notes_.push_back(
+            concat("line ", number,
+                   " gives the numbers of nodes and edges; set header to false if it is an edge"));
     }
 }
 
-bool EdgeListParser::counts_contacts() const {
-    return layout_.is_contact_list && !layout_.weight_column && options_.weighted.value_or(true);
-}
-
-// A row of another width may be a name with a space in it, an adjacency list or a cut-off file.
-void EdgeListParser::check_width(std::uint64_t number, std::string_view row) const {
-    const auto& fields = splitter_.fields();
-    if (fields.size() < layout_.n_columns) {
-        const bool spaced = comes_in_runs(layout_.separator);
-        if (!spaced || (layout_.n_columns == 3 && as_integer(fields[0]) && as_integer(fields[1]))) {
-            return;
-        }
-    } else {
-        const auto extra = std::span(fields).subspan(layout_.n_columns);
-        const bool is_weight = extra.size() == 1 && as_number(extra[0]) && !as_integer(extra[0]);
-        if (is_weight || std::ranges::all_of(extra, &std::string_view::empty)) {
-            return;
-        }
-    }
-    throw ParseError(number, concat(excerpt(row), " has ", fields.size(),
-                                    " fields where the first row has ", layout_.n_columns,
-                                    "; quote names that hold a separator, or choose the id "
-                                    "columns with columns=0,1; for METIS, set format"));
-}
-
-void EdgeListParser::note_ids(std::uint64_t number, std::string_view source,
-                              std::string_view target) {
-    const auto is_text = [](std::string_view id) {
-        return !std::ranges::all_of(id, is_digit) && !as_integer(id);
-    };
-    if (options_.text_ids || (!is_text(source) && !is_text(target))) {
+void EdgeListParser::settle_konect_sizes() {
+    if (!konect_ || !konect_->sizes) {
         return;
     }
-    const std::string_view id = is_text(source) ? source : target;
-    n_rows_missing_an_id_ += marks_missing_value(id) ? 1 : 0;
-    if (n_rows_with_text_++ == 0) {
-        first_text_id_ = {number, std::string(id)};
+    const auto [n_edges, n_first, n_second] = *konect_->sizes;
+    const std::string promise =
+        concat("the second line promises ", n_edges, " edges, but there are ", n_rows_);
+    if (std::cmp_greater(n_edges, n_rows_) && konect_->has_one_row_per_edge) {
+        throw ParseError(0, promise + "; if the file was edited on purpose, delete that line");
+    }
+    const auto range = collector_.plain_range();
+    if (std::cmp_not_equal(n_edges, n_rows_)) {
+        later_notes_.push_back(promise);
+    } else if (range && range->first > 0 && range->second <= std::max(n_first, n_second) &&
+               layout_.is_two_mode == konect_->is_two_mode) {
+        add_numbered_nodes(1, n_first, false);
+        add_numbered_nodes(1, layout_.is_two_mode ? n_second : 0, true);
     }
 }
 
-// A few words among integers are far more often a total, a note or a missing value than nodes.
-void EdgeListParser::refuse_stray_text() const {
-    const bool rare = n_rows_with_text_ <= 3 && n_rows_ >= 10 * n_rows_with_text_;
-    if (n_rows_with_text_ > 0 && (rare || n_rows_missing_an_id_ == n_rows_with_text_)) {
+void EdgeListParser::refuse_doubtful_ids(const Labels& labels) const {
+    // A few words among integers are far more often a total or a note than nodes.
+    if (n_rows_with_text_ > 0 && n_rows_with_text_ <= 3 &&
+        n_rows_ >= (n_rows_with_text_ == 1 ? 5 : 10 * n_rows_with_text_)) {
         throw ParseError(first_text_id_.number,
                          concat(excerpt(first_text_id_.text),
                                 " is not an integer like the other ids; remove the line, or set "
                                 "text_ids if it names a node"));
     }
-}
-
-std::vector<std::string> EdgeListParser::describe() const {
-    const auto name = [&](std::size_t column) {
-        return column < layout_.header.size() ? excerpt(layout_.header[column]) : concat(column);
+    constexpr std::array<std::int64_t, 6> codes{-1, -9, -88, -99, -999, -9999};
+    const auto& ids = labels.integers;
+    if (!declared_edges_ && ids.size() > 3 && std::ranges::count(codes, ids[0]) > 0 &&
+        ids[1] >= 0) {
+        throw ParseError(0, concat("the only negative id is ", ids[0],
+                                   ", which may stand for nobody; if so, write NA in its place, "
+                                   "and if not, set text_ids"));
+    }
+    FieldSplitter splitter;
+    const auto is_node = [&](std::string_view id) {
+        return std::ranges::binary_search(labels.texts, id);
     };
-    const auto counted = [](std::size_t count, const char* noun) {
-        return concat(count, " ", noun, count == 1 ? "" : "s");
-    };
-    std::vector<std::string> notes;
-    if (matrix_market_) {
-        notes = matrix_market_->describe(layout_.weight_column.has_value());
-    } else {
-        notes.push_back(concat(layout_.is_contact_list ? "contact" : "edge", " list of ",
-                               counted(n_rows_, "row"), ", ids in columns ",
-                               name(layout_.source_column), " and ", name(layout_.target_column)));
+    for (const auto& [number, text] : marked_lines_) {
+        splitter.split(text, layout_.separator);
+        const auto& fields = splitter.fields();
+        if (fields.size() > 1 &&
+            (is_node(fields[0]) || (is_node(fields[1]) && !is_node(fields[0].substr(1))))) {
+            throw ParseError(number, concat(excerpt(text),
+                                            " may be a comment or an edge; put a space after the "
+                                            "mark of a comment, or quotes around an id"));
+        }
     }
-    if (counts_contacts()) {
-        notes.emplace_back("the weights count each pair's contacts");
-    } else if (layout_.weight_column) {
-        notes.push_back("weights in column " + name(*layout_.weight_column));
-    } else if (layout_.n_columns > 2) {
-        notes.push_back(counted(layout_.n_columns - 2, "other column") +
-                        " not used; the graph is unweighted");
-    }
-    if (options_.directed == true) {
-        notes.emplace_back(declared_undirected_
-                               ? "the file is undirected, so each edge leads both ways"
-                               : "each edge leads from the first id to the second");
-    }
-    if (layout_.n_title_rows > 0) {
-        notes.push_back(counted(layout_.n_title_rows, "title row") + " skipped");
-    }
-    if (!footnotes_.empty()) {
-        notes.push_back(concat(counted(footnotes_.size(), "closing row"), " skipped, from ",
-                               excerpt(footnotes_[0].text)));
-    }
-    return notes;
 }
 
 ParsedGraph EdgeListParser::finish() {
@@ -324,33 +398,65 @@ ParsedGraph EdgeListParser::finish() {
     if (!has_layout_) {
         settle_layout();
     }
+    settle_footnotes();
+    settle_sizes();
+    settle_konect_sizes();
+    const std::uint64_t n_stated =
+        n_rows_ + left_out_[static_cast<std::size_t>(Reason::no_tie)].count;
     if (matrix_market_) {
-        matrix_market_->finish(n_rows_, collector_);
+        require(options_.two_mode != true, "two_mode cannot go with Matrix Market");
+        matrix_market_->finish(n_stated, collector_);
     }
-    if (declared_edges_ && *declared_edges_ != n_rows_) {
+    if (declared_edges_ && *declared_edges_ != n_stated) {
         throw ParseError(
             0, concat("the first line promises ", *declared_edges_, " edges, but there are ",
-                      n_rows_, "; if the file was edited on purpose, delete that line"));
+                      n_stated, "; if the file was edited on purpose, delete that line"));
     }
-    refuse_stray_text();
 
     Labels labels = collector_.finish();
+    refuse_doubtful_ids(labels);
+    std::vector<std::uint8_t> modes;
+    if (layout_.is_two_mode) {
+        const auto first = layout_.name_of(layout_.source.back());
+        const auto second = layout_.name_of(layout_.target.back());
+        const bool are_named = !first.empty() && !second.empty() &&
+                               !first.starts_with(concat(second, " ")) &&
+                               !second.starts_with(concat(first, " ")) && first != second;
+        modes = collector_.separate_modes(labels, {concat(are_named ? first : "person", " "),
+                                                   concat(are_named ? second : "group", " ")});
+        for (std::uint8_t& mode : modes) {
+            mode = (mode != 0) != layout_.people_are_second ? 1 : 0;
+        }
+    }
     const std::size_t n_nodes = labels.integers.size() + labels.texts.size();
-    if (n_nodes == 0) {
+    if (n_nodes == 0 || (!declared_edges_ && n_lone_rows_ == n_stated && n_stated > 0 &&
+                         !layout_.lists_partners())) {
         throw ParseError(0, n_lines_ == 0 ? "the file is empty" : "the file holds no edges");
     }
+    if (!declared_edges_ && (options_.text_ids || layout_.na_is_a_name) &&
+        std::ranges::binary_search(labels.texts, "NA")) {
+        later_notes_.emplace_back(
+            "'NA' is taken for a name; leave the cell blank if it means nobody");
+    }
     auto [graph, dropped] = build_graph(n_nodes);
-    return {std::move(graph), std::move(labels), dropped, describe()};
+    return {std::move(graph), std::move(labels), dropped, describe(), std::move(modes)};
 }
 
 SimplifiedGraph EdgeListParser::build_graph(std::size_t n_nodes) {
     Buffer<Edge>& edges = collector_.edges();
-    Buffer<double> weights = weights_.finish(layout_.separator, false, without_thousands_marks);
+    Buffer<double> weights = weights_.finish(
+        layout_.dict_key.empty() && !layout_.weighs_by_duration ? layout_.separator : ',', false,
+        without_thousands_marks);
+    if (layout_.weight_column && !layout_.dict_key.empty() && n_dicts_with_weight_ == 0) {
+        throw ParseError(0, concat("no edge has ", excerpt(layout_.dict_key),
+                                   "; set weight to the name of an attribute"));
+    }
     if (counts_contacts()) {
         weights.resize(edges.size());
         std::ranges::fill(weights, 1);
     }
-    const bool is_weighted = counts_contacts() || layout_.weight_column;
+    const bool is_weighted =
+        counts_contacts() || layout_.weight_column || layout_.weighs_by_duration;
     const bool is_directed = options_.directed == true;
     for (std::size_t i = edges.size(); is_directed && declared_undirected_ && i-- > 0;) {
         if (const auto [u, v] = edges[i]; u != v) {
@@ -363,12 +469,14 @@ SimplifiedGraph EdgeListParser::build_graph(std::size_t n_nodes) {
 
     Buffer<Edge> statements(is_weighted ? edges.size() : 0);
     std::copy_n(edges.begin(), statements.size(), statements.begin());
-    SimplifiedGraph built = is_directed
-                                ? graph_from_arcs(n_nodes, std::move(edges))
-                                : graph_from_edges(n_nodes, std::move(edges), options_.mutual);
+    SimplifiedGraph built =
+        is_directed
+            ? graph_from_arcs(n_nodes, std::move(edges))
+            : graph_from_edges(n_nodes, std::move(edges), options_.mutual && !declared_undirected_);
     if (is_weighted) {
         const bool adds_up =
-            counts_contacts() || (layout_.is_contact_list && options_.combine == Combine::same);
+            counts_contacts() || ((layout_.is_contact_list || layout_.weighs_by_duration) &&
+                                  options_.combine == Combine::same);
         built.graph =
             weigh(built.graph, statements, weights, adds_up ? Combine::sum : options_.combine);
     }

@@ -1,7 +1,8 @@
-// A streaming reader of edge lists and of Matrix Market coordinate files. It takes UTF-8 text in
-// pieces cut anywhere, and holds no more of it than the first rows and the current line.
+// A streaming reader of edge lists, adjacency lists, SIF and Matrix Market files. It takes UTF-8
+// text in pieces cut anywhere, and holds no more of it than the first rows and the current line.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -10,6 +11,8 @@
 #include <vector>
 
 #include "epinet/graph/graph.hpp"
+#include "epinet/io/account.hpp"
+#include "epinet/io/konect.hpp"
 #include "epinet/io/layout.hpp"
 #include "epinet/io/matrix_market.hpp"
 #include "epinet/io/node_ids.hpp"
@@ -29,6 +32,8 @@ struct ParsedGraph {
     Labels labels;
     Dropped dropped;
     std::vector<std::string> notes;  // how the file was understood, and what went unused
+    // For a two-mode table, 0 for each person and 1 for each group. Otherwise empty.
+    std::vector<std::uint8_t> modes{};
 };
 
 class EdgeListParser {
@@ -37,25 +42,71 @@ public:
 
     void feed(std::string_view text);
     ParsedGraph finish();
+    // Also after an error, as far as the parser came.
+    [[nodiscard]] Account account() const;
 
 private:
+    enum class Reason : std::uint8_t {
+        comment,
+        declaration,
+        title,
+        header,
+        description,
+        repeated_header,
+        no_tie,
+        nobody,
+        total,
+        closing,
+        n_reasons
+    };
+
+    // From text to rows: edge_list_parser.cpp.
     std::size_t take_plain_rows(std::string_view text);
     void take_line(std::string_view line);
     void take_content(std::uint64_t number, std::string_view line);
     void take_comment(std::string_view comment);
-    [[nodiscard]] std::string_view unguarded(std::string_view id) const;
+    bool take_declaration(std::string_view comment);
+    void take_marked_line(std::uint64_t number, std::string_view line);
     void settle_layout();
+    void settle_footnotes();
+    void settle_sizes();
+    void settle_konect_sizes();
+    void add_numbered_nodes(std::int64_t first, std::int64_t count, bool are_second);
+    void refuse_doubtful_ids(const Labels& labels) const;
+    SimplifiedGraph build_graph(std::size_t n_nodes);
+
+    // From a row to edges: edge_list_rows.cpp.
     void take_row(std::uint64_t number, std::string_view row);
-    [[nodiscard]] bool counts_contacts() const;
+    void take_partners(std::uint64_t number, std::string_view source);
+    bool take_if_header(std::uint64_t number);
+    void take_lone_id(std::uint64_t number, std::string_view source, std::string_view target);
+    void take_weight(std::uint64_t number);
+    [[nodiscard]] bool has_no_tie(std::uint64_t number) const;
+    [[nodiscard]] std::string_view field(std::size_t column) const;
+    [[nodiscard]] std::string_view unguarded(std::string_view id) const;
+    std::string_view id_in(const Columns& parts, std::string& joined);
+    [[nodiscard]] bool is_nobody(std::string_view id) const;
     void check_width(std::uint64_t number, std::string_view row) const;
     void note_ids(std::uint64_t number, std::string_view source, std::string_view target);
-    void refuse_stray_text() const;
-    SimplifiedGraph build_graph(std::size_t n_nodes);
+
+    // What is told about it: edge_list_report.cpp.
+    void leave_out(Reason reason, std::uint64_t line);
+    [[nodiscard]] std::string format_name() const;
+    [[nodiscard]] ColumnRole role_of(std::size_t column) const;
+    [[nodiscard]] std::string shown(const Columns& parts) const;
     [[nodiscard]] std::vector<std::string> describe() const;
+    void describe_weights(std::vector<std::string>& notes) const;
+    void describe_rows(std::vector<std::string>& notes) const;
+
+    [[nodiscard]] bool counts_contacts() const {
+        return layout_.is_contact_list && !layout_.weight_column && !layout_.weighs_by_duration &&
+               options_.weighted.value_or(true);
+    }
 
     ReadOptions options_;
     EdgeCollector collector_;
     FieldSplitter splitter_;
+    std::array<std::string, 2> joined_ids_;
 
     std::string partial_line_;
     bool after_carriage_return_ = false;
@@ -63,21 +114,33 @@ private:
 
     std::vector<NumberedLine> first_rows_;
     std::size_t first_rows_bytes_ = 0;
-    std::string last_comment_;
+    std::vector<NumberedLine> shown_rows_;
+    Preamble preamble_;
     std::string last_row_;
     std::vector<NumberedLine> footnotes_;  // unless another row follows
+    // Comments that have the shape of a row, or until the layout is known, that may have it.
+    std::vector<NumberedLine> marked_lines_;
+    bool has_marked_labels_ = false;
+    std::optional<NumberedLine> size_line_;  // unless the end of the file disagrees
     bool has_layout_ = false;
     Layout layout_;
     NumberColumn weights_;
     std::optional<MatrixMarket> matrix_market_;
+    std::optional<Konect> konect_;
     std::optional<std::uint64_t> declared_edges_;  // by a file of our own
     bool declared_undirected_ = false;
     bool plain_rows_ = false;  // whether take_plain_rows applies
 
-    std::uint64_t n_rows_ = 0;
+    std::uint64_t n_rows_ = 0;  // that were used
+    std::array<LeftOut, static_cast<std::size_t>(Reason::n_reasons)> left_out_{};
+    std::size_t widest_row_ = 0;
+    std::uint64_t n_lone_rows_ = 0;
+    NumberedLine first_lone_row_{};
+    std::uint64_t n_commented_rows_ = 0;
+    std::uint64_t n_dicts_with_weight_ = 0;
     std::uint64_t n_rows_with_text_ = 0;
-    std::uint64_t n_rows_missing_an_id_ = 0;
     NumberedLine first_text_id_{};
+    std::vector<std::string> later_notes_;
 };
 
 }  // namespace epinet

@@ -64,7 +64,9 @@ bool FieldSplitter::take_quoted(std::string_view& rest) {
 }
 
 void FieldSplitter::take_bare(std::string_view& rest, char separator) {
-    std::size_t end = comes_in_runs(separator) ? group_length(rest) : 0;
+    std::size_t end = comes_in_runs(separator) || (fields_.size() >= 2 && rest.starts_with('{'))
+                          ? group_length(rest)
+                          : 0;
     while (end < rest.size() && !separates(rest[end], separator)) {
         ++end;
     }
@@ -102,6 +104,10 @@ bool FieldSplitter::split(std::string_view line, char separator) {
 
 std::string_view trim(std::string_view text) {
     constexpr std::string_view no_break_space = "\xC2\xA0";
+    const auto is_visible = [](char c) { return c > ' ' && c <= '~'; };
+    if (!text.empty() && is_visible(text.front()) && is_visible(text.back())) {
+        return text;
+    }
     for (std::size_t before = npos; text.size() != before;) {
         before = text.size();
         for (const std::string_view space : {std::string_view(" "), {"\t"}, no_break_space}) {
@@ -133,8 +139,8 @@ bool is_separated_by(std::string_view line, char separator) {
 }
 
 bool is_comment(std::string_view trimmed_line) {
-    return trimmed_line.starts_with('#') || trimmed_line.starts_with('%') ||
-           trimmed_line.starts_with("//");
+    return (trimmed_line.starts_with('#') && !trimmed_line.starts_with("#N/A")) ||
+           trimmed_line.starts_with('%') || trimmed_line.starts_with("//");
 }
 
 bool is_empty_row(std::string_view line) {

@@ -4,35 +4,8 @@
 #include <array>
 #include <string>
 
-#include "epinet/runtime/require.hpp"
-
 namespace epinet {
 namespace {
-
-using NamePair = std::pair<std::string_view, std::string_view>;
-
-constexpr std::array<NamePair, 20> id_column_names{{
-    {"source", "target"},
-    {"from", "to"},
-    {"src", "dst"},
-    {"src", "dest"},
-    {"src", "trg"},
-    {"source", "destination"},
-    {"origin", "destination"},
-    {"fromnodeid", "tonodeid"},
-    {"fromid", "toid"},
-    {"fromnode", "tonode"},
-    {"sourceid", "targetid"},
-    {"sender", "receiver"},
-    {"sender", "recipient"},
-    {"ego", "alter"},
-    {"infector", "infectee"},
-    {"case", "contact"},
-    {"person", "contact"},
-    {"tail", "head"},
-    {"i", "j"},
-    {"u", "v"},
-}};
 
 std::optional<std::size_t> first_found(const Row& header,
                                        const std::vector<std::string_view>& names) {
@@ -92,28 +65,6 @@ std::optional<std::size_t> find_column(const Row& header, std::string_view name)
         return std::nullopt;
     }
     return static_cast<std::size_t>(found - header.begin());
-}
-
-std::optional<std::pair<std::size_t, std::size_t>> named_id_columns(const Row& header) {
-    const auto both = [&](std::string_view first, std::string_view second) {
-        const auto source = find_column(header, first);
-        const auto target = find_column(header, second);
-        return source && target ? std::optional(std::pair(*source, *target)) : std::nullopt;
-    };
-    for (const auto& [first, second] : id_column_names) {
-        if (const auto columns = both(first, second)) {
-            return columns;
-        }
-    }
-    for (const std::string stem :
-         {"node", "id", "person", "name", "vertex", "user", "actor", "v"}) {
-        for (const auto& [first, second] : {NamePair{"1", "2"}, NamePair{"a", "b"}}) {
-            if (const auto columns = both(concat(stem, first), concat(stem, second))) {
-                return columns;
-            }
-        }
-    }
-    return std::nullopt;
 }
 
 std::optional<std::size_t> named_weight_column(const Row& header) {

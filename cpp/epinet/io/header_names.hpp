@@ -6,7 +6,6 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include "epinet/io/fields.hpp"
@@ -25,8 +24,6 @@ bool names_a_total(std::string_view cell);
 
 std::optional<std::size_t> find_column(const Row& header, std::string_view name);
 
-// Names such as source and target, or numbered ones such as node1 and node2.
-std::optional<std::pair<std::size_t, std::size_t>> named_id_columns(const Row& header);
 std::optional<std::size_t> named_weight_column(const Row& header);
 std::optional<std::size_t> named_time_column(const Row& header);
 

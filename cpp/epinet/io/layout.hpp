@@ -10,12 +10,21 @@
 #include <vector>
 
 #include "epinet/graph/weights.hpp"
-#include "epinet/io/fields.hpp"
+#include "epinet/io/sample.hpp"
 
 namespace epinet {
 
+// Where a row has the partners of its first id.
+enum class Partners : std::uint8_t {
+    detect,
+    one,
+    rest_of_row,  // an adjacency list
+    after_kind,   // SIF
+};
+
 struct ReadOptions {
-    // The two id columns, each a name in the header or a position from 0. Empty to find them.
+    // The two id columns, each a name in the header or a position from 0, or several of those
+    // joined by + for an id in parts. Empty to find them.
     std::vector<std::string> columns{};
     std::optional<bool> header{};
     // Whether each row is one contact at one time. Their counts then become the weights.
@@ -28,6 +37,12 @@ struct ReadOptions {
     std::optional<bool> directed{};
     bool mutual = false;    // keep only the pairs that are stated both ways
     bool text_ids = false;  // keep ids as written, even if they look like numbers
+    Partners partners = Partners::detect;
+    // Whether the two id columns hold different things, such as people and groups.
+    std::optional<bool> two_mode{};
+    // The text was made from a table in memory, so it has tabs and no titles.
+    bool is_from_memory = false;
+    std::string file_name{};  // whose ending may give the format
 };
 
 struct NumberedLine {
@@ -35,23 +50,58 @@ struct NumberedLine {
     std::string text;
 };
 
+using Columns = std::vector<std::size_t>;
+
 struct Layout {
     char separator = blanks;
-    std::vector<std::string> header;  // empty if there is none
-    std::size_t source_column = 0;
-    std::size_t target_column = 1;
-    std::optional<std::size_t> weight_column;
+    Row header;  // empty if there is none
     std::size_t n_columns = 2;
+    // The rows above the body, in their order.
     std::size_t n_title_rows = 0;
-    std::size_t n_leading_rows = 0;  // those, and the header if it is a row
+    std::size_t n_header_rows = 0;
+    bool may_open_with_sizes = false;  // which only the end of the file can confirm
+    bool may_have_header = false;      // although it was taken for an edge
+
+    Columns source{0};  // several for an id in parts
+    Columns target{1};
+    Columns further_targets;  // as in friend1, friend2, friend3
+    Partners partners = Partners::one;
+    bool source_ends_in_colon = false;
+    bool is_two_mode = false;
+    bool people_are_second = false;
+    bool na_is_a_name = false;
+    bool source_may_be_blank = false;
+
     bool is_contact_list = false;
+    std::optional<ColumnPair> interval;  // the start and the end of a contact
+    bool weighs_by_duration = false;
+    std::optional<std::size_t> weight_column;
+    // Of weights that are not used, except that a zero there is no edge.
+    std::optional<std::size_t> tie_column;
+    bool zero_is_in_doubt = false;
+    std::string dict_key;  // if either of those columns holds Python dicts
+
     // Whether a row may have a different number of fields without that hiding a mistake.
     bool ragged_allowed = false;
+
+    [[nodiscard]] std::string_view name_of(std::size_t column) const {
+        return cell_of(header, column);
+    }
+    [[nodiscard]] bool lists_partners() const { return partners != Partners::one; }
 };
 
-// `rows` are the first lines that are neither comments nor empty, and `last_comment` is the
-// one just before them.
-Layout detect_layout(std::span<const NumberedLine> rows, std::string_view last_comment,
+// What the comments above the first row say.
+struct Preamble {
+    std::string last_comment;
+    bool is_from_networkx = false;  // which heads only adjacency lists with the time
+    bool is_konect = false;
+};
+
+char detect_separator(std::span<const NumberedLine> rows);
+Table split_rows(std::span<const NumberedLine> rows, char separator);
+
+// `rows` are the first lines that are neither comments nor empty.
+Layout detect_layout(std::span<const NumberedLine> rows, const Preamble& preamble,
                      const ReadOptions& options);
 
 }  // namespace epinet

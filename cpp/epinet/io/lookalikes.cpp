@@ -2,36 +2,23 @@
 
 #include <algorithm>
 #include <array>
-#include <set>
 #include <string_view>
 #include <utility>
 
-#include "epinet/io/header_names.hpp"
+#include "epinet/io/field_values.hpp"
+#include "epinet/io/header_words.hpp"
+#include "epinet/io/words.hpp"
 #include "epinet/runtime/require.hpp"
 
 namespace epinet {
-namespace {
 
-std::set<std::string_view> values_in(const Table& body, std::size_t column) {
-    std::set<std::string_view> values;
-    for (const Row& row : body) {
-        if (column < row.size()) {
-            values.insert(row[column]);
-        }
-    }
-    return values;
+bool has_ending(std::string_view file_name, std::string_view ending) {
+    const std::string name = to_lower(file_name);
+    return name.ends_with(ending) || name.ends_with(concat(ending, ".gz"));
 }
 
-double share_found_in(const std::set<std::string_view>& values,
-                      const std::set<std::string_view>& others) {
-    const auto found = std::ranges::count_if(values, [&](auto v) { return others.contains(v); });
-    return static_cast<double>(found) / static_cast<double>(values.size());
-}
-
-}  // namespace
-
-void refuse_other_formats(std::span<const NumberedLine> rows) {
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 14> openings{{
+void refuse_other_formats(std::span<const NumberedLine> rows, const ReadOptions& options) {
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 17> openings{{
         {"version https://git-lfs", "a Git LFS pointer (fetch the real file with 'git lfs pull')"},
         {"<!doctype html", "a web page"},
         {"<html", "a web page"},
@@ -46,19 +33,40 @@ void refuse_other_formats(std::span<const NumberedLine> rows) {
         {"p edge ", "a DIMACS graph"},
         {"digraph ", "a Graphviz graph"},
         {"{\"", "JSON"},
+        {"[{", "JSON"},
+        {"\"nodes\":", "JSON"},
+        {"*network", "a Pajek network"},
     }};
+    const auto refuse = [](std::uint64_t line, std::string_view format) {
+        throw OtherFormat(line, concat("this is ", format, ", not an edge list"));
+    };
+    if (options.is_from_memory) {
+        return;
+    }
+    const Words first_words = words_of(rows[0].text);
+    const auto opens_data = [](const NumberedLine& row) {
+        return to_lower(trim(row.text)).ends_with("data:");
+    };
+    if (!first_words.empty() && first_words[0] == "dl" && std::ranges::any_of(rows, opens_data)) {
+        refuse(rows[0].number, "UCINET DL");
+    }
+    if (options.partners == Partners::detect && options.columns.empty() &&
+        (has_ending(options.file_name, ".graph") || has_ending(options.file_name, ".metis"))) {
+        refuse(0, "METIS by its name");
+    }
     for (const NumberedLine& row : rows) {
         const std::string start = to_lower(trim(row.text).substr(0, 32));
         for (const auto& [opening, format] : openings) {
             if (start.starts_with(opening)) {
-                throw ParseError(row.number, concat("this is ", format, ", not an edge list"));
+                refuse(row.number, format);
             }
         }
     }
 }
 
-void refuse_matrix(const Table& body) {
-    if (body.size() < 3) {
+void refuse_matrix(const Row& header, const Sample& sample) {
+    const Table& body = sample.rows();
+    if (body.size() < 2 || body[0].size() < 3) {
         return;
     }
     const std::size_t width = body[0].size();
@@ -82,81 +90,54 @@ void refuse_matrix(const Table& body) {
                    return field.empty() || as_number(field);
                });
     });
-    if (wide || (square && numeric && has_empty_diagonal(width - body.size()))) {
-        throw ParseError(0, concat("with ", width,
-                                   " columns of numbers this looks like an adjacency matrix or "
-                                   "list; if it is an edge list, choose the ids with columns=0,1"));
-    }
-}
-
-bool starts_with_times(const Table& body) {
-    const auto first = values_in(body, 0);
-    const auto second = values_in(body, 1);
-    const auto third = values_in(body, 2);
-    if (third.size() < 3) {
-        return false;
-    }
-    // The two id columns of an edge list draw on the same names, and other columns do not.
-    const double third_shared = share_found_in(third, second);
-    const bool last_two_share = std::min(third_shared, share_found_in(second, third)) >= 0.25;
-    const bool first_is_apart = share_found_in(first, second) < 0.05 && first.size() > 1;
-    const bool rises = std::ranges::is_sorted(
-        body, {}, [](const Row& row) { return row.empty() ? 0 : as_number(row[0]).value_or(0); });
-    const bool numbered = body.size() >= 20 && counts_rows(body, 0) && third.size() > 10;
-
-    // People meet again and again, and never themselves.
-    std::set<std::pair<std::string_view, std::string_view>> pairs;
-    bool has_loops = false;
-    for (const Row& row : body) {
-        if (row.size() >= 3) {
-            pairs.emplace(row[1], row[2]);
-            has_loops = has_loops || row[1] == row[2];
+    const auto n_names_both_ways = static_cast<std::size_t>(std::ranges::count_if(
+        header, [&](const std::string& name) { return sample.values(0).contains(name); }));
+    const bool is_named =
+        2 * n_names_both_ways > width && topic_of(header.back()) != Topic::made_up;
+    const bool is_binary = width > 3 && std::ranges::all_of(body, [](const Row& row) {
+                               return row.size() < 2 || std::all_of(
+                                                            row.begin() + 1, row.end(),
+                                                            [](const auto& field) {
+                                                                return field.empty() ||
+                                                                       field == "1" ||
+                                                                       says_no_tie(field);
+                                                            });
+                           });
+    const auto is_symmetric = [&](std::size_t offset) {
+        for (std::size_t i = 0; i < body.size(); ++i) {
+            for (std::size_t j = 0; j < i; ++j) {
+                if (cell_of(body[i], j + offset) != cell_of(body[j], i + offset)) {
+                    return false;
+                }
+            }
         }
-    }
-    const bool meet_again = last_two_share && !has_loops && 5 * pairs.size() < 4 * body.size();
-    if (body.size() >= 20 && meet_again && rises && first_is_apart && !numbered) {
         return true;
+    };
+    if (wide || is_named || is_binary ||
+        (square && numeric && body.size() > 2 &&
+         (has_empty_diagonal(width - body.size()) ||
+          (width > 3 && is_symmetric(width - body.size()))))) {
+        throw OtherFormat(
+            0, concat("with ", width,
+                      " columns of numbers this looks like an adjacency matrix or "
+                      "list; set format to matrix or adjlist, two_mode if the rows are people and "
+                      "the columns groups, or columns=0,1 if it is an edge list"));
     }
-    if (third_shared >= 0.25 &&
-        (numbered || (first_is_apart && (rises || meet_again)) || (rises && meet_again))) {
-        throw ParseError(0,
-                         "the first column may hold times or row numbers rather than ids; if so, "
-                         "set format=contacts or columns=1,2, and if not, columns=0,1");
-    }
-    return false;
 }
 
-bool is_footnote(std::string_view line, std::string_view last_row) {
-    if (last_row.empty() || starts_with_number(line)) {
-        return false;
-    }
-    line = line.substr(0, line.find_last_not_of(",;\t\"") + 1);
-    line.remove_prefix(std::min(line.find_first_not_of(",;\t\""), line.size()));
-    const std::string start = to_lower(line.substr(0, 16));
-    if (names_a_total(line.substr(0, line.find_last_not_of("\":,;\t .0123456789") + 1))) {
-        return true;
-    }
-    for (const std::string_view opening : {"note:", "notes:", "source:", "sources:", "* "}) {
-        if (start.starts_with(opening)) {
-            return true;
+void refuse_lists_in_cells(const Layout& layout, const Sample& sample) {
+    const auto& known = sample.values(layout.source[0]);
+    for (const std::string_view cell : sample.values(layout.target[0])) {
+        const std::size_t mark = cell.find_first_of(",;|");
+        if (mark != npos && !known.contains(cell) &&
+            (known.contains(trim(cell.substr(0, mark))) ||
+             known.contains(trim(cell.substr(cell.find_last_of(",;|") + 1))))) {
+            throw ParseError(
+                0, concat(excerpt(cell),
+                          " seems to list several people; give each a "
+                          "cell and set format=adjlist, or set text_ids if it is one name"));
         }
     }
-    const bool is_sentence = std::ranges::count(line, ' ') >= 3;
-    return is_sentence &&
-           (starts_with_number(last_row) ||
-            (last_row.find_first_of(",;\t") != npos && line.find_first_of(",;\t") == npos));
-}
-
-bool counts_rows(const Table& body, std::size_t column) {
-    std::int64_t expected = 0;
-    for (const Row& row : body) {
-        const auto value = column < row.size() ? as_integer(row[column]) : std::nullopt;
-        expected = &row == body.data() && value == 1 ? 1 : expected;
-        if (value != expected++) {
-            return false;
-        }
-    }
-    return true;
 }
 
 }  // namespace epinet

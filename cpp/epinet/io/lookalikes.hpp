@@ -2,28 +2,24 @@
 // ParseError.
 #pragma once
 
-#include <cstddef>
 #include <span>
-#include <string>
-#include <vector>
+#include <string_view>
 
 #include "epinet/io/layout.hpp"
 
 namespace epinet {
 
-using Table = std::vector<Row>;
+// The file may well be sound, but it needs another reader.
+class OtherFormat : public ParseError {
+public:
+    using ParseError::ParseError;
+};
 
-void refuse_other_formats(std::span<const NumberedLine> rows);
+// In any letter case, and also before .gz.
+bool has_ending(std::string_view file_name, std::string_view ending);
 
-void refuse_matrix(const Table& body);
-
-// Whether these are clearly rows of "t i j". Throws if they only may be.
-bool starts_with_times(const Table& body);
-
-// Whether a line at the end of a file is a total or a footnote, given the row before it.
-bool is_footnote(std::string_view line, std::string_view last_row);
-
-// Whether the column runs 0, 1, 2, ... or 1, 2, 3, ...
-bool counts_rows(const Table& body, std::size_t column);
+void refuse_other_formats(std::span<const NumberedLine> rows, const ReadOptions& options);
+void refuse_matrix(const Row& header, const Sample& sample);
+void refuse_lists_in_cells(const Layout& layout, const Sample& sample);
 
 }  // namespace epinet

@@ -64,6 +64,15 @@ Node TextTable::number_of(std::string_view text) {
     }
 }
 
+bool TextTable::has(std::string_view text) const {
+    for (Node number = 0; number < size(); ++number) {
+        if ((*this)[number] == text) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void TextTable::grow() {
     auto larger = Buffer<Slot>::zeros(std::max<std::size_t>(2 * slots_.size(), 1024));
     const std::size_t mask = larger.size() - 1;
@@ -104,14 +113,77 @@ Node EdgeCollector::code_of(std::string_view id) {
 }
 
 void EdgeCollector::add_edge(std::string_view u, std::string_view v) {
+    if (!by_text_) {
+        if (const auto first = as_plain_id(u), second = as_plain_id(v); first && second) {
+            add_plain_edge(*first, *second);
+            return;
+        }
+    }
     accept(u);
     accept(v);
     edges_.push_back({code_of(u), code_of(v)});
 }
 
-void EdgeCollector::add_node(std::string_view id) {
+void EdgeCollector::add_node(std::string_view id, bool is_second) {
     accept(id);
     lone_nodes_.push_back(code_of(id));
+    lone_is_second_.push_back(is_second);
+}
+
+std::optional<std::pair<Node, Node>> EdgeCollector::plain_range() const {
+    if (by_text_ || edges_.empty()) {
+        return std::nullopt;
+    }
+    std::pair range(edges_[0].u, edges_[0].u);
+    for (const auto [u, v] : edges_) {
+        range = {std::min({range.first, u, v}), std::max({range.second, u, v})};
+    }
+    return range;
+}
+
+std::vector<std::uint8_t> EdgeCollector::separate_modes(
+    Labels& labels, const std::array<std::string, 2>& prefixes) {
+    const std::size_t n_ids = labels.integers.size() + labels.texts.size();
+    require(n_ids <= max_nodes / 2, "a graph can have at most ", max_nodes, " nodes");
+    std::vector<bool> occurs(2 * n_ids);  // at twice the id, plus its column
+    for (const auto [u, v] : edges_) {
+        occurs[2 * std::size_t{u}] = occurs[2 * std::size_t{v} + 1] = true;
+    }
+    for (std::size_t i = 0; i < lone_nodes_.size(); ++i) {
+        occurs[2 * std::size_t{lone_nodes_[i]} + (lone_is_second_[i] ? 1 : 0)] = true;
+    }
+    const auto n_nodes = static_cast<std::size_t>(std::count(occurs.begin(), occurs.end(), true));
+    std::vector<std::uint8_t> modes(n_nodes);
+    if (n_nodes == n_ids) {
+        for (std::size_t id = 0; id < n_ids; ++id) {
+            modes[id] = occurs[2 * id + 1] ? 1 : 0;
+        }
+        return modes;
+    }
+
+    std::vector<std::pair<std::string, Node>> named;
+    for (Node slot = 0; slot < occurs.size(); ++slot) {
+        if (occurs[slot]) {
+            const Node id = slot / 2;
+            named.emplace_back(
+                prefixes[slot % 2] +
+                    (labels.texts.empty() ? std::to_string(labels.integers[id]) : labels.texts[id]),
+                slot);
+        }
+    }
+    std::ranges::sort(named);
+    labels = {};
+    std::vector<Node> node_at(occurs.size());
+    for (auto& [name, slot] : named) {
+        node_at[slot] = static_cast<Node>(labels.texts.size());
+        modes[node_at[slot]] = slot % 2 == 0 ? 0 : 1;
+        labels.texts.push_back(std::move(name));
+    }
+    for (auto& [u, v] : edges_) {
+        u = node_at[2 * std::size_t{u}];
+        v = node_at[2 * std::size_t{v} + 1];
+    }
+    return modes;
 }
 
 Labels EdgeCollector::finish() {

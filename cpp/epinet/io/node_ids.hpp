@@ -2,9 +2,12 @@
 // graph does not depend on the order of the lines. No array is ever as long as an id is large.
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "epinet/graph/rows.hpp"
@@ -21,6 +24,8 @@ struct Labels {
 class TextTable {
 public:
     Node number_of(std::string_view text);
+    // Goes through all of them.
+    [[nodiscard]] bool has(std::string_view text) const;
     [[nodiscard]] Node size() const { return static_cast<Node>(ends_.size()); }
     [[nodiscard]] std::string_view operator[](Node number) const;
 
@@ -46,11 +51,21 @@ public:
     void add_plain_edge(Node u, Node v) { edges_.push_back({u, v}); }
 
     void add_edge(std::string_view u, std::string_view v);
-    void add_node(std::string_view id);
+    // `is_second` says which column it stood in, for two-mode tables.
+    void add_node(std::string_view id, bool is_second = false);
+
+    [[nodiscard]] bool has_text(std::string_view id) const { return texts_.has(id); }
+    // The smallest and the largest id of an edge, if all are plain.
+    [[nodiscard]] std::optional<std::pair<Node, Node>> plain_range() const;
 
     // Numbers the nodes. Until then edges() holds ids.
     Labels finish();
     Buffer<Edge>& edges() { return edges_; }
+
+    // After finish(), for ids of two kinds. If some id is in both columns, every label gets its
+    // column's prefix. Returns 1 for each node of the second column, and 0 for the others.
+    std::vector<std::uint8_t> separate_modes(Labels& labels,
+                                             const std::array<std::string, 2>& prefixes);
 
 private:
     void accept(std::string_view id);
@@ -65,6 +80,7 @@ private:
     bool by_text_;
     Buffer<Edge> edges_;
     Buffer<Node> lone_nodes_;
+    std::vector<bool> lone_is_second_;
     TextTable texts_;
 };
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from epinetcore._base import _core
 from epinetcore._base.text import shown
-from epinetcore._base.types import Counts, Floats
+from epinetcore._base.types import Counts, Flags, Floats
 from epinetcore.graph._labels import Labels, label_array
 from epinetcore.io._files.rows import listed, plain_name
 
@@ -40,6 +40,18 @@ class Listing:
     lists_both_ways: bool = False
     two_way: list[int] = field(default_factory=list)
     """The places of the edges that the file calls undirected."""
+    groups: set[str] = field(default_factory=set)
+    """The ids of the second mode, if there are two."""
+    zero_is_no_edge: bool = True
+    is_table: bool = False
+    """Then its reader accounts for the rows and columns."""
+    place: str = "line"
+    """What the numbers of the edges count."""
+    node_roles: dict[str, str] = field(default_factory=dict)
+    """Of the attributes of nodes that are used."""
+    unusable: dict[str, str] = field(default_factory=dict)
+    """Why an attribute of the edges cannot be the weight."""
+    notes: list[str] = field(default_factory=list)
 
     def add_edge(
         self, line: int, ends: Sequence[str], values: dict[str, str], two_way: bool
@@ -47,11 +59,32 @@ class Listing:
         self.two_way += [len(self.edges)] * two_way
         self.edges.append((line, ends[0], ends[1], values))
 
-    def add_reverses(self, notes: list[str]) -> None:
-        """Makes every statement one of a directed graph."""
-        undirected = [self.edges[place] for place in self.two_way]
-        self.edges += [(line, v, u, values) for line, u, v, values in undirected if u != v]
-        notes += [f"{len(undirected):,} undirected edges lead both ways"] * bool(undirected)
+    def is_tie(self, value: str, line: int) -> bool:
+        """Whether a cell of a matrix is other than 0, however that is written."""
+        if math.isnan(number := _number(value)):
+            raise ValueError(f"{self.place} {line}: expected a number, got {shown(value)}")
+        return number != 0
+
+    def add_matrix(self, cells: Iterable[tuple[int, str, str, str]]) -> None:
+        """From the line, row, column and value of each. A symmetric matrix is undirected."""
+        ties = {(u, v): (line, value) for line, u, v, value in cells if self.is_tie(value, line)}
+        is_symmetric = all(
+            (v, u) in ties and float(ties[v, u][1]) == float(value)
+            for (u, v), (_, value) in ties.items()
+        )
+        self.is_directed |= not is_symmetric
+        for (u, v), (line, value) in ties.items():
+            if not is_symmetric or u <= v:
+                self.add_edge(line, (u, v), {"weight": value}, is_symmetric)
+
+    def add_two_modes(self, people: list[str], groups: list[str]) -> tuple[list[str], list[str]]:
+        """Declares both kinds, and returns their ids, which say the kind where names clash."""
+        if not set(people).isdisjoint(groups):
+            people = [f"person {name}" for name in people]
+            groups = [f"group {name}" for name in groups]
+        self.nodes = {name: {} for name in people + groups}
+        self.groups = set(groups)
+        return people, groups
 
     def number_nodes(self, count: str, line: int) -> None:
         """Declares the nodes 1 to `count`."""
@@ -62,11 +95,13 @@ class Listing:
     def add_node(self, line: int, name: str | None, attributes: dict[str, str]) -> None:
         if name is None or name in self.nodes:
             fault = "has no id" if name is None else f"repeats the id {shown(name)}"
-            raise ValueError(f"line {line}: the node {fault}")
+            raise ValueError(f"{self.place} {line}: the node {fault}")
         self.nodes[name] = attributes
 
-    def numbered(self, text_ids: bool, notes: list[str]) -> tuple[Labels, Counts, Floats | None]:
-        """The labels in sorted order, the ends of the edges as indices, and the positions."""
+    def numbered(
+        self, text_ids: bool, notes: list[str]
+    ) -> tuple[Labels, Counts, Floats | None, Flags]:
+        """The labels in sorted order, the edges as indices, the positions, and the groups."""
         if not self.nodes:
             raise ValueError("the file holds no nodes")
         labels = label_array(as_labels(self._names(notes), text_ids))
@@ -77,15 +112,22 @@ class Listing:
             for end in pair:
                 if end not in index_of:
                     raise ValueError(
-                        f"line {line}: the edge names {shown(end)}, which is not a node"
+                        f"{self.place} {line}: the edge names {shown(end)}, which is not a node"
                     )
                 ends.append(index_of[end])
         positions = self._positions()
-        located = None if positions is None else positions[order]
-        return Labels(len(labels), labels[order]), np.array(ends, dtype=np.int64), located
+        return (
+            Labels(len(labels), labels[order]),
+            np.array(ends, dtype=np.int64).reshape(-1, 2),
+            None if positions is None else positions[order],
+            self._are_groups()[order],
+        )
+
+    def attribute_names(self) -> list[str]:
+        return list({name: None for *_, attributes in self.edges for name in attributes})
 
     def weight_name(self, choice: str) -> str | None:
-        names = {name: None for *_, attributes in self.edges for name in attributes}
+        names = self.attribute_names()
         for wanted in [choice] if choice else _core.weight_names():
             for name in names:
                 if plain_name(name) == plain_name(wanted):
@@ -96,13 +138,18 @@ class Listing:
             )
         return None
 
-    def weights(self, name: str) -> Floats:
+    def stated_values(self, name: str) -> Floats:
         """An edge without the attribute has weight 1, as these formats define."""
-        weights = np.array([_number(attributes.get(name, "1")) for *_, attributes in self.edges])
+        return np.array([_number(attributes.get(name, "1")) for *_, attributes in self.edges])
+
+    def weights(self, name: str) -> Floats:
+        if name in self.unusable:
+            raise ValueError(self.unusable[name])
+        weights = self.stated_values(name)
         if (invalid := ~(weights >= 0)).any():
             line, _, _, attributes = self.edges[invalid.argmax()]
             raise ValueError(
-                f"line {line}: expected a weight of 0 or more, got {shown(attributes[name])}"
+                f"{self.place} {line}: expected a weight of 0 or more, got {shown(attributes[name])}"
             )
         return weights
 
@@ -114,6 +161,7 @@ class Listing:
                 names = [attributes.get(attribute, "") for attributes in self.nodes.values()]
                 if all(names) and len(set(names)) == len(names):
                     notes += [f"nodes named by their {attribute}"] * (names != ids)
+                    self.node_roles[attribute] = "the names of the nodes"
                     return names
                 notes += [f"nodes named by id, since not each has a {attribute} of its own"] * any(
                     names
@@ -124,7 +172,18 @@ class Listing:
         points = np.array(
             [[_number(node.get(axis, "")) for axis in "xy"] for node in self.nodes.values()]
         )
-        return points if np.isfinite(points).all() and np.ptp(points, axis=0).any() else None
+        if not (np.isfinite(points).all() and (points != points[0]).any()):
+            return None
+        self.node_roles |= dict.fromkeys("xy", "the positions of the nodes")
+        return points
+
+    def _are_groups(self) -> Flags:
+        """Networkx marks the two modes by the attribute `bipartite`."""
+        marks = [attributes.get("bipartite") for attributes in self.nodes.values()]
+        if set(marks) == {"0", "1"}:
+            self.node_roles["bipartite"] = "whether a node is a group"
+            return np.array([mark == "1" for mark in marks])
+        return np.array([name in self.groups for name in self.nodes])
 
 
 def _number(text: str) -> float:

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from epinetcore._base import _core
-from epinetcore._base.files import as_path
 from epinetcore._base.text import shown
 from epinetcore._base.types import Floats
 from epinetcore.graph import Graph
 from epinetcore.graph._labels import Labels, label_array
+from epinetcore.io._files.account import Account, ColumnRole
 from epinetcore.io._files.numbers import parse_numbers
 from epinetcore.io._files.opening import reading
 from epinetcore.io._files.rows import Row, Rows, plain_name, read_rows
+from epinetcore.io._graphs import frames
+from epinetcore.io._graphs.choices import Choices
 from epinetcore.io._graphs.listing import as_labels
 
 _ID_NAMES = _core.node_id_names()
@@ -31,16 +33,21 @@ _AXIS_NAMES = [
 
 def with_nodes(graph: Graph, nodes: Any, encoding: str | None) -> Graph:
     linked = [str(label) for label in graph.labels.tolist()]
-    if isinstance(nodes, str | os.PathLike):
-        with reading(as_path(nodes), encoding) as source:
-            return _extended(graph, linked, *_read_nodes(read_rows(source), set(linked)))
+    if isinstance(nodes, str | os.PathLike) or hasattr(nodes, "read") or hasattr(nodes, "columns"):
+        with reading(nodes, encoding) as source:
+            text = source if source.frame is None else frames.as_text(source, Choices())[0]
+            return _extended(
+                graph, linked, *_read_nodes(read_rows(text), set(linked), source.account)
+            )
     if not isinstance(nodes, Iterable):
         raise TypeError(f"nodes must be a file or a list of labels, got {shown(nodes)}")
     return _extended(graph, linked, list(dict.fromkeys(map(str, nodes))), None)
 
 
-def _read_nodes(found: Rows, linked: set[str]) -> tuple[list[str], Floats | None]:
+def _read_nodes(found: Rows, linked: set[str], account: Account) -> tuple[list[str], Floats | None]:
     rows = found.rows
+    account.format = "node list"
+    account.show_rows(rows)
     if all(map(str.isdecimal, linked)):  # pandas may write the id 7 as 7.0
         rows = [Row(n, [re.sub(r"^(\d+)\.0$", r"\1", cell) for cell in cells]) for n, cells in rows]
     known = {*_ID_NAMES, *(name for pair in _AXIS_NAMES for name in pair)}
@@ -70,7 +77,19 @@ def _read_nodes(found: Rows, linked: set[str]) -> tuple[list[str], Floats | None
         if not cells[column] or cells[column] in seen:
             raise ValueError(f"line {line}: the id {shown(cells[column])} is empty or came before")
         seen.add(cells[column])
-    return [row.cells[column] for row in body], _positions(header, body, found.separator)
+    points = _positions(header, body, found.separator)
+    axes = {"pos", *(name for pair in _AXIS_NAMES if set(pair) <= set(header) for name in pair)}
+    for i, name in enumerate(
+        rows[header_at].cells if header_at is not None else [""] * len(rows[0].cells)
+    ):
+        role = "the id" if i == column else "a position" if plain_name(name) in axes else ""
+        account.columns.append(
+            ColumnRole(name, role or "neither the id nor a position", bool(role))
+        )
+    account.rows_used = len(body)
+    others = {row.line for row in rows} - {row.line for row in body}
+    account.leave_out("the header, a title or a comment", sorted(others))
+    return [row.cells[column] for row in body], points
 
 
 def _positions(header: list[str], body: list[Row], separator: str) -> Floats | None:

@@ -1,12 +1,14 @@
 """Graphs to files."""
 
+from __future__ import annotations
+
 import gzip
 from contextlib import ExitStack
 from typing import Any
 
 from epinetcore._base.files import as_path, replacing
 from epinetcore._base.types import PathLike
-from epinetcore.graph import as_graph
+from epinetcore.graph import GraphLike, as_graph
 from epinetcore.io import _edge_list
 
 _OTHER_FORMATS = {
@@ -15,6 +17,10 @@ _OTHER_FORMATS = {
     ".gexf",
     ".net",
     ".mtx",
+    ".dl",
+    ".sif",
+    ".adjlist",
+    ".parquet",
     ".xlsx",
     ".json",
     ".npz",
@@ -24,11 +30,18 @@ _OTHER_FORMATS = {
 }
 
 
-def write_graph(graph: Any, path: PathLike) -> None:
-    """Writes an edge list that `read_graph` reads back whole, isolated nodes and all.
+def write_graph(graph: GraphLike, path: PathLike) -> None:
+    """Write an edge list that `read_graph` reads back whole, isolated nodes and all.
 
     It has tabs, or commas if the name has `.csv`, and is compressed if the name ends in `.gz`.
     Labels other than integers are written as text. Positions are not written.
+
+    Parameters
+    ----------
+    graph : GraphLike
+        The network, with any weights and directions.
+    path : PathLike
+        The file. One that exists is replaced only once the new one is complete.
     """
     graph, path = as_graph(graph), as_path(path)
     suffixes = [suffix.lower() for suffix in path.suffixes[-2:]]

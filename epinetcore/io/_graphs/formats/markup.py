@@ -1,6 +1,5 @@
 """GraphML and GEXF. Both are read straight from expat, which lets entities be refused."""
 
-from typing import Any
 from xml.parsers import expat
 
 from epinetcore.io._graphs.listing import MOST_NESTING, Listing
@@ -21,9 +20,9 @@ class _Reader:
         self._owners: list[dict[str, str]] = []
         self._texts: list[str] = []
         self._names: dict[tuple[str, str], str] = {}
-        self._edge_defaults: dict[str, str] = {}
+        self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        self._stated: set[str] = set()
         self._n_graphs = 0
-        self._arcs_by_default = False
 
     def _refuse(self, cause: str) -> None:
         raise ValueError(f"line {self.parser.CurrentLineNumber}: {cause}")
@@ -46,7 +45,6 @@ class _Reader:
             self._n_graphs += 1
             if self._n_graphs > 1:
                 self._refuse("the file holds more than one graph")
-            self._arcs_by_default = get("edgedefault", get("defaultedgetype")) == "directed"
         elif tag == "hyperedge":
             self._refuse("hyperedges cannot be read")
         elif tag == "key":
@@ -54,29 +52,59 @@ class _Reader:
         elif tag == "attribute":  # GEXF numbers those of nodes and of edges separately
             self._names[self._open[-1][1].get("class", ""), get("id", "")] = get("title", "")
         elif tag == "node":
-            self._owners.append({"label": get("label", "")})
+            label = {"label": attributes["label"]} if "label" in attributes else {}
+            self._owners.append(self._defaults["node"] | label)
             self.listing.add_node(line, get("id"), self._owners[-1])
         elif tag == "edge":
             self._owners.append(
-                self._edge_defaults | {k: v for k, v in attributes.items() if k == "weight"}
+                self._defaults["edge"] | {k: v for k, v in attributes.items() if k == "weight"}
             )
-            default = "directed" if self._arcs_by_default else "undirected"
-            one_way = get("directed", get("type", default)) in ("true", "directed")
+            self._stated.clear()
+            one_way = get("directed", get("type", self._edge_default())) in (
+                "true",
+                "1",
+                "directed",
+            )
             self.listing.is_directed |= one_way
             ends = get("source", ""), get("target", "")
             self.listing.add_edge(line, ends, self._owners[-1], not one_way)
         elif tag == "attvalue" and self._owners and len(self._open) > 1:
             key = get("for", get("id", ""))
-            self._owners[-1][self._names.get((self._open[-2][0], key), key)] = get("value", "")
+            self._take_value(self._names.get((self._open[-2][0], key), key), get("value", ""))
         elif tag in ("position", "Geometry") and self._owners:
             self._owners[-1].update({axis: get(axis, "") for axis in "xy"})
         self._open.append((tag, attributes))
+
+    def _edge_default(self) -> str:
+        """That of the innermost graph, since GraphML lets them be nested."""
+        graph = next((found for tag, found in reversed(self._open) if tag == "graph"), {})
+        return graph.get("edgedefault", graph.get("defaultedgetype", ""))
+
+    def _take_value(self, name: str, value: str) -> None:
+        if self._open[-2][0] == "edge":
+            if name in self._stated and self._owners[-1].get(name) != value:
+                self.listing.unusable[name] = (
+                    f"line {self.parser.CurrentLineNumber}: the edge's {name!r} changes over time"
+                )
+            self._stated.add(name)
+        self._owners[-1][name] = value
+
+    def _take_default(self, text: str) -> None:
+        tag, declared = self._open[-1]
+        if tag == "key":  # which is for everything unless it says otherwise
+            name, owner = declared.get("attr.name", declared.get("id", "")), declared.get("for")
+        elif tag == "attribute":
+            name, owner = declared.get("title", ""), self._open[-2][1].get("class")
+        else:
+            return
+        for kind, defaults in self._defaults.items():
+            if owner in (kind, "all", None) and text:
+                defaults[name] = text
 
     def _end(self, _qualified: str) -> None:
         tag, attributes = self._open.pop()
         text = "".join(self._texts).strip()
         self._texts.clear()
-        parent: dict[str, Any] = self._open[-1][1] if self._open else {}
         if tag in ("node", "edge"):
             self._owners.pop()
         elif tag == "data" and self._owners and text:
@@ -84,8 +112,8 @@ class _Reader:
             self._owners[-1][self._names.get(("", key), key)] = text
         elif tag == "NodeLabel" and self._owners:  # yEd
             self._owners[-1]["label"] = self._owners[-1].get("label") or text
-        elif tag == "default" and parent.get("for") in ("edge", "all"):
-            self._edge_defaults[parent.get("attr.name", "")] = text
+        elif tag == "default":
+            self._take_default(text)
 
 
 def read_markup(text: str) -> Listing:

@@ -1,14 +1,16 @@
-"""Adjacency matrices, with or without the names of their rows and columns."""
+"""Adjacency and incidence matrices, with or without the names of their rows and columns."""
 
 import numpy as np
 
+from epinetcore._base.types import Floats
+from epinetcore.io._files.account import Account, ColumnRole
 from epinetcore.io._files.numbers import decimal_mark_in, is_missing, is_number, parse_numbers
 from epinetcore.io._files.rows import Row, Rows
 from epinetcore.io._files.tables import names_a_total
 from epinetcore.io._graphs.listing import Listing
 
 
-def read_matrix(found: Rows, is_certain: bool) -> Listing | None:
+def read_matrix(found: Rows, is_certain: bool, account: Account) -> Listing | None:
     """None if the table is not clearly a matrix, and nobody said that it is."""
     rows = _without_remarks(found.rows)
     width = len(rows[0].cells)
@@ -30,30 +32,86 @@ def read_matrix(found: Rows, is_certain: bool) -> Listing | None:
         _refuse_if_matrix(rows, is_certain)
         return None
 
-    cells = [cell for row in body for cell in row.cells]
-    if not all(is_missing(cell) or is_number(cell) for cell in set(cells)):
+    if (values := _values(body, found.separator)) is None:
         _refuse_if_matrix(rows, is_certain)
         return None
-    lines = [row.line for row in body for _ in row.cells]
-    values = parse_numbers(cells, lines, decimal_mark_in(cells), separator=found.separator)
-    values = np.nan_to_num(values).reshape(len(names), -1)[
-        :, [columns.index(name) for name in names]
-    ]
+    values = values[:, [columns.index(name) for name in names]]
     is_symmetric = (values == values.T).all()
     is_typical = is_symmetric or np.isin(values, [0, 1]).all() or not values.diagonal().any()
     if not (is_certain or corner or no_corner or is_typical):
         return None
 
-    listing = Listing("adjacency matrix", nodes={name: {} for name in names})
-    listing.lists_both_ways = bool(is_symmetric)
-    listing.is_directed = not is_symmetric and bool(
-        np.triu(values, 1).any() and np.tril(values, -1).any()
+    listing = Listing("adjacency matrix", nodes={name: {} for name in names}, is_table=True)
+    listing.add_matrix(
+        (body[i].line, names[i], names[j], repr(float(values[i, j])))
+        for i, j in np.argwhere(values).tolist()
     )
-    for i, j in np.argwhere(values).tolist():
-        listing.edges.append(
-            (body[i].line, names[i], names[j], {"weight": repr(float(values[i, j]))})
-        )
+    # One triangle is a way to write an undirected network.
+    listing.is_directed &= bool(np.triu(values, 1).any() and np.tril(values, -1).any())
+    _record(listing, account, found, rows, body, columns)
     return listing
+
+
+def read_incidence(found: Rows, is_certain: bool, account: Account) -> Listing | None:
+    """People down and groups across. None if the table may be a list of pairs."""
+    rows = _without_remarks(found.rows)
+    top = rows[0].cells
+    has_header = not top[0] or not all(is_missing(cell) or is_number(cell) for cell in top[1:])
+    body = rows[has_header:]
+    has_names = not top[0] or not {row.cells[0] for row in body} <= {"0", "1", ""}
+    people = [row.cells[0] if has_names else str(i) for i, row in enumerate(body)]
+    body = [Row(line, cells[has_names:]) for line, cells in body]
+    values = _values(body, found.separator) if body else None
+    is_typical = values is not None and len(top) > 2 and np.isin(values, [0, 1]).all()
+    if values is None or not (is_certain or is_typical or (not top[0] and len(top) > 3)):
+        if is_certain:
+            raise ValueError("an incidence matrix holds nothing but names and numbers")
+        return None
+    if has_header and has_names and top[0] and not top[-1]:  # as R writes it
+        top = ["", *top[:-1]]
+    groups = top[has_names:] if has_header else [str(j) for j in range(values.shape[1])]
+    if "" in people + groups or len({*people}) < len(people) or len({*groups}) < len(groups):
+        if is_certain:
+            raise ValueError("each row and each column of an incidence matrix needs its own name")
+        return None
+    listing = Listing("incidence matrix", is_table=True)
+    person_ids, group_ids = listing.add_two_modes(people, groups)
+    for i, j in np.argwhere(values).tolist():
+        weight = {"weight": repr(float(values[i, j]))}
+        listing.add_edge(body[i].line, (person_ids[i], group_ids[j]), weight, True)
+    _record(listing, account, found, rows, body, groups)
+    return listing
+
+
+def _values(body: list[Row], separator: str) -> Floats | None:
+    cells = [cell for row in body for cell in row.cells]
+    if not all(is_missing(cell) or is_number(cell) for cell in set(cells)):
+        return None
+    lines = [row.line for row in body for _ in row.cells]
+    values = parse_numbers(cells, lines, decimal_mark_in(cells), separator=separator)
+    return np.nan_to_num(values).reshape(len(body), -1)
+
+
+def _record(
+    listing: Listing,
+    account: Account,
+    found: Rows,
+    kept: list[Row],
+    body: list[Row],
+    names: list[str],
+) -> None:
+    account.format, account.rows_used = listing.format, len(body)
+    account.leave_out("the header", [row.line for row in kept[: len(kept) - len(body)]])
+    remarks = sorted({row.line for row in found.rows} - {row.line for row in kept})
+    account.leave_out("a title, a total or a footnote", remarks)
+    if remarks:
+        listing.notes.append(f"titles, totals or footnotes skipped, from line {remarks[0]}")
+    width = len(kept[0].cells)
+    account.columns = [
+        *[ColumnRole("", "the names of the rows", True)] * (width - len(names)),
+        *(ColumnRole(name, "the ties to this node", True, "format") for name in names),
+        *[ColumnRole("", "a total or a remark", False)] * (len(found.rows[0].cells) - width),
+    ]
 
 
 def _without_remarks(rows: list[Row]) -> list[Row]:
@@ -100,5 +158,6 @@ def _refuse_if_matrix(rows: list[Row], is_certain: bool) -> None:
         raise ValueError(
             f"this table has {n_rows} rows and {n_columns} columns with different names, like a "
             "two-mode (incidence) matrix; an adjacency matrix is square, numeric, and has the same "
-            "names both ways"
+            "names both ways; if the rows are people and the columns groups, set two_mode to keep "
+            "or project"
         )

@@ -1,6 +1,5 @@
-"""METIS and DIMACS, the formats of the implementation challenges. Both declare their sizes."""
+"""METIS, which declares its sizes and lists every edge at both ends."""
 
-from epinetcore._base.text import shown
 from epinetcore.io._graphs.listing import Listing, declared_count
 
 
@@ -23,7 +22,7 @@ def read_metis(text: str) -> Listing:
             f"as METIS, line {line} promises {n_nodes} rows, which is not so; if this is an "
             "edge list, set format=edgelist"
         )
-    listing = Listing("METIS", lists_both_ways=True)
+    listing = Listing("METIS", lists_both_ways=True, zero_is_no_edge=False)
     listing.number_nodes(header[0], line)
     for node, (line, fields) in zip(listing.nodes, body, strict=False):
         entries = fields[n_skipped:]
@@ -37,31 +36,5 @@ def read_metis(text: str) -> Listing:
         raise ValueError(
             f"as METIS, the header promises {n_edges} edges, but the rows hold "
             f"{len(listing.edges) / 2:g}"
-        )
-    return listing
-
-
-def read_dimacs(text: str) -> Listing:
-    listing, promised = Listing("DIMACS"), None
-    for line, content in enumerate(text.split("\n"), 1):
-        match content.split():
-            case [] | ["c" | "n" | "v", *_]:
-                pass
-            case ["p", _, nodes, edges] if promised is None:
-                listing.number_nodes(nodes, line)
-                promised = declared_count(edges, line)
-            case ["a" | "e" as kind, source, target, *rest]:
-                listing.is_directed |= kind == "a"
-                listing.add_edge(
-                    line, (source, target), {"weight": rest[0]} if rest else {}, kind == "e"
-                )
-            case [source, target] if source.isdecimal():
-                listing.edges.append((line, source, target, {}))
-            case _ if not content.startswith("c"):
-                raise ValueError(f"line {line}: expected a DIMACS line, got {shown(content)}")
-    # Some files list each edge both ways and count it once, and others the reverse.
-    if promised is None or promised not in (len(listing.edges), len(listing.edges) / 2):
-        raise ValueError(
-            f"the 'p' line promises {promised or 'no'} edges, but there are {len(listing.edges)}"
         )
     return listing

@@ -1,0 +1,56 @@
+"""From people and their groups to the links between people."""
+
+from dataclasses import replace
+from os.path import commonprefix
+
+import numpy as np
+
+from epinetcore._base import _core
+from epinetcore._base.types import Flags, LabelArray
+from epinetcore.graph import Graph
+from epinetcore.graph._labels import Labels, label_array
+from epinetcore.io._graphs.listing import as_labels
+
+_BYTES_PER_PAIR = 64.0
+
+
+def projected(graph: Graph, is_group: Flags, weighted: bool, text_ids: bool) -> Graph:
+    """Links the people who share a group."""
+    if not is_group.any():
+        raise ValueError("the file does not say which nodes are groups, so it cannot be projected")
+    labels = _names_of_people(graph.labels, is_group, text_ids)
+    ends = graph.edges()
+    if (is_group[ends[:, 0]] == is_group[ends[:, 1]]).any():
+        raise ValueError("an edge joins two nodes of one kind, so this is no two-mode network")
+    ends = np.where(is_group[ends[:, :1]], ends[:, ::-1], ends)
+    person, group = ends[np.argsort(ends[:, 1], kind="stable")].T
+    # Each member is paired with those who come later in the same group.
+    n_later = np.searchsorted(group, group, side="right") - np.arange(len(group)) - 1
+    n_pairs = int(n_later.sum())
+    _core.require_memory(_BYTES_PER_PAIR * n_pairs, f"linking {n_pairs:,} pairs within groups")
+    first = np.repeat(np.arange(len(group)), n_later)
+    second = first + 1 + np.arange(n_pairs) - np.repeat(n_later.cumsum() - n_later, n_later)
+
+    order = np.argsort(labels.values, kind="stable")
+    place = np.zeros(graph.n_nodes, dtype=np.int64)
+    place[np.flatnonzero(~is_group)[order]] = np.arange(labels.size)
+    pairs = place[np.column_stack([person[first], person[second]])]
+    core, *_ = _core.graph_from_edges(labels.size, pairs, False, False)
+    notes = [note for note in graph.origin.notes if not note.startswith("two-mode")]
+    notes.append(f"people are linked if they share one of {int(is_group.sum()):,} groups")
+    if weighted:
+        core = _core.weigh(core, pairs, np.ones(n_pairs), "sum")
+        notes = [note.removesuffix("; the graph is unweighted") for note in notes]
+        notes.append("the weights count each pair's shared groups")
+    origin = replace(graph.origin, notes=tuple(notes))
+    return Graph._wrap(core, origin, Labels(labels.size, labels.values[order]))
+
+
+def _names_of_people(labels: LabelArray, is_group: Flags, text_ids: bool) -> Labels:
+    """Without the prefix that told them from groups of the same name."""
+    people, groups = ([str(label) for label in labels[mask]] for mask in (~is_group, is_group))
+    prefixes = [commonprefix(names).rpartition(" ")[0] + " " for names in (people, groups)]
+    bare = [name.removeprefix(prefixes[0]) for name in people]
+    if not set(bare).isdisjoint(name.removeprefix(prefixes[1]) for name in groups):
+        people = bare
+    return Labels(len(people), label_array(as_labels(people, text_ids)))
