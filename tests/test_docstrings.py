@@ -17,9 +17,30 @@ PUBLIC = {
     for name in module.__all__
     if not inspect.ismodule(getattr(module, name))
 }
-MAIN = """simulate ensemble final_sizes reproduction_profile growth_study threshold_study sweep
-cases_averted read_graph read_cases load estimate_rt fit_growth Graph SIR SEIR Vaccination Isolation
-Change from_spec households r0""".split()
+MAIN = [
+    "simulate",
+    "ensemble",
+    "final_sizes",
+    "reproduction_profile",
+    "growth_study",
+    "threshold_study",
+    "sweep",
+    "cases_averted",
+    "read_graph",
+    "read_cases",
+    "load",
+    "estimate_rt",
+    "fit_growth",
+    "Graph",
+    "SIR",
+    "SEIR",
+    "Vaccination",
+    "Isolation",
+    "Change",
+    "from_spec",
+    "households",
+    "r0",
+]
 
 
 def section(docstring, title):
@@ -29,7 +50,7 @@ def section(docstring, title):
 
 def entries(docstring, title):
     """The names in a section that have a description under them."""
-    heads = re.findall(r"^([*\w, ]+?)(?: : .*)?\n +\S", section(docstring, title), re.M)
+    heads = re.findall(r"^(?! )([*\w, ]+?)(?: : .*)?\n +\S", section(docstring, title), re.M)
     return {name.strip("* ") for head in heads for name in head.split(",")}
 
 
@@ -43,6 +64,8 @@ def faults_of_call(name, function):
     returned = str(signature.return_annotation)
     if not (inspect.isclass(function) or returned == "None" or section(docstring, "Returns")):
         yield f"{name} does not describe its result"
+    if name == "load":  # which gives whatever was saved
+        returned = ""
     named = [one for one in parameters if one.kind is not one.VAR_KEYWORD]
     if re.search(r"\bAny\b", " ".join([returned, *(str(one.annotation) for one in named)])):
         yield f"{name} has Any in its signature"
@@ -82,7 +105,7 @@ def test_the_check_notices_what_is_missing():
     class Sketch:
         size: int
 
-    def sketch(graph: "Any", runs: int) -> int:  # noqa: F821
+    def sketch(graph: "Any", runs: int) -> int:  # noqa: D417, F821
         """Do it.
 
         Parameters

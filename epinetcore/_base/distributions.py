@@ -100,7 +100,9 @@ def _text_of(name: str, given: Any, by_day: bool) -> str:
         return scipy_text(name, given)
     if isinstance(given, Mapping) and any(isinstance(key, str) for key in given):
         return _from_moments(name, given)
-    if isinstance(given, Mapping) or (not by_day and _is_tally(name, given)):
+    if isinstance(given, Mapping) or (
+        _has_own_days(name, given) if by_day else _is_tally(name, given)
+    ):
         times, weights = [time for time, _ in given.items()], [value for _, value in given.items()]
         return points_text("table", real_array(name, times), real_array(name, weights))
     if isinstance(given, Iterable) and not isinstance(given, bytes):
@@ -130,10 +132,24 @@ def _is_tally(name: str, given: Any) -> bool:
         return True
     if given.index.tolist() != list(range(len(given))):
         raise ValueError(
-            f"{name} is a Series that could be either: pass .to_dict() for probabilities or counts "
-            "by time, or .to_numpy() for observed times"
+            f"{name} is a Series that could be either a table or a list of observations; pass "
+            ".to_dict() for probabilities or counts by time, or .to_numpy() for observed times"
         )
     return False
+
+
+def _has_own_days(name: str, given: Any) -> bool:
+    """Whether it is a Series whose index is not just the positions from 0."""
+    if not hasattr(given, "value_counts") or given.ndim != 1 or not hasattr(given, "index"):
+        return False
+    if given.index.tolist() == list(range(len(given))):
+        return False
+    if given.name not in ("count", "proportion") and abs(real_array(name, given).sum() - 1) > 0.02:
+        raise ValueError(
+            f"{name} is a Series by day, so it must hold probabilities that add up to 1; for "
+            "counts by day pass .to_dict()"
+        )
+    return True
 
 
 def _from_observations(name: str, given: Any) -> str:

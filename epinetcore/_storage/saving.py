@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from epinetcore._base import _core
-from epinetcore._base.files import FileFormatError, as_path, replacing
+from epinetcore._base.arguments import flag
+from epinetcore._base.files import FileFormatError, as_path, note_as_input, replacing
 from epinetcore._base.types import PathLike
 from epinetcore._storage.archive import Archive, is_archive, write_archive
 from epinetcore._storage.encoding import Encoder, decode
@@ -44,26 +45,51 @@ def save(value: Stored, path: PathLike, durable: bool = True) -> None:
         write_archive(file, manifest | {"content": content}, encoder.arrays)
 
 
-def load(path: PathLike) -> Any:
-    """The graph or result that `save` wrote, from this version or any earlier one.
+def load(path: PathLike, *, mapped: bool = False) -> Any:
+    """Read a graph or a result that its `save` method wrote.
 
-    A graph is mapped from the file, not copied, after a check of all of it. While it is in use,
-    its file may be deleted or saved anew, but must not be changed in place.
+    The file may come from this version or any earlier one. Loading never runs code from it.
 
-    Raises:
-        FileFormatError: If the file is damaged, of another kind, or from a newer version.
+    Parameters
+    ----------
+    path : PathLike
+        The file to read.
+    mapped : bool, default False
+        Map a graph into memory instead of copying it, so that processes on one machine share it.
+        While it is in use you may delete its file or `save` over it, but a change to the file in
+        place, as `cp` makes, kills the process.
+
+    Returns
+    -------
+    Graph or result
+        The object that was saved, of the same class, with its origin or provenance.
+
+    Raises
+    ------
+    FileFormatError
+        If the file is damaged, of another kind, or in a newer format.
+
+    Examples
+    --------
+    >>> import epinetcore as enc
+    >>> g = enc.graphs.erdos_renyi(1000, 8, seed=1)
+    >>> enc.ensemble(g, enc.SIR(tau=0.3, gamma=1), runs=20, seed=1).save("runs.npz")
+    >>> many = enc.load("runs.npz")
+    >>> many.runs, many.seed, many.model
+    (20, 1, SIR(tau=0.3, gamma=1.0))
     """
-    path = as_path(path)
+    path, mapped = as_path(path), flag("mapped", mapped)
     if (path / "study.json").is_file():
         raise FileFormatError(
             f"{path}: this is a study's folder; the call that made it gives the result again, and "
             "the command saves that as result.npz"
         )
     with path.open("rb") as file:
+        note_as_input(file)
         if not is_archive(path) and not zipfile.is_zipfile(file):
             raise _foreign(path)
         with _noticing_damage(path):
-            archive = Archive(file)
+            archive = Archive(file, mapped)
             manifest = archive.manifest()
         if not isinstance(manifest, dict) or "epinetcore" not in manifest:
             raise _damaged(path, "it has no manifest") if is_archive(path) else _foreign(path)

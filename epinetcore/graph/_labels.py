@@ -111,6 +111,8 @@ class Labels(Stored):
         return found
 
     def _as_labels(self, name: str, selection: Any) -> NDArray[Any]:
+        if isinstance(selection, np.ma.MaskedArray):
+            selection = selection.compressed()
         if isinstance(selection, np.ndarray) and selection.ndim == 0:
             selection = selection.item()
         if isinstance(selection, dict) or hasattr(selection, "columns"):
@@ -126,11 +128,7 @@ class Labels(Stored):
                 raise TypeError(f"{name} takes labels, not booleans; for a mask use g.labels[mask]")
             if not isinstance(label, Hashable):
                 raise TypeError(f"{name} must be a label or a list of labels, got {shown(label)}")
-        if (
-            wanted.dtype != object
-            and len(wanted) == self.size > 2
-            and np.isin(wanted, [0, 1]).all()
-        ):
+        if len(wanted) == self.size > 2 and all(label in (0, 1) for label in wanted):
             raise TypeError(f"{name} takes labels, not 0 and 1; for a mask use g.labels[mask == 1]")
         return wanted
 

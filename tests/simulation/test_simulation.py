@@ -210,3 +210,25 @@ def test_plots_show_the_result(ax):
     assert one.plot(ax).lines[1].get_ydata().tolist() == one.I.tolist()
     many = enc.ensemble(PATH, enc.SIR(5, 1), 30, seed=1)
     assert sum(bar.get_height() for bar in many.plot(ax).patches) == 30
+
+
+def test_a_mask_of_any_type_is_not_taken_for_labels():
+    path = enc.Graph.from_edges([(0, 1), (1, 2), (2, 3)])
+    for mask in np.array([0.0, 0, 1, 1]), [0.0, 0.0, 1.0, 1.0], [0, 0, 1, 1]:
+        with pytest.raises(TypeError, match="for a mask use"):
+            enc.simulate(path, enc.ReedFrost(0), initial_infected=mask)
+
+
+def test_masked_entries_are_not_there():
+    path = enc.Graph.from_edges([(0, 1), (1, 2)])
+    partly = np.ma.array([0, 1, 2], mask=[0, 1, 1])
+    assert enc.simulate(path, enc.ReedFrost(0), initial_infected=partly).final_size == 1
+    with pytest.raises(ValueError, match="got nan"):
+        enc.simulate(path, enc.SI(1), susceptibility=partly)
+
+
+def test_an_infection_on_the_edge_of_an_interval_belongs_to_the_later_one():
+    path = enc.Graph.from_edges([(i, i + 1) for i in range(50)])
+    one = enc.simulate(path, enc.SI(transmission_time=0.3), initial_infected=0)
+    assert one.incidence(0.1).tolist() == [1, 0, 0] * 50 + [1]
+    assert one.tree.case_reproduction_numbers(0.1).cases.tolist() == one.incidence(0.1).tolist()

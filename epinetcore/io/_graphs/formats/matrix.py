@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from epinetcore._base import _core
 from epinetcore._base.types import Floats
 from epinetcore.io._files.account import Account, ColumnRole
 from epinetcore.io._files.numbers import decimal_mark_in, is_missing, is_number, parse_numbers
-from epinetcore.io._files.rows import Row, Rows
+from epinetcore.io._files.rows import Row, Rows, plain_name
 from epinetcore.io._files.tables import names_a_total
 from epinetcore.io._graphs.listing import Listing
+
+_BINARY = {"0", "1", ""}
 
 
 def read_matrix(found: Rows, is_certain: bool, account: Account) -> Listing | None:
@@ -41,6 +44,11 @@ def read_matrix(found: Rows, is_certain: bool, account: Account) -> Listing | No
     if not (is_certain or corner or no_corner or is_typical):
         return None
 
+    if not (is_certain or is_typical) and width == 4 and _is_numbered_by_pandas(rows[0]):
+        raise ValueError(
+            "this may be three edges or a matrix of three nodes; set format to edgelist or matrix"
+        )
+
     listing = Listing("adjacency matrix", nodes={name: {} for name in names}, is_table=True)
     listing.add_matrix(
         (body[i].line, names[i], names[j], repr(float(values[i, j])))
@@ -54,11 +62,18 @@ def read_matrix(found: Rows, is_certain: bool, account: Account) -> Listing | No
 
 def read_incidence(found: Rows, is_certain: bool, account: Account) -> Listing | None:
     """People down and groups across. None if the table may be a list of pairs."""
-    rows = _without_remarks(found.rows)
+    rows = _without_titles_or_totals(found.rows)
     top = rows[0].cells
-    has_header = not top[0] or not all(is_missing(cell) or is_number(cell) for cell in top[1:])
+    if len(top) == 3 and plain_name(top[2]) in _core.weight_names() and not is_certain:
+        return None
+    below = {cell for row in rows[1:] for cell in row.cells[1:]}
+    has_header = (
+        not top[0]
+        or not all(is_missing(cell) or is_number(cell) for cell in top[1:])
+        or (below <= _BINARY and not set(top[1:]) <= _BINARY and len(top) > 3)
+    )
     body = rows[has_header:]
-    has_names = not top[0] or not {row.cells[0] for row in body} <= {"0", "1", ""}
+    has_names = not top[0] or not {row.cells[0] for row in body} <= _BINARY
     people = [row.cells[0] if has_names else str(i) for i, row in enumerate(body)]
     body = [Row(line, cells[has_names:]) for line, cells in body]
     values = _values(body, found.separator) if body else None
@@ -81,6 +96,10 @@ def read_incidence(found: Rows, is_certain: bool, account: Account) -> Listing |
         listing.add_edge(body[i].line, (person_ids[i], group_ids[j]), weight, True)
     _record(listing, account, found, rows, body, groups)
     return listing
+
+
+def _is_numbered_by_pandas(header: Row) -> bool:
+    return header.cells == ["", *map(str, range(len(header.cells) - 1))]
 
 
 def _values(body: list[Row], separator: str) -> Floats | None:
@@ -112,6 +131,21 @@ def _record(
         *(ColumnRole(name, "the ties to this node", True, "format") for name in names),
         *[ColumnRole("", "a total or a remark", False)] * (len(found.rows[0].cells) - width),
     ]
+
+
+def _without_titles_or_totals(rows: list[Row]) -> list[Row]:
+    """A name alone is somebody in no group, unless it has more words than any other."""
+    filled = [i for i, row in enumerate(rows) if row.n_filled > 1] or [0]
+    most_spaces = max(rows[i].cells[0].count(" ") for i in filled[1:] or filled)
+    top, *body = rows[filled[0] :]
+    kept = [
+        row
+        for row in body
+        if not names_a_total(row.cells[0])
+        and (row.n_filled > 1 or row.cells[0].count(" ") <= most_spaces)
+    ]
+    width = len(top.cells) - names_a_total(top.cells[-1])
+    return [Row(line, cells[:width]) for line, cells in [top, *kept]]
 
 
 def _without_remarks(rows: list[Row]) -> list[Row]:
@@ -146,10 +180,12 @@ def _without_remarks(rows: list[Row]) -> list[Row]:
 def _refuse_if_matrix(rows: list[Row], is_certain: bool) -> None:
     values = {cell for row in rows[1:] for cell in row.cells[1:]}
     n_rows, n_columns = len(rows) - 1, len(rows[0].cells) - 1
-    is_incidence = n_columns > 3 and n_rows > 1 and values <= {"0", "1", ""}
+    is_incidence = n_columns > 3 and n_rows > 1 and values <= _BINARY
     n_shared = len(set(rows[0].cells) & {row.cells[0] for row in rows[1:]} - {""})
     is_named = not all(map(is_number, filter(None, rows[0].cells))) or not rows[0].cells[0]
-    if n_columns > 2 and is_named and n_shared > max(1, n_columns / 2):
+    lists_names = 2 * len(values & {row.cells[0] for row in rows}) > len(values) and not any(map(is_number, values))
+    is_list = lists_names or (_is_numbered_by_pandas(rows[0]) and n_columns < min(n_rows, 8))
+    if n_columns > 2 and is_named and n_shared > max(1, n_columns / 2) and not is_list:
         raise ValueError(
             "this is nearly an adjacency matrix, but its rows and columns have different names or "
             "it holds text; if it is an edge list, set format=edgelist"

@@ -11,7 +11,7 @@ _TOKEN = re.compile(r'"([^"\n]*)"|([^\s,=]+)')
 _PHRASE = re.compile(
     r"(?<![^\s,])(?:(?P<side>row|col(?:umn)?|matrix|level)\s+)?labels\b"
     r"(?:\s*:?\s*(?P<embedded>embedded)\b\s*:?|\s*:)"
-    r"|(?<![^\s,])(?P<key>n[rcm]?|format|diagonal)(?:\s*=\s*|\s+(?=\d|absent|present|\w+(?:matrix|half|list)))"
+    r"|(?<![^\s,])(?P<key>n[rcm]?|format|diagonal)(?:\s*=\s*|\s+(?=\d|absent|present)|(?<=format)\s+)"
     r"(?P<value>\w+)",
     re.I,
 )
