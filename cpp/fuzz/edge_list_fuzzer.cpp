@@ -18,6 +18,13 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if ((data[0] & 9) == 8) {
         options.directed = true;
     }
+    if (size % 7 == 0) {
+        options.partners =
+            size % 2 == 0 ? epinet::Partners::rest_of_row : epinet::Partners::after_kind;
+    }
+    if (size % 11 == 0) {
+        options.two_mode = true;
+    }
     const std::string whole = reading_of(text, size, options);
     const std::string cut = reading_of(text, 1 + data[0] / 8, options);
     if (whole != cut || (!whole.starts_with("error: ") && reading_of(whole, 7) != whole)) {

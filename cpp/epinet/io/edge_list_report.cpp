@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <array>
 
-#include "epinet/io/header_words.hpp"
 #include "epinet/io/edge_list_parser.hpp"
+#include "epinet/io/header_words.hpp"
 #include "epinet/runtime/require.hpp"
 
 namespace epinet {

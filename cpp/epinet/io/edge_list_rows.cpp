@@ -1,10 +1,10 @@
 // How EdgeListParser turns one row into edges, once the layout is known.
 #include <algorithm>
 
-#include "epinet/io/field_values.hpp"
-#include "epinet/io/header_words.hpp"
 #include "epinet/io/edge_list_parser.hpp"
+#include "epinet/io/field_values.hpp"
 #include "epinet/io/header_names.hpp"
+#include "epinet/io/header_words.hpp"
 #include "epinet/io/words.hpp"
 #include "epinet/runtime/require.hpp"
 

@@ -199,7 +199,9 @@ bool are_usual_id_names(std::string_view first, std::string_view second) {
 bool reads_like_header(const Row& row) {
     const auto is_telling = [&](const Twins& twins) {
         const Words words = words_of(row[twins.columns.first]);
-if (std::ranges::all_of(words, is_numeral)) { return false; }
+        if (std::ranges::all_of(words, is_numeral)) {
+            return false;
+        }
         return twins.topic == Topic::unknown ? words.size() > 1 && words[0].size() > 2 &&
                                                    is_small_letter(row[twins.columns.first][0])
                                              : twins.topic != Topic::made_up || words.size() > 1;

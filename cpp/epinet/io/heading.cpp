@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "epinet/io/field_values.hpp"
-#include "epinet/io/header_words.hpp"
 #include "epinet/io/header_names.hpp"
+#include "epinet/io/header_words.hpp"
 #include "epinet/io/partner_lists.hpp"
 #include "epinet/io/words.hpp"
 #include "epinet/runtime/require.hpp"
@@ -23,7 +23,10 @@ bool has_digit(std::string_view text) { return std::ranges::any_of(text, is_digi
 Table without_copies(std::span<const Row> rows, const Row& header) {
     Table others;
     std::ranges::copy_if(rows, std::back_inserter(others), [&](const Row& row) {
-        return !std::ranges::equal(row, header, {}, to_lower, to_lower) &&
+        const bool is_reordered = row.size() > 2 && row.size() < 50 &&
+                                  std::ranges::is_permutation(row, header) &&
+                                  reads_like_header(header);
+        return !is_reordered && !std::ranges::equal(row, header, {}, to_lower, to_lower) &&
                !are_usual_id_names(cell_of(row, 0), cell_of(row, 1));
     });
     return others;
@@ -70,7 +73,7 @@ bool is_numbered_by_pandas(const Row& first, const Sample& sample) {
 // Such as words above codes, or small letters above names.
 bool is_written_unlike(std::string_view name, const std::set<std::string_view>& values) {
     const auto starts_with_capital = [](std::string_view value) { return is_capital(value[0]); };
-    return values.size() >= 3 && name.size() > 2 &&
+    return values.size() >= 3 && !stands_for_nobody(name) &&
            ((!has_digit(name) && std::ranges::all_of(values, has_digit)) ||
             (is_small_letter(name[0]) && std::ranges::all_of(values, starts_with_capital)));
 }
@@ -105,8 +108,11 @@ bool is_header_of(const Row& first, const Sample& sample) {
             return true;
         }
     }
-    return count_recurring(first, sample) == 0 && is_written_unlike(left, sample.values(0)) &&
-           is_written_unlike(right, sample.values(1));
+    std::size_t n_unlike = 0;
+    for (std::size_t column = 0; column < std::min(first.size(), sample.width()); ++column) {
+        n_unlike += is_written_unlike(first[column], sample.values(column)) ? 1 : 0;
+    }
+    return n_unlike >= 2 && count_recurring(first, sample) == 0;
 }
 
 bool starts_with_header(std::span<const Row> table) {

@@ -4,8 +4,8 @@
 #include <set>
 #include <utility>
 
-#include "epinet/io/header_words.hpp"
 #include "epinet/io/header_names.hpp"
+#include "epinet/io/header_words.hpp"
 #include "epinet/io/lookalikes.hpp"
 #include "epinet/runtime/require.hpp"
 
@@ -354,6 +354,9 @@ ColumnPair IdChooser::best_pair(const Columns& columns) const {
         !layout_.header.empty()) {
         return likely[0];
     }
+    if (are_alike && !is_text(likely[0]) && likely[0].first == first.first) {
+        return first;
+    }
     // The first rows of a sorted list often have few sources, none of them a target yet.
     if (are_alike && layout_.header.empty() && !is_text(likely[0]) &&
         sample_.values(first.first).size() * 4 < sample_.rows().size()) {
@@ -482,8 +485,11 @@ void choose_id_columns(Layout& layout, const Sample& sample, const Preamble& pre
     }
     chooser.settle_modes(options);
     chooser.find_interval();
+    const bool has_named_ids =
+        std::ranges::any_of(twin_columns(layout.header), [&](const Twins& twins) { return twins.topic == Topic::person || plain_name(layout.header[twins.columns.first]) == "v1"; });
     const bool is_timed = named_time_column(layout.header) && !named_weight_column(layout.header) &&
-                          !layout.is_two_mode;
+                          !layout.is_two_mode &&
+                          (has_named_ids || (options.columns.empty() && layout.source[0] > 0));
     layout.is_contact_list = options.contacts.value_or(layout.is_contact_list || is_timed);
 }
 

@@ -74,6 +74,13 @@ char detect_separator(std::span<const NumberedLine> rows) {
     if (all_start_with_two_integers(any_separator, '\n')) {
         return any_separator;
     }
+    // Tabs between names that hold spaces, with some names alone in their row.
+    const auto has_no_other_blank = [](const NumberedLine& row) {
+        return is_separated_by(row.text, '\t') || !is_separated_by(trim(row.text), ' ');
+    };
+    if (2 * count_with('\t') > body.size() && std::ranges::all_of(body, has_no_other_blank)) {
+        return '\t';
+    }
     for (const char separator : {';', ',', '|'}) {
         if (2 * count_with(separator) >= body.size()) {
             return separator;

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "epinet/io/field_values.hpp"
-#include "epinet/io/header_words.hpp"
 #include "epinet/io/header_names.hpp"
+#include "epinet/io/header_words.hpp"
 #include "epinet/io/id_columns.hpp"
 
 namespace epinet {
@@ -42,7 +42,7 @@ void find_tie_column(Layout& layout, const Sample& sample, const ReadOptions& op
         options.columns.empty() && sample.is_numeric(2) && sample.largest(2) < 1000 &&
         !(sample.never_falls(2) && sample.values(2).size() != 2)) {
         layout.tie_column = 2;
-        layout.zero_is_in_doubt = true;
+        layout.zero_is_in_doubt = sample.holds(2) == Holds::integers;  // which may be codes
     }
 }
 

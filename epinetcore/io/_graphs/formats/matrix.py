@@ -181,7 +181,7 @@ def _refuse_if_matrix(rows: list[Row], is_certain: bool) -> None:
     values = {cell for row in rows[1:] for cell in row.cells[1:]}
     n_rows, n_columns = len(rows) - 1, len(rows[0].cells) - 1
     is_incidence = n_columns > 3 and n_rows > 1 and values <= _BINARY
-    n_shared = len(set(rows[0].cells) & {row.cells[0] for row in rows[1:]} - {""})
+    n_shared = len(set(rows[0].cells[1:]) & {row.cells[0] for row in rows[1:]} - {""})
     is_named = not all(map(is_number, filter(None, rows[0].cells))) or not rows[0].cells[0]
     lists_names = 2 * len(values & {row.cells[0] for row in rows}) > len(values) and not any(map(is_number, values))
     is_list = lists_names or (_is_numbered_by_pandas(rows[0]) and n_columns < min(n_rows, 8))
