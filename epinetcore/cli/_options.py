@@ -119,7 +119,8 @@ graph_options = gathered_options(
     click.option(
         "--columns",
         metavar="A,B",
-        help="The two columns of ids, by name or by position from 0. Join the parts of an id with +, as in home1+member1,home2+member2.",
+        help="The two columns of ids, by name or by position from 0. Join the parts of an id with "
+        "+, as in home1+member1,home2+member2.",
     ),
     click.option(
         "--header/--no-header",
@@ -129,33 +130,39 @@ graph_options = gathered_options(
     click.option(
         "--weighted/--unweighted",
         default=None,
-        help="Whether to use the file's weights. By default only a list of timed contacts is weighted, by its counts.",
+        help="Whether to use the file's weights. By default only a list of timed contacts is "
+        "weighted, by its counts.",
     ),
     click.option(
         "--weight",
         metavar="COLUMN",
-        help="Take the weights from this column or attribute. For contacts with a start and an end, 'duration' is each pair's total time.",
+        help="Take the weights from this column or attribute. For contacts with a start and an "
+        "end, 'duration' is each pair's total time.",
     ),
     click.option(
         "--combine",
         type=click.Choice(COMBINE_RULES),
-        help="How to combine the weights of a pair that is listed with different ones. By default such a pair is refused.",
+        help="How to combine the weights of a pair that is listed with different ones. By default "
+        "such a pair is refused.",
     ),
     click.option(
         "--directed/--undirected",
         default=None,
-        help="Whether each edge leads only from its first id to its second. By default it leads both ways.",
+        help="Whether each edge leads only from its first id to its second. By default it leads "
+        "both ways.",
     ),
     click.option("--mutual", is_flag=True, help="Keep only the links that are stated both ways."),
     click.option(
         "--two-mode",
         type=click.Choice(TWO_MODE_READINGS),
-        help="For a table of people and groups, keep both as nodes or project it onto the people. With 'off', both columns hold the same kind of node.",
+        help="For a table of people and groups, keep both as nodes or project it onto the people. "
+        "With 'off', both columns hold the same kind of node.",
     ),
     click.option(
         "--nodes",
         type=click.Path(path_type=Path),
-        help="Read all the nodes from this file, which adds people without contacts, and positions.",
+        help="Read all the nodes from this file, which adds people without contacts, and "
+        "positions.",
     ),
     click.option(
         "--text-ids",

@@ -4,8 +4,13 @@ from typing import Any
 from numpy.typing import NDArray
 
 def parse(
-    pieces: Iterable[bytes], choices: object, file_name: str, report: Callable[[dict[str, Any]], None]
-) -> tuple[object, NDArray[Any] | list[bytes], dict[str, int], list[str], list[int]]: ...
+    pieces: Iterable[bytes],
+    choices: object,
+    file_name: str,
+    report: Callable[[dict[str, Any]], None],
+) -> tuple[
+    object, NDArray[Any] | list[bytes], dict[str, int], list[str], tuple[list[int], bytes]
+]: ...
 def write(
     capsule: object,
     labels: NDArray[Any] | list[str] | None,

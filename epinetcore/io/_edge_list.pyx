@@ -43,6 +43,7 @@ cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
         Dropped dropped
         vector[string] notes
         vector[uint8_t] modes
+        string person_prefix
 
     cdef struct ShownRow:
         uint64_t line
@@ -178,7 +179,7 @@ def parse(pieces, choices, file_name, report):
         to_array(parsed.get().labels),
         parsed.get().dropped,
         [note.decode("utf-8", "replace") for note in parsed.get().notes],
-        parsed.get().modes,
+        (parsed.get().modes, parsed.get().person_prefix),
     )
 
 

@@ -117,13 +117,32 @@ def test_a_fault_is_named(text, message):
     assert accounts[0].first_rows
 
 
-PIECES = ["", "\n", " ", ",", '"', "0", "9", "-1", "[]", "{}", "null", ":", "=", "²", "nan", "1e999"]
+PIECES = [
+    "",
+    "\n",
+    " ",
+    ",",
+    '"',
+    "0",
+    "9",
+    "-1",
+    "[]",
+    "{}",
+    "null",
+    ":",
+    "=",
+    "²",
+    "nan",
+    "1e999",
+]
 
 
 @settings(derandomize=True, max_examples=300, deadline=None)
 @given(
     text=st.sampled_from(SAMPLES),
-    edits=st.lists(st.tuples(st.integers(0, 400), st.integers(0, 6), st.sampled_from(PIECES)), max_size=3),
+    edits=st.lists(
+        st.tuples(st.integers(0, 400), st.integers(0, 6), st.sampled_from(PIECES)), max_size=3
+    ),
     options=st.sampled_from([{}, {"weight": True}, {"mutual": True}, {"two_mode": "project"}]),
 )
 def test_a_damaged_file_gives_a_graph_or_a_message(text, edits, options):

@@ -139,7 +139,7 @@ void EdgeListParser::take_content(std::uint64_t number, std::string_view line) {
     } else if (matrix_market_ && matrix_market_->take_size_line(number, line)) {
         leave_out(Reason::declaration, number);
     } else {
-        last_row_ = line;
+        last_row_ = first_rows_.empty() ? "" : line;  // the first may be a header
         first_rows_.push_back({number, std::string(line)});
         first_rows_bytes_ += line.size();
         if (first_rows_.size() == sample_rows || first_rows_bytes_ > sample_bytes) {
@@ -321,8 +321,8 @@ void EdgeListParser::settle_sizes() {
         take_row(number, text);
         return;
     }
-    const bool may_be_edge =
-        has_shape && layout_.n_columns == 2 && (!range || n_edges <= range->second);
+    const bool may_be_edge = has_shape && layout_.n_columns == 2 &&
+                             (range ? n_edges <= range->second : n_rows_with_text_ == 0);
     if (may_be_edge && !options_.header) {
         throw ParseError(number,
                          concat(excerpt(text),
@@ -330,8 +330,8 @@ void EdgeListParser::settle_sizes() {
                                 "false for an edge, and to true for the numbers"));
     }
     leave_out(Reason::declaration, number);
-    if (agrees && range) {
-        add_numbered_nodes(first, n_nodes, false);
+    if (agrees) {
+        add_numbered_nodes(first, range ? n_nodes : 0, false);
         later_notes_.push_back(
             concat("line ", number,
                    " gives the numbers of nodes and edges; set header to false if it is an edge"));
@@ -360,8 +360,7 @@ void EdgeListParser::settle_konect_sizes() {
 
 void EdgeListParser::refuse_doubtful_ids(const Labels& labels) const {
     // A few words among integers are far more often a total or a note than nodes.
-    if (n_rows_with_text_ > 0 && n_rows_with_text_ <= 3 &&
-        n_rows_ >= (n_rows_with_text_ == 1 ? 5 : 10 * n_rows_with_text_)) {
+    if (n_rows_with_text_ > 0 && n_rows_with_text_ <= 3 && n_rows_ >= 4 * n_rows_with_text_ + 1) {
         throw ParseError(first_text_id_.number,
                          concat(excerpt(first_text_id_.text),
                                 " is not an integer like the other ids; remove the line, or set "
@@ -391,6 +390,22 @@ void EdgeListParser::refuse_doubtful_ids(const Labels& labels) const {
     }
 }
 
+// Returns the prefix that the people's labels got, if any.
+std::string EdgeListParser::separate_modes(Labels& labels, std::vector<std::uint8_t>& modes) {
+    std::array prefixes{concat(layout_.name_of(layout_.source.back()), " "),
+                        concat(layout_.name_of(layout_.target.back()), " ")};
+    if (std::ranges::count(prefixes, " ") > 0 || prefixes[0].starts_with(prefixes[1]) ||
+        prefixes[1].starts_with(prefixes[0])) {
+        prefixes = {"person ", "group "};
+    }
+    const std::size_t n_ids = labels.integers.size() + labels.texts.size();
+    modes = collector_.separate_modes(labels, prefixes);
+    for (std::uint8_t& mode : modes) {
+        mode = (mode != 0) != layout_.people_are_second ? 1 : 0;
+    }
+    return modes.size() == n_ids ? "" : prefixes[layout_.people_are_second ? 1 : 0];
+}
+
 ParsedGraph EdgeListParser::finish() {
     if (!partial_line_.empty()) {
         take_line(std::exchange(partial_line_, {}));
@@ -416,18 +431,7 @@ ParsedGraph EdgeListParser::finish() {
     Labels labels = collector_.finish();
     refuse_doubtful_ids(labels);
     std::vector<std::uint8_t> modes;
-    if (layout_.is_two_mode) {
-        const auto first = layout_.name_of(layout_.source.back());
-        const auto second = layout_.name_of(layout_.target.back());
-        const bool are_named = !first.empty() && !second.empty() &&
-                               !first.starts_with(concat(second, " ")) &&
-                               !second.starts_with(concat(first, " ")) && first != second;
-        modes = collector_.separate_modes(labels, {concat(are_named ? first : "person", " "),
-                                                   concat(are_named ? second : "group", " ")});
-        for (std::uint8_t& mode : modes) {
-            mode = (mode != 0) != layout_.people_are_second ? 1 : 0;
-        }
-    }
+    const std::string prefix = layout_.is_two_mode ? separate_modes(labels, modes) : "";
     const std::size_t n_nodes = labels.integers.size() + labels.texts.size();
     if (n_nodes == 0 || (!declared_edges_ && n_lone_rows_ == n_stated && n_stated > 0 &&
                          !layout_.lists_partners())) {
@@ -439,7 +443,7 @@ ParsedGraph EdgeListParser::finish() {
             "'NA' is taken for a name; leave the cell blank if it means nobody");
     }
     auto [graph, dropped] = build_graph(n_nodes);
-    return {std::move(graph), std::move(labels), dropped, describe(), std::move(modes)};
+    return {std::move(graph), std::move(labels), dropped, describe(), std::move(modes), prefix};
 }
 
 SimplifiedGraph EdgeListParser::build_graph(std::size_t n_nodes) {

@@ -34,6 +34,7 @@ struct ParsedGraph {
     std::vector<std::string> notes;  // how the file was understood, and what went unused
     // For a two-mode table, 0 for each person and 1 for each group. Otherwise empty.
     std::vector<std::uint8_t> modes{};
+    std::string person_prefix{};  // that their labels got, if they clashed with those of groups
 };
 
 class EdgeListParser {
@@ -72,6 +73,7 @@ private:
     void settle_sizes();
     void settle_konect_sizes();
     void add_numbered_nodes(std::int64_t first, std::int64_t count, bool are_second);
+    std::string separate_modes(Labels& labels, std::vector<std::uint8_t>& modes);
     void refuse_doubtful_ids(const Labels& labels) const;
     SimplifiedGraph build_graph(std::size_t n_nodes);
 

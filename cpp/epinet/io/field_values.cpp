@@ -1,6 +1,7 @@
 #include "epinet/io/field_values.hpp"
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <string>
 
@@ -41,8 +42,15 @@ std::optional<double> seconds_of_day(std::string_view clock) {
 
 bool stands_for_nobody(std::string_view cell) {
     static const WordSet marks(
-        "na n/a #n/a <na> n.a. nan null none nil . - -- ? \\n unknown missing nobody");
-    return cell.empty() || (marks.has(cell) && cell != "Nan" && cell != "Na" && cell != "Nil");
+        "na n/a #n/a <na> n.a. nan null none nil . ? \\n unknown missing nobody");
+    if (cell.size() > 5 && (cell[0] | 32) == 'n' && cell[1] == 'o') {
+        constexpr std::array<std::string_view, 8> phrases{
+            "not known", "not recorded", "not available", "not applicable",
+            "no one",    "no contact",   "no contacts",   "no answer"};
+        return marks.has(cell) || std::ranges::count(phrases, to_lower(cell)) > 0;
+    }
+    return cell.find_first_not_of('-') == npos ||
+           (marks.has(cell) && cell != "Nan" && cell != "Na" && cell != "Nil");
 }
 
 bool says_no_tie(std::string_view cell) {

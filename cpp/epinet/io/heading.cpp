@@ -56,7 +56,10 @@ std::size_t count_recurring(const Row& row, const Sample& sample) {
 
 // pandas heads columns that have no names with 0, 1, 2, and its row numbers with nothing.
 bool is_numbered_by_pandas(const Row& first, const Sample& sample) {
-    const std::size_t start = first.size() > 2 && first[0].empty() ? 1 : 0;
+    std::size_t start = 0;
+    while (start + 2 < first.size() && topic_of(first[start]) == Topic::row_number) {
+        ++start;
+    }
     for (std::size_t i = start; i < first.size(); ++i) {
         if (first[i] != concat(i - start)) {
             return false;
@@ -67,7 +70,7 @@ bool is_numbered_by_pandas(const Row& first, const Sample& sample) {
                std::ranges::none_of(sample.values(column),
                                     [](auto value) { return as_integer(value).has_value(); });
     };
-    return first.size() > 1 && (start == 1 || is_above_words(0) || is_above_words(1));
+    return first.size() > 1 && (start > 0 || is_above_words(0) || is_above_words(1));
 }
 
 // Such as words above codes, or small letters above names.
@@ -203,6 +206,16 @@ bool describes_columns(const Row& row, const Sample& below) {
     return n_unlike >= 2 || reads_like_header(row);
 }
 
+// Codes such as Q1 and Q2 above the questions that they stand for.
+bool starts_with_codes(const Table& table) {
+    if (table.size() < 4 || std::ranges::any_of(table[0], starts_with_number)) {
+        return false;
+    }
+    const Table body(table.begin() + 2, table.end());
+    const Sample sample(body);
+    return count_recurring(table[0], sample) == 0 && describes_columns(table[1], sample);
+}
+
 // SNAP and Netzschleuder name their columns in the last comment.
 Row header_in_comment(std::string_view comment, const Layout& layout) {
     comment.remove_prefix(std::min(comment.find_first_not_of("#%/ \t"), comment.size()));
@@ -246,7 +259,8 @@ bool may_be_sizes(const Table& table) {
            std::ranges::all_of(std::span(table).subspan(1), [&](const Row& row) {
                const auto u = as_integer(cell_of(row, 0));
                const auto v = as_integer(cell_of(row, 1));
-               return u && v && std::min(*u, *v) >= 0 && std::max(*u, *v) <= n_nodes;
+               return u && v ? std::min(*u, *v) >= 0 && std::max(*u, *v) <= n_nodes
+                             : !u && !v && n_nodes > 1;
            });
 }
 
@@ -299,7 +313,9 @@ Table take_heading(Layout& layout, std::span<const NumberedLine> rows, const Pre
                                  !preamble.is_konect && may_be_sizes(table);
     if (layout.may_open_with_sizes) {
         table.erase(table.begin());
-    } else if (options.header ? *options.header : names_first_row || starts_with_header(table)) {
+    } else if (options.header
+                   ? *options.header
+                   : names_first_row || starts_with_header(table) || starts_with_codes(table)) {
         layout.header = table.front();
         table = without_copies(std::span(table).subspan(1), layout.header);
         layout.n_header_rows = 1;

@@ -280,7 +280,9 @@ bool IdChooser::opens_with_times(const Columns& columns) const {
         pairs.emplace(cell_of(row, later.first), cell_of(row, later.second));
     }
     const bool meet_again = may_be_people && 5 * pairs.size() < 4 * n_rows;
-    if (n_rows >= 20 && meet_again && rises && first_is_apart && !numbered) {
+    const bool is_far_larger =
+        sample_.largest(first) > 1e7 && sample_.largest(later.first) < 1e6 && may_be_people;
+    if (((n_rows >= 20 && meet_again) || is_far_larger) && rises && first_is_apart && !numbered) {
         return true;
     }
     if (sample_.holds(later.first) == Holds::integers && third_shared >= 0.25 &&
@@ -327,6 +329,13 @@ ColumnPair IdChooser::best_pair(const Columns& columns) const {
                 likely.emplace_back(columns[i], columns[j]);
             }
         }
+    }
+    // A code for the kind of tie may stand between the ids.
+    if (columns.size() > 2 && sample_.values(first.second).size() == 1 &&
+        sample_.rows().size() > 4 && are_alike &&
+        sample_.looks_like_ids({columns[0], columns[2]}) &&
+        sample_.n_loops({columns[0], columns[2]}) == 0) {
+        refuse_either(first, {columns[0], columns[2]});
     }
     if (columns.size() == 2 ||
         (have_names_in_common && (layout_.header.empty() || likely.empty() || likely[0] == first ||
@@ -486,7 +495,10 @@ void choose_id_columns(Layout& layout, const Sample& sample, const Preamble& pre
     chooser.settle_modes(options);
     chooser.find_interval();
     const bool has_named_ids =
-        std::ranges::any_of(twin_columns(layout.header), [&](const Twins& twins) { return twins.topic == Topic::person || plain_name(layout.header[twins.columns.first]) == "v1"; });
+        std::ranges::any_of(twin_columns(layout.header), [&](const Twins& twins) {
+            return twins.topic == Topic::person ||
+                   plain_name(layout.header[twins.columns.first]) == "v1";
+        });
     const bool is_timed = named_time_column(layout.header) && !named_weight_column(layout.header) &&
                           !layout.is_two_mode &&
                           (has_named_ids || (options.columns.empty() && layout.source[0] > 0));

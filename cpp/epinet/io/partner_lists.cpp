@@ -78,7 +78,8 @@ bool is_adjacency_list(const Sample& sample) {
     // both.
     const bool may_be =
         tail.is_integers
-            ? sample.is_unique(0) && sample.rows().size() >= 5 && share >= 0.8 &&
+            ? sample.is_unique(0) && sample.rows().size() >= 5 && sample.share_in(1, 0) > 0 &&
+                  share >= 0.8 &&
                   (3 * tail.names.size() >= 2 * sample.rows().size() || tail.lengths.size() > 1)
             : sample.holds(0) == Holds::text && share >= 0.5 && sample.share_in(1, 0) > 0;
     if (may_be) {

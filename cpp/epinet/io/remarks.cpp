@@ -4,6 +4,7 @@
 #include <set>
 #include <utility>
 
+#include "epinet/io/field_values.hpp"
 #include "epinet/io/header_names.hpp"
 #include "epinet/io/words.hpp"
 
@@ -14,18 +15,39 @@ const WordSet& summing_words() {
     static const WordSet words(
         "total totals totale totales subtotal grand sum summe gesamt insgesamt world count number "
         "row rows record records edge edges node nodes link links ties pairs contacts lines "
-        "entries observations mean average end eof");
+        "entries observations mean average end eof all overall");
     return words;
 }
 
 // As in "Number of rows" or "rows affected".
 bool sums_up(std::string_view phrase) {
     static const WordSet joining(
-        "of in all s x columns selected affected returned file data table list report");
+        "of in s x columns selected affected returned file data table list report");
     const Words words = words_of(phrase);
     return summing_words().has_any(words) && std::ranges::all_of(words, [](const auto& word) {
                return summing_words().has(word) || joining.has(word) || is_digit(word[0]);
            });
+}
+
+// A figure or a date where the body has a name, as in "Exported on,2021-05-03".
+bool has_figure_for_name(std::string_view line, std::string_view body_row) {
+    const auto second_cell = [](std::string_view row) {
+        return row.substr(std::min(row.find_first_of(",;\t"), row.size() - 1) + 1);
+    };
+    if (!is_letter(line[0]) || !starts_with_number(second_cell(line))) {
+        return false;
+    }
+    const std::string_view usual = second_cell(body_row);
+    const std::string_view name = usual.substr(0, usual.find_first_of(",;\t"));
+    return !stands_for_nobody(trim(name)) && std::ranges::none_of(name, is_digit) &&
+           std::ranges::any_of(name, is_letter);
+}
+
+// As in "(6 rows)" or "6 rows selected.".
+bool counts_up(std::string_view line) {
+    line = line.substr(0, line.find_last_not_of(".)]") + 1);
+    const std::string_view last = line.substr(line.find_last_of(" ,;\t") + 1);
+    return (summing_words().has(last) || last.ends_with("ed")) && sums_up(line);
 }
 
 bool is_cell_mark(char c) { return c == ',' || c == ';' || c == '\t' || c == '"'; }
@@ -50,9 +72,7 @@ bool is_footnote(std::string_view line, std::string_view body_row) {
     const bool is_one_cell = first_cell.size() == line.size();
     if (line.empty() || !is_letter(line[0])) {  // as in "(6 rows)"
         const bool is_rule = line.size() > 2 && line.find_first_not_of("-=_* ") == npos;
-        if (is_rule || line.starts_with("* ") ||
-            (is_one_cell && line.size() > 5 && !is_digit(line.back()) && line.find('{') == npos &&
-             sums_up(line))) {
+        if (is_rule || line.starts_with("* ") || counts_up(line)) {
             return true;
         }
         if (starts_with_number(line)) {
@@ -72,10 +92,16 @@ bool is_footnote(std::string_view line, std::string_view body_row) {
         line.size() == word.size() || line[word.size()] == ' ' || is_cell_mark(line[word.size()]);
     if (summing_words().has(word) && is_whole_word) {
         const bool has_figure = line.size() == phrase.size() || std::ranges::any_of(rest, is_digit);
-        if (has_figure && (sums_up(phrase) ||
-                           (names_a_total(word) && word.size() > 3 && to_lower(word) != "world"))) {
+        if ((has_figure && sums_up(phrase)) ||
+            (names_a_total(word) && word.size() > 3 && to_lower(word) != "world")) {
             return true;
         }
+    }
+    static const WordSet credits(
+        "generated exported created downloaded printed extracted compiled");
+    if ((credits.has(word) && is_whole_word) ||
+        (!line.empty() && has_figure_for_name(line, body_row))) {
+        return true;
     }
     const bool is_sentence = std::ranges::count(line, ' ') >= 3;
     return is_sentence && (starts_with_number(body_row) ||

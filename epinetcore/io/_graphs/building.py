@@ -6,17 +6,17 @@ import numpy as np
 
 from epinetcore._base import _core
 from epinetcore._base.text import counted
-from epinetcore._base.types import Flags
 from epinetcore.graph import Graph, Origin
 from epinetcore.graph._origin import DIRECTIONS_UNUSED
 from epinetcore.io._files.account import Account, ColumnRole
 from epinetcore.io._graphs.choices import Choices
 from epinetcore.io._graphs.listing import Listing
+from epinetcore.io._graphs.projection import Modes
 
 _NO_TIE = "a weight of 0, so no edge"
 
 
-def build(listing: Listing, choices: Choices, account: Account) -> tuple[Graph, Flags]:
+def build(listing: Listing, choices: Choices, account: Account) -> tuple[Graph, Modes]:
     """The graph, and for a two-mode network which of its nodes are groups."""
     if choices.columns or (choices.header is not None and not choices.is_from_memory):
         raise ValueError(f"columns and header are for lists of edges, but this is {listing.format}")
@@ -67,7 +67,7 @@ def build(listing: Listing, choices: Choices, account: Account) -> tuple[Graph, 
     if mutual or listing.lists_both_ways:
         expected = graph.n_edges if listing.lists_both_ways else int(is_reversed.sum())
         origin = replace(origin, dropped_repeats=max(repeats - expected, 0))
-    return Graph._wrap(core, origin, labels, positions), is_group
+    return Graph._wrap(core, origin, labels, positions), Modes(is_group, listing.person_prefix)
 
 
 def _record(listing: Listing, account: Account, weight: str | None, zero_lines: list[int]) -> None:

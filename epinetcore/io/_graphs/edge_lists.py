@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from epinetcore._base import _core
-from epinetcore._base.types import Flags
 from epinetcore.graph import Graph, Origin
 from epinetcore.graph._labels import Labels, label_array
 from epinetcore.io import _edge_list
 from epinetcore.io._files.account import Account, ColumnRole
 from epinetcore.io._files.decoding import Source
 from epinetcore.io._graphs.choices import Choices
+from epinetcore.io._graphs.projection import Modes
 
 LIST_FORMATS = ["edgelist", "contacts", "adjlist", "sif", "mtx"]
 
 
-def read_list(pieces: Iterable[bytes], source: Source, choices: Choices) -> tuple[Graph, Flags]:
+def read_list(pieces: Iterable[bytes], source: Source, choices: Choices) -> tuple[Graph, Modes]:
     """The graph, and for a two-mode table which of its nodes are groups."""
-    capsule, labels, dropped, notes, modes = _edge_list.parse(
+    capsule, labels, dropped, notes, (modes, prefix) = _edge_list.parse(
         pieces, choices, source.name, partial(_record, source.account)
     )
     if isinstance(labels, list):
@@ -29,7 +29,7 @@ def read_list(pieces: Iterable[bytes], source: Source, choices: Choices) -> tupl
         "", None, dropped["loops"], dropped["repeats"], dropped["one_way"], notes=tuple(notes)
     )
     graph = Graph._wrap(_core.Graph.from_capsule(capsule), origin, Labels(len(labels), labels))
-    return graph, np.array(modes, dtype=np.bool_)
+    return graph, Modes(np.array(modes, dtype=np.bool_), _text(prefix))
 
 
 def _record(account: Account, found: dict[str, Any]) -> None:

@@ -42,6 +42,7 @@ class Listing:
     """The places of the edges that the file calls undirected."""
     groups: set[str] = field(default_factory=set)
     """The ids of the second mode, if there are two."""
+    person_prefix: str = ""
     zero_is_no_edge: bool = True
     is_table: bool = False
     """Then its reader accounts for the rows and columns."""
@@ -80,7 +81,8 @@ class Listing:
     def add_two_modes(self, people: list[str], groups: list[str]) -> tuple[list[str], list[str]]:
         """Declares both kinds, and returns their ids, which say the kind where names clash."""
         if not set(people).isdisjoint(groups):
-            people = [f"person {name}" for name in people]
+            self.person_prefix = "person "
+            people = [self.person_prefix + name for name in people]
             groups = [f"group {name}" for name in groups]
         self.nodes = {name: {} for name in people + groups}
         self.groups = set(groups)
@@ -149,7 +151,8 @@ class Listing:
         if (invalid := ~(weights >= 0)).any():
             line, _, _, attributes = self.edges[invalid.argmax()]
             raise ValueError(
-                f"{self.place} {line}: expected a weight of 0 or more, got {shown(attributes[name])}"
+                f"{self.place} {line}: expected a weight of 0 or more, "
+                f"got {shown(attributes[name])}"
             )
         return weights
 

@@ -1,12 +1,12 @@
 """From people and their groups to the links between people."""
 
 from dataclasses import replace
-from os.path import commonprefix
+from typing import NamedTuple
 
 import numpy as np
 
 from epinetcore._base import _core
-from epinetcore._base.types import Flags, LabelArray
+from epinetcore._base.types import Flags
 from epinetcore.graph import Graph
 from epinetcore.graph._labels import Labels, label_array
 from epinetcore.io._graphs.listing import as_labels
@@ -14,11 +14,19 @@ from epinetcore.io._graphs.listing import as_labels
 _BYTES_PER_PAIR = 64.0
 
 
-def projected(graph: Graph, is_group: Flags, weighted: bool, text_ids: bool) -> Graph:
+class Modes(NamedTuple):
+    is_group: Flags
+    person_prefix: str
+    """What the people's labels got, if they clashed with those of groups."""
+
+
+def projected(graph: Graph, modes: Modes, weighted: bool, text_ids: bool) -> Graph:
     """Links the people who share a group."""
+    is_group = modes.is_group
     if not is_group.any():
         raise ValueError("the file does not say which nodes are groups, so it cannot be projected")
-    labels = _names_of_people(graph.labels, is_group, text_ids)
+    names = [str(label).removeprefix(modes.person_prefix) for label in graph.labels[~is_group]]
+    labels = Labels(len(names), label_array(as_labels(names, text_ids)))
     ends = graph.edges()
     if (is_group[ends[:, 0]] == is_group[ends[:, 1]]).any():
         raise ValueError("an edge joins two nodes of one kind, so this is no two-mode network")
@@ -44,13 +52,3 @@ def projected(graph: Graph, is_group: Flags, weighted: bool, text_ids: bool) -> 
         notes.append("the weights count each pair's shared groups")
     origin = replace(graph.origin, notes=tuple(notes))
     return Graph._wrap(core, origin, Labels(labels.size, labels.values[order]))
-
-
-def _names_of_people(labels: LabelArray, is_group: Flags, text_ids: bool) -> Labels:
-    """Without the prefix that told them from groups of the same name."""
-    people, groups = ([str(label) for label in labels[mask]] for mask in (~is_group, is_group))
-    prefixes = [commonprefix(names).rpartition(" ")[0] + " " for names in (people, groups)]
-    bare = [name.removeprefix(prefixes[0]) for name in people]
-    if not set(bare).isdisjoint(name.removeprefix(prefixes[1]) for name in groups):
-        people = bare
-    return Labels(len(people), label_array(as_labels(people, text_ids)))

@@ -11,7 +11,7 @@ from pathlib import Path
 from epinetcore._base.arguments import flag, one_of
 from epinetcore._base.files import FileFormatError, as_path
 from epinetcore._base.text import shown
-from epinetcore._base.types import Flags, TableLike
+from epinetcore._base.types import TableLike
 from epinetcore._storage.archive import is_archive
 from epinetcore._storage.saving import load
 from epinetcore.graph import COMBINE_RULES, Graph
@@ -27,7 +27,7 @@ from epinetcore.io._graphs.formats import FORMAT_TABLE, detect_format
 from epinetcore.io._graphs.formats.matrix import read_incidence, read_matrix
 from epinetcore.io._graphs.listing import Listing
 from epinetcore.io._graphs.node_lists import with_nodes
-from epinetcore.io._graphs.projection import projected
+from epinetcore.io._graphs.projection import Modes, projected
 
 FORMATS = [*LIST_FORMATS, "matrix", *FORMAT_TABLE]
 
@@ -140,8 +140,8 @@ def read_graph(
         return _saved_graph(as_path(path), is_plain)
     with reading(path, encoding, member) as source:
         if two_mode == "project":
-            graph, is_group = _read(source, replace(choices, weighted=False), sheet)
-            graph = projected(graph, is_group, bool(choices.weighted), text_ids)
+            graph, modes = _read(source, replace(choices, weighted=False), sheet)
+            graph = projected(graph, modes, bool(choices.weighted), text_ids)
         else:
             graph, _ = _read(source, choices, sheet)
     notes = (*graph.origin.notes, *source.notes, *_lookalike_names(graph))
@@ -168,7 +168,7 @@ def _lookalike_names(graph: Graph) -> list[str]:
     return []
 
 
-def _read(source: Source, choices: Choices, sheet: str | int | None) -> tuple[Graph, Flags]:
+def _read(source: Source, choices: Choices, sheet: str | int | None) -> tuple[Graph, Modes]:
     if source.frame is not None:
         source, choices = frames.as_text(source, choices)
     format, start = choices.format, source.start[:_SNIFFED_BYTES]

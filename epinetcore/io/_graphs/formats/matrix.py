@@ -1,5 +1,7 @@
 """Adjacency and incidence matrices, with or without the names of their rows and columns."""
 
+import re
+
 import numpy as np
 
 from epinetcore._base import _core
@@ -99,7 +101,8 @@ def read_incidence(found: Rows, is_certain: bool, account: Account) -> Listing |
 
 
 def _is_numbered_by_pandas(header: Row) -> bool:
-    return header.cells == ["", *map(str, range(len(header.cells) - 1))]
+    names = [name for name in header.cells if not re.fullmatch(r"|index|Unnamed: [\d.]+", name)]
+    return names != header.cells and names == [*map(str, range(len(names)))]
 
 
 def _values(body: list[Row], separator: str) -> Floats | None:
@@ -183,7 +186,9 @@ def _refuse_if_matrix(rows: list[Row], is_certain: bool) -> None:
     is_incidence = n_columns > 3 and n_rows > 1 and values <= _BINARY
     n_shared = len(set(rows[0].cells[1:]) & {row.cells[0] for row in rows[1:]} - {""})
     is_named = not all(map(is_number, filter(None, rows[0].cells))) or not rows[0].cells[0]
-    lists_names = 2 * len(values & {row.cells[0] for row in rows}) > len(values) and not any(map(is_number, values))
+    lists_names = 2 * len(values & {row.cells[0] for row in rows}) > len(values) and not any(
+        map(is_number, values)
+    )
     is_list = lists_names or (_is_numbered_by_pandas(rows[0]) and n_columns < min(n_rows, 8))
     if n_columns > 2 and is_named and n_shared > max(1, n_columns / 2) and not is_list:
         raise ValueError(
