@@ -183,6 +183,7 @@ def test_a_doubt_is_refused_with_advice_that_is_right(text, advice, edges):
         ("4 3\n1 2\n2 3\n3 4\n", "line 1: .* an edge, or the numbers of nodes and edges"),
         ("% sym unweighted\n% 3 3 3\n1 2\n", "promises 3 edges, but there are 1"),
         ("% sym dynamic\n1 2 +1 5\n1 2 -1 6\n", "also remove edges"),
+        ("c,b,a,\n0,1,0,a\n2,0,1,b\n0,2,0,c\n", "adjacency matrix"),
         ("person1,person2,person3\na,b,c\nc,d,e\n", "more than two columns"),
     ],
 )
@@ -294,6 +295,7 @@ def test_what_networkx_writes_as_lists(tmp_path, name, delimiter):
         ("g.csv", "a,b,c,d\nb,c,,\nc,d,,\nd,,,\ne,,,\n"),
         ("g.csv", "name,age,friend1,friend2,friend3\na,9,b,c,d\nb,9,c,NA,\nc,8,d,,\ne,9,,,\n"),
         ("g.csv", "Pupil,Friend 1,Friend 2\na,b,c\nb,c,\nd,a,c\ne,,\n"),
+        ("g.csv", "friend3,friend2,friend1,name\nd,c,b,a\n,,c,b\n,,d,c\n,,,e\n"),
         ("g.SIF", "a pp b c d\nb pd c\nc xx d\ne\n"),
         ("g.txt", "a\tis near\tb\tc\td\nb\tis near\tc\nc\tis near\td\ne\n"),
     ],

@@ -321,8 +321,9 @@ void EdgeListParser::settle_sizes() {
         take_row(number, text);
         return;
     }
-    const bool may_be_edge = has_shape && layout_.n_columns == 2 &&
-                             (range ? n_edges <= range->second : n_rows_with_text_ == 0);
+    const bool may_be_edge =
+        has_shape && layout_.n_columns == 2 &&
+        (range ? std::cmp_less_equal(n_edges, range->second) : n_rows_with_text_ == 0);
     if (may_be_edge && !options_.header) {
         throw ParseError(number,
                          concat(excerpt(text),
@@ -351,7 +352,8 @@ void EdgeListParser::settle_konect_sizes() {
     const auto range = collector_.plain_range();
     if (std::cmp_not_equal(n_edges, n_rows_)) {
         later_notes_.push_back(promise);
-    } else if (range && range->first > 0 && range->second <= std::max(n_first, n_second) &&
+    } else if (range && range->first > 0 &&
+               std::cmp_less_equal(range->second, std::max(n_first, n_second)) &&
                layout_.is_two_mode == konect_->is_two_mode) {
         add_numbered_nodes(1, n_first, false);
         add_numbered_nodes(1, layout_.is_two_mode ? n_second : 0, true);

@@ -93,7 +93,7 @@ private:
 
     // What is told about it: edge_list_report.cpp.
     void leave_out(Reason reason, std::uint64_t line);
-    [[nodiscard]] std::string format_name() const;
+    [[nodiscard]] std::string_view format_name() const;
     [[nodiscard]] ColumnRole role_of(std::size_t column) const;
     [[nodiscard]] std::string shown(const Columns& parts) const;
     [[nodiscard]] std::vector<std::string> describe() const;

@@ -48,7 +48,7 @@ void EdgeListParser::leave_out(Reason reason, std::uint64_t line) {
     }
 }
 
-std::string EdgeListParser::format_name() const {
+std::string_view EdgeListParser::format_name() const {
     if (matrix_market_) {
         return "Matrix Market";
     }
@@ -156,7 +156,7 @@ void EdgeListParser::describe_weights(std::vector<std::string>& notes) const {
     for (std::size_t column = 0; column < layout_.n_columns; ++column) {
         n_unused += role_of(column).is_used ? 0 : 1;
     }
-    if (n_unused > 0 && !(counts_contacts() && n_unused == 1)) {
+    if (n_unused > 0 && (!counts_contacts() || n_unused > 1)) {
         notes.push_back(concat(counted(n_unused, "other column"), " not used",
                                is_weighted ? "" : "; the graph is unweighted"));
     }

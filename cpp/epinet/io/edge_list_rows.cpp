@@ -22,7 +22,7 @@ bool EdgeListParser::is_nobody(std::string_view id) const {
     if (declared_edges_ || id.empty() || is_digit(id[0])) {
         return id.empty() && !declared_edges_;
     }
-    return !options_.text_ids && stands_for_nobody(id) && !(layout_.na_is_a_name && id.size() == 2);
+    return !options_.text_ids && stands_for_nobody(id) && (!layout_.na_is_a_name || id.size() != 2);
 }
 
 // Parts are joined by a slash. An id that lacks one of them is nobody's.
@@ -117,7 +117,7 @@ bool EdgeListParser::take_if_header(std::uint64_t number) {
     }
     const auto same = [](std::string_view cell, std::string_view name) {
         return cell.size() == name.size() && !cell.empty() && (cell[0] | 32) == (name[0] | 32) &&
-               to_lower(cell) == to_lower(name);
+               (cell.back() | 32) == (name.back() | 32) && to_lower(cell) == to_lower(name);
     };
     // Without a name for the row names, the header is one field short.
     const std::size_t shift =
@@ -156,6 +156,11 @@ void EdgeListParser::take_partners(std::uint64_t number, std::string_view source
     source.remove_suffix(layout_.source_ends_in_colon && source.ends_with(':') ? 1 : 0);
     if (is_nobody(source)) {
         throw ParseError(number, "the row does not say whose partners these are");
+    }
+    if (!layout_.further_targets.empty() && fields.size() == 1 &&
+        source.find_first_of(" `") != npos) {
+        throw ParseError(number,
+                         concat("expected a person and their partners, got ", excerpt(source)));
     }
     if (layout_.partners == Partners::after_kind && !field(1).empty() && field(2).empty()) {
         throw ParseError(number,

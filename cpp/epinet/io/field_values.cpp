@@ -49,7 +49,7 @@ bool stands_for_nobody(std::string_view cell) {
             "no one",    "no contact",   "no contacts",   "no answer"};
         return marks.has(cell) || std::ranges::count(phrases, to_lower(cell)) > 0;
     }
-    return cell.find_first_not_of('-') == npos ||
+    return std::ranges::all_of(cell, [](char c) { return c == '-'; }) ||
            (marks.has(cell) && cell != "Nan" && cell != "Na" && cell != "Nil");
 }
 

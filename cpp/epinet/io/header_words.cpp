@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 #include <utility>
 
 #include "epinet/io/header_names.hpp"
@@ -218,19 +219,20 @@ bool reads_like_header(const Row& row) {
 
 std::vector<std::size_t> numbered_columns(const Row& header) {
     const std::size_t width = std::min(header.size(), most_named_columns);
+    std::vector<Words> names;
+    std::ranges::transform(std::span(header).first(width), std::back_inserter(names), words_of);
     for (std::size_t first = 0; first < width; ++first) {
-        Words wanted = words_of(header[first]);
+        Words wanted = names[first];
         const auto number = std::ranges::find(wanted, "1");
         const Topic topic = topic_of(header[first]);
         if (number == wanted.end() || (topic != Topic::person && topic != Topic::unknown)) {
             continue;
         }
         std::vector<std::size_t> run;
-        for (std::size_t i = first; i < width; ++i) {
-            if (words_of(header[i]) == wanted) {
-                run.push_back(i);
-                *number = concat(run.size() + 1);
-            }
+        for (auto found = names.begin();
+             (found = std::ranges::find(names, wanted)) != names.end();) {
+            run.push_back(static_cast<std::size_t>(found - names.begin()));
+            *number = concat(run.size() + 1);
         }
         if (run.size() > 1) {
             return run;

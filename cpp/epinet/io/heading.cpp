@@ -76,7 +76,7 @@ bool is_numbered_by_pandas(const Row& first, const Sample& sample) {
 // Such as words above codes, or small letters above names.
 bool is_written_unlike(std::string_view name, const std::set<std::string_view>& values) {
     const auto starts_with_capital = [](std::string_view value) { return is_capital(value[0]); };
-    return values.size() >= 3 && !stands_for_nobody(name) &&
+    return !values.empty() && !stands_for_nobody(name) &&
            ((!has_digit(name) && std::ranges::all_of(values, has_digit)) ||
             (is_small_letter(name[0]) && std::ranges::all_of(values, starts_with_capital)));
 }
@@ -115,7 +115,7 @@ bool is_header_of(const Row& first, const Sample& sample) {
     for (std::size_t column = 0; column < std::min(first.size(), sample.width()); ++column) {
         n_unlike += is_written_unlike(first[column], sample.values(column)) ? 1 : 0;
     }
-    return n_unlike >= 2 && count_recurring(first, sample) == 0;
+    return n_unlike >= 2 && sample.rows().size() >= 3 && count_recurring(first, sample) == 0;
 }
 
 bool starts_with_header(std::span<const Row> table) {

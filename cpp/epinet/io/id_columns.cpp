@@ -92,12 +92,10 @@ bool IdChooser::is_candidate(std::size_t column) const {
     switch (topic(column)) {
         case Topic::row_number:
             return !may_number_rows &&
-                   !(layout_.name_of(column).empty() && holds == Holds::integers);
+                   (!layout_.name_of(column).empty() || holds != Holds::integers);
         case Topic::made_up:  // R calls the row numbers of an earlier export X, and then X.1
-            return !(
-                may_number_rows &&
-                (layout_.name_of(column) == "X" || layout_.name_of(column).starts_with("X.")) &&
-                !find_column(layout_.header, "y"));
+            return !may_number_rows || find_column(layout_.header, "y") ||
+                   (layout_.name_of(column) != "X" && !layout_.name_of(column).starts_with("X."));
         case Topic::time:
         case Topic::tie:
         case Topic::attribute:

@@ -90,8 +90,17 @@ void refuse_matrix(const Row& header, const Sample& sample) {
                    return field.empty() || as_number(field);
                });
     });
-    const auto n_names_both_ways = static_cast<std::size_t>(std::ranges::count_if(
-        header, [&](const std::string& name) { return sample.values(0).contains(name); }));
+    std::size_t n_names_both_ways = 0;
+    for (std::size_t column = 0; column < sample.width(); ++column) {
+        if (column == 0 || sample.holds(column) == Holds::text) {
+            const auto is_row_name = [&](const std::string& name) {
+                return sample.values(column).contains(name);
+            };
+            n_names_both_ways =
+                std::max(n_names_both_ways,
+                         static_cast<std::size_t>(std::ranges::count_if(header, is_row_name)));
+        }
+    }
     const bool is_named =
         2 * n_names_both_ways > width && topic_of(header.back()) != Topic::made_up;
     const bool is_binary = width > 3 && std::ranges::all_of(body, [](const Row& row) {

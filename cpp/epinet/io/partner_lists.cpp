@@ -104,11 +104,13 @@ bool settle_nominations(Layout& layout, const Sample& sample) {
     }
     const std::string_view name = layout.name_of(run[0]);
     std::optional<std::size_t> owner;
-    for (std::size_t column = 0; column < run[0]; ++column) {
+    for (std::size_t column = 0; column < sample.width(); ++column) {
         const Topic topic = topic_of(layout.name_of(column));
         const bool may_be_person = topic == Topic::person || topic == Topic::unknown ||
                                    sample.holds(column) == Holds::text;
-        if (may_be_person && sample.holds(column) == sample.holds(run[0]) &&
+        const bool is_apart =
+            std::ranges::count(run, column) == 0 && (column < run[0] || topic == Topic::person);
+        if (may_be_person && is_apart && sample.holds(column) == sample.holds(run[0]) &&
             (owner ? sample.share_in(run[0], column) > sample.share_in(run[0], *owner)
                    : sample.share_in(run[0], column) > 0 ||
                          (topic == Topic::person && names_a_partner(name)))) {

@@ -32,9 +32,13 @@ bool sums_up(std::string_view phrase) {
 // A figure or a date where the body has a name, as in "Exported on,2021-05-03".
 bool has_figure_for_name(std::string_view line, std::string_view body_row) {
     const auto second_cell = [](std::string_view row) {
-        return row.substr(std::min(row.find_first_of(",;\t"), row.size() - 1) + 1);
+        const auto* mark =
+            std::ranges::find_if(row, [](char c) { return c == ',' || c == ';' || c == '\t'; });
+        return std::string_view(mark == row.end() ? mark : mark + 1, row.end());
     };
-    if (!is_letter(line[0]) || !starts_with_number(second_cell(line))) {
+    const std::string_view second = second_cell(line);
+    if (!is_letter(line[0]) || second.empty() || is_letter(second[0]) ||
+        !starts_with_number(second)) {
         return false;
     }
     const std::string_view usual = second_cell(body_row);
@@ -52,6 +56,36 @@ bool counts_up(std::string_view line) {
 
 bool is_cell_mark(char c) { return c == ',' || c == ';' || c == '\t' || c == '"'; }
 
+template <class IsPart>
+std::string_view start_of(std::string_view line, const IsPart& is_part) {
+    return line.substr(
+        0, static_cast<std::size_t>(std::ranges::find_if_not(line, is_part) - line.begin()));
+}
+
+// As in "Source: a survey", "Number of rows,6" or "Exported by".
+bool opens_like_remark(std::string_view line, std::string_view body_row) {
+    static const WordSet credits(
+        "generated exported created downloaded printed extracted compiled");
+    const std::string_view word = start_of(line, is_letter);
+    const std::string_view phrase = start_of(line, [](char c) { return is_letter(c) || c == ' '; });
+    const std::string_view rest = line.substr(phrase.size());
+    if (!word.empty() && (rest.starts_with(':') || rest.starts_with('='))) {
+        // Ids and times may have colons too, but no space after them.
+        const bool is_spaced = rest.size() == 1 || rest[1] == ' ' || is_cell_mark(rest[1]);
+        return summing_words().has(word) ||
+               (body_row.find(rest[0]) == npos && (is_spaced || rest[0] == '='));
+    }
+    if (word.size() == phrase.size() && !rest.empty() && !is_cell_mark(rest[0])) {
+        return false;  // the word is part of an id
+    }
+    if (!summing_words().has(word)) {
+        return credits.has(word);
+    }
+    const bool has_figure = rest.empty() || std::ranges::any_of(rest, is_digit);
+    return (has_figure && sums_up(phrase)) ||
+           (names_a_total(word) && word.size() > 3 && to_lower(word) != "world");
+}
+
 }  // namespace
 
 bool is_footnote(std::string_view line, std::string_view body_row) {
@@ -64,14 +98,9 @@ bool is_footnote(std::string_view line, std::string_view body_row) {
     while (!line.empty() && is_cell_mark(line.front())) {
         line.remove_prefix(1);
     }
-    const auto start_of = [&](auto is_part) {
-        return line.substr(
-            0, static_cast<std::size_t>(std::ranges::find_if_not(line, is_part) - line.begin()));
-    };
-    const std::string_view first_cell = start_of([](char c) { return !is_cell_mark(c); });
-    const bool is_one_cell = first_cell.size() == line.size();
     if (line.empty() || !is_letter(line[0])) {  // as in "(6 rows)"
-        const bool is_rule = line.size() > 2 && line.find_first_not_of("-=_* ") == npos;
+        const bool is_rule =
+            line.size() > 2 && !is_digit(line[0]) && line.find_first_not_of("-=_* ") == npos;
         if (is_rule || line.starts_with("* ") || counts_up(line)) {
             return true;
         }
@@ -79,33 +108,14 @@ bool is_footnote(std::string_view line, std::string_view body_row) {
             return false;
         }
     }
-    const std::string_view word = start_of(is_letter);
-    const std::string_view phrase = start_of([](char c) { return is_letter(c) || c == ' '; });
-    const std::string_view rest = line.substr(phrase.size());
-    if (!word.empty() && (rest.starts_with(':') || rest.starts_with('='))) {
-        // Ids and times may have colons too, but no space after them.
-        const bool is_spaced = rest.size() == 1 || rest[1] == ' ' || is_cell_mark(rest[1]);
-        return summing_words().has(word) ||
-               (body_row.find(rest[0]) == npos && (is_spaced || rest[0] == '='));
-    }
-    const bool is_whole_word =
-        line.size() == word.size() || line[word.size()] == ' ' || is_cell_mark(line[word.size()]);
-    if (summing_words().has(word) && is_whole_word) {
-        const bool has_figure = line.size() == phrase.size() || std::ranges::any_of(rest, is_digit);
-        if ((has_figure && sums_up(phrase)) ||
-            (names_a_total(word) && word.size() > 3 && to_lower(word) != "world")) {
-            return true;
-        }
-    }
-    static const WordSet credits(
-        "generated exported created downloaded printed extracted compiled");
-    if ((credits.has(word) && is_whole_word) ||
-        (!line.empty() && has_figure_for_name(line, body_row))) {
+    if (!line.empty() &&
+        (opens_like_remark(line, body_row) || has_figure_for_name(line, body_row))) {
         return true;
     }
     const bool is_sentence = std::ranges::count(line, ' ') >= 3;
-    return is_sentence && (starts_with_number(body_row) ||
-                           (is_one_cell && body_row.find_first_of(",;\t") != npos));
+    return is_sentence &&
+           (starts_with_number(body_row) ||
+            (std::ranges::none_of(line, is_cell_mark) && body_row.find_first_of(",;\t") != npos));
 }
 
 bool may_start_with_label(std::string_view comment) {

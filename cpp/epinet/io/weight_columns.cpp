@@ -40,7 +40,7 @@ void find_tie_column(Layout& layout, const Sample& sample, const ReadOptions& op
         layout.header.size() < 3 || topic_of(layout.header[2]) == Topic::made_up;
     if (is_unnamed && layout.n_columns == 3 && column_after_ids(layout) == 2 &&
         options.columns.empty() && sample.is_numeric(2) && sample.largest(2) < 1000 &&
-        !(sample.never_falls(2) && sample.values(2).size() != 2)) {
+        (!sample.never_falls(2) || sample.values(2).size() == 2)) {
         layout.tie_column = 2;
         layout.zero_is_in_doubt = sample.holds(2) == Holds::integers;  // which may be codes
     }

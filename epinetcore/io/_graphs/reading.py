@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -161,10 +162,10 @@ def _saved_graph(path: Path, without_options: bool) -> Graph:
 def _lookalike_names(graph: Graph) -> list[str]:
     first_with: dict[str, str] = {}
     for name in graph.labels if graph.labels.dtype == object else ():
-        if (first := first_with.setdefault(name.casefold(), name)) != name:
-            return [
-                f"{shown(first)} and {shown(name)} differ only in letter case, and are two nodes"
-            ]
+        plain = name if name.isascii() else unicodedata.normalize("NFKC", name)
+        if (first := first_with.setdefault(plain.casefold().rstrip("."), name)) != name:
+            how = "letter case" if first.casefold() == name.casefold() else "how they are typed"
+            return [f"{shown(first)} and {shown(name)} differ only in {how}, and are two nodes"]
     return []
 
 
