@@ -23,12 +23,14 @@ Simulates epidemics on a contact network, and writes a table to standard output.
 GRAPH is a file with a pair of ids on each row (it may be gzipped), - for standard input, or a
 network to build, such as "lattice-like:n=1600,degree=poisson(10),rewire=0.05". For a file:
   --columns A,B            Read the ids from these columns, by name or by position from 0.
+                           Join the parts of an id with +.
   --header, --no-header    Say whether the first row names the columns.
   --directed               Let the first id of a row infect the second, but not the reverse.
   --undirected             Let every edge transmit both ways.
   --mutual                 Keep only the pairs that are listed both ways.
-  --format NAME            Read rows of a time and two ids (contacts), or rows of two ids
-                           (edgelist). The format is usually detected.
+  --format NAME            Read rows of a time and two ids (contacts), of two ids (edgelist), or of
+                           an id and its partners (adjlist or sif). It is usually detected.
+  --two-mode keep|off      Say whether the ids are of people and of groups, numbered separately.
   --weight COLUMN          Use this column as weights, which multiply the hazard of transmission.
   --weighted               Use weights, and find their column automatically.
   --combine sum|max|mean   Merge the weights of a pair that is listed with different ones.
@@ -182,10 +184,22 @@ std::map<std::string, Setter> setters_of(Options& o) {
          }},
         {"--format",
          [&](auto& v) {
+             if (v == "adjlist" || v == "sif") {
+                 o.reading.partners = v == "sif" ? Partners::after_kind : Partners::rest_of_row;
+                 return;
+             }
              require(v == "contacts" || v == "edgelist",
-                     "--format must be contacts or edgelist, got '", v,
+                     "--format must be contacts, edgelist, adjlist or sif, got '", v,
                      "'; convert others with 'epinetcore graph FILE --write edges.txt'");
              o.reading.contacts = v == "contacts";
+             o.reading.partners = Partners::one;
+         }},
+        {"--two-mode",
+         [&](auto& v) {
+             require(
+                 v == "keep" || v == "off", "--two-mode must be keep or off, got '", v,
+                 "'; project with 'epinetcore graph FILE --two-mode project --write edges.txt'");
+             o.reading.two_mode = v == "keep";
          }},
         {"--weight",
          [&](auto& v) {
