@@ -9,7 +9,8 @@ from typing import NoReturn
 import click
 
 from epinetcore._base import _core
-from epinetcore._base.files import protecting_inputs
+from epinetcore._base.files import FileFormatError, protecting_inputs
+from epinetcore.cli._advice import with_flags
 from epinetcore.cli.analyze import analyze
 from epinetcore.cli.fit import fit
 from epinetcore.cli.graph import graph
@@ -41,9 +42,10 @@ def _print_version(context: click.Context, _option: click.Parameter, wanted: boo
     help="Show the version and exit.",
 )
 def epinetcore() -> None:
-    """Epidemics on networks.
+    """Simulate epidemics on contact networks, and analyse case counts.
 
-    GRAPH is a file, or a spec such as "lattice-like:n=1600,degree=poisson(10),rewire=0.05".
+    Start with `growth` for a network, or `fit` for case counts. Where a command takes a GRAPH, give
+    a file, or a spec that builds one; `epinetcore graph --help` lists the specs.
     """
 
 
@@ -73,5 +75,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         _fail(f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else str(error))
     except MemoryError:
         _fail("out of memory")
+    except FileFormatError as error:
+        _fail(with_flags(str(error), epinetcore.commands.get(given[0], epinetcore)))
     except (ValueError, ImportError) as error:
         _fail(str(error))

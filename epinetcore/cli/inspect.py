@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import click
 
 from epinetcore._reports.inspection import describe_reading, first_rows
+from epinetcore.cli._advice import with_flags
 from epinetcore.cli._case_options import CaseSource, case_options
 from epinetcore.cli._options import GraphSource, graph_options
 from epinetcore.cli._output import Output, output_options
@@ -85,6 +86,11 @@ def _attempt(kind: str, arguments: tuple[str, ...]) -> Attempt:
         try:
             _READERS[kind].main(list(arguments), "inspect", standalone_mode=False, obj=outcomes)
         except ValueError as refusal:
-            cause = textwrap.fill(str(refusal), 86, break_long_words=False, break_on_hyphens=False)
+            cause = textwrap.fill(
+                with_flags(str(refusal), _READERS[kind]),
+                86,
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
             return Attempt(kind, next(iter(accounts), Account()), cause, True)
     return Attempt(kind, next(iter(accounts), Account()), outcomes[0], False)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+import re
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -12,6 +15,8 @@ from epinetcore._base.text import shown, time_text
 from epinetcore._base.types import Floats
 from epinetcore._storage.stored import Stored
 from epinetcore.fitting._series import NothingToFitError, checked_series
+
+_NUMERIC_DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
 
 
 @dataclass(frozen=True)
@@ -72,6 +77,27 @@ class Observed(Stored):
             [self.index[-1] + gap * k for k in range(1, steps + 1)], name=self.index.name
         )
 
+    def in_iso_form(self, time: Any, dayfirst: bool | None) -> Any:
+        """Text such as 12.03.2020, which pandas would take as month first, reads as in a file."""
+        found = isinstance(time, str) and _NUMERIC_DATE.fullmatch(time.strip())
+        if not found or self.index.dtype.kind != "M":
+            return time
+        first, mark, second, year = found.groups()
+        dayfirst = True if dayfirst is None and mark == "." else dayfirst
+        readings = {}
+        for order, form in (True, "%d %m "), (False, "%m %d "):
+            with contextlib.suppress(ValueError):
+                form += "%Y" if len(year) == 4 else "%y"
+                readings[order] = datetime.strptime(f"{first} {second} {year}", form).date()
+        if dayfirst in readings:
+            return str(readings[dayfirst])
+        dates = {*readings.values()}
+        dates = {d for d in dates if self.index[0].date() <= d <= self.index[-1].date()} or dates
+        if len(dates) != 1:
+            fault = "could be day first or month first" if dates else "is not a date"
+            raise ValueError(f"{shown(time)} {fault}; write start and end as in 2020-03-12")
+        return str(dates.pop())
+
     def between(self, start: Any, end: Any) -> Observed:
         """Both ends count, and None is no limit."""
         try:
@@ -119,7 +145,8 @@ class Observed(Stored):
 def windowed(counts: Any, start: Any, end: Any, least: int) -> tuple[Observed, Observed, str]:
     """All the counts, those in the window, and how the window was chosen."""
     everything = Observed.of("counts", counts, least)
-    given = everything.between(start, end)
+    dayfirst = getattr(counts, "attrs", {}).get("dayfirst")
+    given = everything.between(*(everything.in_iso_form(one, dayfirst) for one in (start, end)))
     checked_series("the window", given.counts, least)
     window = given.part(*given.rising_phase(start is not None, end is not None))
     if len(window) < least and window.counts.argmax() <= 1:

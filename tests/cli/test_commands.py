@@ -243,3 +243,38 @@ def test_no_command_writes_over_its_input(run, tmp_path, capsys, name, line):
         run(line)
     assert "will not write over it" in capsys.readouterr().err
     assert (tmp_path / name).read_bytes() == before
+
+
+def test_advice_names_the_flag_and_works_when_followed(run, saved, capsys):
+    saved("date,new cases\n01/02/2020,3\n01/03/2020,1\n01/04/2020,5\n", "c.csv")
+    with pytest.raises(SystemExit):
+        run("rt c.csv --serial-interval 2 --window 1")
+    assert "(as flags: --dayfirst/--monthfirst)" in capsys.readouterr().err
+    assert "2020-01-02 to 2020-01-04" in run("rt c.csv --serial-interval 2 --window 1 --monthfirst")
+
+
+def test_inspect_accounts_for_the_rows_and_columns_of_a_network(run, saved):
+    saved("Ward contacts\nsource,target,room\nAl,Bo,a\nBo,Cy,b\nsource,target,room\nCy,Di,a\n")
+    text = run("inspect graph.txt")
+    assert "Read as a network" in text
+    assert "It does not read as case counts" in text
+    (reading,) = run("inspect graph.txt --as network --json")["readings"]
+    account = reading["account"]
+    assert [column["is_used"] for column in account["columns"]] == [True, True, False]
+    assert account["rows_used"] == 3
+    assert sorted(n for one in account["left_out"].values() for n in one["first_lines"]) == [
+        1,
+        2,
+        5,
+    ]
+
+
+def test_inspect_takes_the_reading_options_and_shows_a_refused_file(run, saved, capsys):
+    saved("date,confirmed,cases\n2020-03-01,1,4\n2020-03-02,5,2\n2020-03-03,2,\x1b[2J7\n", "c.csv")
+    with pytest.raises(SystemExit):
+        run("inspect c.csv --count cases")
+    out = capsys.readouterr().out
+    assert "Not read as case counts" in out
+    assert "2020-03-02" in out
+    assert "\x1b" not in out
+    assert "8 cases in 3 counts" in run("inspect --count confirmed c.csv")

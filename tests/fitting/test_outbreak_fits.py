@@ -254,3 +254,23 @@ def test_the_search_for_a_bend_finds_what_trying_all_would_with_few_trials():
         assert search.best() == losses.argmin()
         assert search.outermost_within(4) == (plausible[0], plausible[-1])
         assert len(tried) < 300
+
+
+def test_start_and_end_are_spelt_as_the_file_spells_its_dates(saved):
+    days = pd.date_range("2020-01-25", periods=120)
+    counts = np.round(5 * 1.05 ** np.arange(120) + 9 * (np.arange(120) % 2)).astype(int)
+
+    def read(form):
+        rows = "".join(f"{day:{form}},{n}\n" for day, n in zip(days, counts, strict=True))
+        return enc.read_cases(saved(f"date,new cases\n{rows}", "cases.csv"))
+
+    for form, end in [
+        ("%d/%m/%Y", "03/04/2020"),
+        ("%m/%d/%Y", "4/3/20"),
+        ("%Y-%m-%d", "03.04.2020"),
+    ]:
+        assert enc.fit_growth(read(form), end=end).window[1] == pd.Timestamp("2020-04-03")
+    plain = read("%Y-%m-%d")
+    assert enc.fit_growth(plain, end="03/12/2020").window[1] == pd.Timestamp("2020-03-12")
+    with pytest.raises(ValueError, match="could be day first or month first"):
+        enc.fit_growth(plain, end="03/04/2020")
