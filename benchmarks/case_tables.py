@@ -36,7 +36,7 @@ def _measure(path: Path, options: object) -> list[float]:
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
-def _compare(work: str, path: Path, options: object, total: int, rounds: int = 3) -> None:
+def _compare(work: str, path: Path, options: object, total: int, rounds: int = 5) -> None:
     runs = np.array([[_measure(path, None), _measure(path, options)] for _ in range(rounds)])
     harness.require(bool((runs[:, 1, 2] == total).all()), work)
     theirs, ours = np.median(runs, axis=0)

@@ -86,6 +86,10 @@ def test_further_case_values(data):
     assert measles.sum() == 188
 
 
+def test_the_nation_is_not_added_to_its_states(data):
+    assert read_cases(data / "forecasts/hub_final.csv.gz").sum() == 65_724_390
+
+
 @pytest.mark.parametrize(
     ("name", "message"),
     [

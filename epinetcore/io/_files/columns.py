@@ -116,7 +116,7 @@ class Column:
         return results.take(self.codes) if results.any() else np.zeros(len(self.codes), dtype=bool)
 
     def fingerprints(self) -> NDArray[np.uint64]:
-        """For each row, a hash of its cell. Those of blank cells are 0."""
+        """For each row, a hash of its cell."""
         if self.is_packed:
             by_text = hashes(self.texts)
         else:

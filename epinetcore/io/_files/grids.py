@@ -53,10 +53,11 @@ def stacked(parts: Sequence[Grid], most_cells: int = MOST_CELLS) -> Grid:
 
 
 def without_blank_rows(grid: Grid) -> Grid:
-    if any(column.plain is None and not column.is_blank_text().any() for column in grid.columns):
+    columns = sorted(grid.columns, key=lambda one: (one.plain is not None, len(one.texts)))
+    if columns and not columns[0].is_blank_text().any():
         return grid
     blank = np.arange(len(grid))
-    for column in sorted(grid.columns, key=lambda one: (one.plain is not None, len(one.texts))):
+    for column in columns:
         if len(blank):
             is_blank = np.append(column.is_blank_text(), False)
             blank = blank[is_blank[column.codes[blank]]] if is_blank.any() else blank[:0]
