@@ -128,6 +128,21 @@ def test_the_kind_of_a_value_is_evidence(above, row, edges):
     assert_is(read(above + rows(row, edges)), edges)
 
 
+@pytest.mark.parametrize(
+    ("above", "row"),
+    [
+        ("", "{s} {u} {v}"),
+        ("", "{s} {e} {u} {v}"),
+        ("from to\n", "{n} {u} {v}"),
+        ("", "{u} {v} {s} {e}"),
+    ],
+)
+def test_the_first_rows_of_a_large_network_share_a_range_of_ids(above, row):
+    edges = [(7919 * k % 90_001, 104_729 * (k + 5) ** 2 % 90_001) for k in range(1200)]
+    text = rows(row.replace("{s}", "1700{s:06}").replace("{e}", "1700{e:06}"), edges)
+    assert_is(read(above + text), edges)
+
+
 RING = [(i, (i + 1) % 9) for i in range(9)]
 CHORDS = [(i, (i + 4) % 9) for i in range(9)]
 MOVERS = "ward1,id1,ward2,id2\nA,1,A,2\nB,1,B,3\nB,2,B,3\nA,3,A,4\n"
@@ -145,6 +160,18 @@ MOVERS = "ward1,id1,ward2,id2\nA,1,A,2\nB,1,B,3\nB,2,B,3\nA,3,A,4\n"
             RING + CHORDS,
         ),
         ("1 2 0\n2 3 4\n3 4 1\n", "columns=0,1", [(1, 2), (2, 3), (3, 4)]),
+        ("1 2 3\n2 3\n3 4\n", "format=adjlist", [(1, 2), (1, 3), (2, 3), (3, 4)]),
+        ("a pp b\nc pp d\ne pp f\n", "columns=0,2", ["ab", "cd", "ef"]),
+        (
+            "1 1 1 2\n2 1 2 2\n1 2 2 1\n2 2 1 1\n",
+            "columns=0+1,2+3",
+            [("1/1", "1/2"), ("2/1", "2/2"), ("1/2", "2/1"), ("2/2", "1/1")],
+        ),
+        (
+            "cow,paddock\n1,1\n2,1\n",
+            "two_mode=keep",
+            [("cow 1", "paddock 1"), ("cow 2", "paddock 1")],
+        ),
         (MOVERS, "columns=1,3", [(1, 2), (1, 3), (2, 3), (3, 4)]),
         (
             "household,id1,id2\n7,1,2\n8,1,2\n9,1,2\n",
@@ -184,6 +211,8 @@ def test_a_doubt_is_refused_with_advice_that_is_right(text, advice, edges):
         ("% sym unweighted\n% 3 3 3\n1 2\n", "promises 3 edges, but there are 1"),
         ("% sym dynamic\n1 2 +1 5\n1 2 -1 6\n", "also remove edges"),
         ("c,b,a,\n0,1,0,a\n2,0,1,b\n0,2,0,c\n", "adjacency matrix"),
+        ("from,to\n#x,y\nb,c\n", "line 2: .* a comment or an edge"),
+        (",a,b,c\n", "holds no edges"),
         ("person1,person2,person3\na,b,c\nc,d,e\n", "more than two columns"),
     ],
 )
@@ -250,6 +279,7 @@ def test_a_first_line_of_sizes_declares_the_nodes():
     [
         "hh_a,member_a,hh_b,member_b",
         "f1,k1,f2,k2",
+        "hh,id,hh.1,id.1",
         "household,person,contact_household,contact_person",
     ],
 )

@@ -383,8 +383,12 @@ void EdgeListParser::refuse_doubtful_ids(const Labels& labels) const {
     for (const auto& [number, text] : marked_lines_) {
         splitter.split(text, layout_.separator);
         const auto& fields = splitter.fields();
+        const bool is_tightly_separated = !labels.texts.empty() &&
+                                          !comes_in_runs(layout_.separator) &&
+                                          text.find(concat(layout_.separator, " ")) == npos;
         if (fields.size() > 1 &&
-            (is_node(fields[0]) || (is_node(fields[1]) && !is_node(fields[0].substr(1))))) {
+            (is_node(fields[0]) ||
+             ((is_node(fields[1]) || is_tightly_separated) && !is_node(fields[0].substr(1))))) {
             throw ParseError(number, concat(excerpt(text),
                                             " may be a comment or an edge; put a space after the "
                                             "mark of a comment, or quotes around an id"));

@@ -66,7 +66,8 @@ struct Vocabulary {
         "group event place location venue site school class classroom workplace work office ward "
         "room club team meeting party gathering course organisation organization company "
         "affiliation village cluster farm herd market hospital facility movie film paper project "
-        "committee board church restaurant flight bar item"};
+        "committee board church restaurant flight bar item activity session section occasion org "
+        "pen"};
     WordSet starts{"start begin onset started entry tstart starttime"};
     WordSet ends{"end stop terminus finish ended until exit tend endtime"};
     WordSet times{
@@ -180,6 +181,11 @@ std::vector<Twins> twin_columns(const Row& header) {
     }
     for (std::size_t i = 0; i < width; ++i) {
         for (std::size_t j = 0; j < width; ++j) {
+            // The same name twice, which pandas and R tell apart by adding .1.
+            if (i < j && width > 3 && !header[i].empty() &&
+                (header[j] == header[i] || header[j] == header[i] + ".1")) {
+                add(i, j, topic_of(header[i]));
+            }
             if (are_twins(stems[i], stems[j])) {
                 const bool says_little = stems[i].words.empty() && stems[i].marker.size() == 1;
                 add(i, j, says_little ? Topic::made_up : topic_of_words(stems[i].words));

@@ -95,7 +95,7 @@ bool is_header_of(const Row& first, const Sample& sample) {
     // Otherwise it takes a row of words, one of which stands above numbers or times.
     const auto is_value = [](const std::string& name) { return as_number(name) || is_time(name); };
     if (sample.rows().empty() || std::ranges::any_of(first, is_value)) {
-        return false;
+        return sample.rows().empty() && first.size() > 2 && first[0].empty();
     }
     const std::string_view left = cell_of(first, 0);
     const std::string_view right = cell_of(first, 1);

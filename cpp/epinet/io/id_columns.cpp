@@ -47,6 +47,11 @@ private:
     [[nodiscard]] Columns candidates() const;
     [[nodiscard]] bool is_part_of_id(const Twins& part, const Twins& id) const;
     void refuse_if_numbered_within(ColumnPair ids) const;
+    void refuse_if_in_unnamed_parts(const Columns& columns) const;
+    void refuse_if_kind_is_between(const Columns& columns) const;
+    [[nodiscard]] bool has_hardly_loops(ColumnPair pair) const {
+        return 200 * sample_.n_loops(pair) < sample_.rows().size();
+    }
     [[nodiscard]] bool opens_with_interval(const Columns& columns) const;
     [[nodiscard]] bool opens_with_times(const Columns& columns) const;
     [[nodiscard]] std::optional<ColumnPair> person_and_group(const Columns& columns) const;
@@ -154,6 +159,44 @@ void IdChooser::refuse_if_numbered_within(ColumnPair ids) const {
     }
 }
 
+// Rows of "home member home member", in which people mostly meet within their own home.
+void IdChooser::refuse_if_in_unnamed_parts(const Columns& columns) const {
+    if (columns.size() < 4 || sample_.rows().size() < 4) {
+        return;
+    }
+    const ColumnPair outer{columns[0], columns[2]};
+    const ColumnPair inner{columns[1], columns[3]};
+    const auto are_alike = [&](ColumnPair pair) {
+        return std::min(sample_.share_in(pair.first, pair.second),
+                        sample_.share_in(pair.second, pair.first)) >= 0.5;
+    };
+    if (are_alike(outer) && are_alike(inner) &&
+        4 * sample_.n_loops(outer) >= sample_.rows().size() &&
+        sample_.share_with_several(inner, outer) >= 0.3) {
+        throw ParseError(0, concat("each person may be named by two columns; if so, set columns=",
+                                   columns[0], "+", columns[1], ",", columns[2], "+", columns[3],
+                                   ", and if not, ", advice_for({columns[0], columns[1]})));
+    }
+}
+
+// As in SIF, a word or a code for the kind of tie may stand between the ids.
+void IdChooser::refuse_if_kind_is_between(const Columns& columns) const {
+    if (columns.size() < 3 || sample_.values(columns[1]).size() > 1 ||
+        sample_.holds(columns[0]) != sample_.holds(columns[1])) {
+        return;
+    }
+    const ColumnPair outer{columns[0], columns[2]};
+    const std::size_t n_rows = sample_.rows().size();
+    const bool may_be_ids =
+        sample_.holds(columns[0]) == Holds::text
+            ? layout_.header.empty() && n_rows > 2 && sample_.holds(columns[2]) == Holds::text &&
+                  2 * sample_.values(columns[2]).size() > n_rows
+            : n_rows > 4 && sample_.looks_like_ids(outer) && has_hardly_loops(outer);
+    if (may_be_ids) {
+        refuse_either({columns[0], columns[1]}, outer);
+    }
+}
+
 bool IdChooser::choose_by_names() {
     std::vector<Twins> people;
     std::vector<Twins> others;
@@ -230,15 +273,14 @@ bool IdChooser::opens_with_interval(const Columns& columns) const {
     }
     const ColumnPair when{columns[0], columns[1]};
     const ColumnPair who{columns[2], columns[3]};
-    if (!sample_.is_interval(when) || !sample_.looks_like_ids(who) || sample_.n_loops(who) > 0 ||
-        sample_.share_with_several(when, who) + sample_.share_with_several(who, when) == 0) {
+    if (!sample_.is_interval(when) || !sample_.looks_like_ids(who) || !has_hardly_loops(who)) {
         return false;
     }
     const auto is_unix_time = [&](std::size_t column) {
         const double largest = sample_.largest(column);
         return (largest > 9e8 && largest < 2.2e9) || (largest > 9e11 && largest < 2.2e12);
     };
-    const bool has_fewer_names = sample_.n_distinct(who) < sample_.n_distinct(when);
+    const bool has_fewer_names = 10 * sample_.n_distinct(who) < 9 * sample_.n_distinct(when);
     if (is_unix_time(who.first) && sample_.is_interval(who) && !is_unix_time(when.first)) {
         return false;
     }
@@ -265,7 +307,7 @@ bool IdChooser::opens_with_times(const Columns& columns) const {
     const bool first_is_apart =
         sample_.share_in(first, later.first) < 0.05 && sample_.values(first).size() > 1;
     const bool rises = sample_.never_falls(first);
-    const bool may_be_people = sample_.looks_like_ids(later) && sample_.n_loops(later) == 0;
+    const bool may_be_people = sample_.looks_like_ids(later) && has_hardly_loops(later);
     const bool numbered =
         sample_.counts_rows(first) &&
         ((n_rows >= 20 && sample_.values(later.second).size() > 10) ||
@@ -283,7 +325,7 @@ bool IdChooser::opens_with_times(const Columns& columns) const {
     if (((n_rows >= 20 && meet_again) || is_far_larger) && rises && first_is_apart && !numbered) {
         return true;
     }
-    if (sample_.holds(later.first) == Holds::integers && third_shared >= 0.25 &&
+    if (sample_.holds(later.first) == Holds::integers && (third_shared >= 0.25 || may_be_people) &&
         (numbered || (first_is_apart && (rises || meet_again)) || (rises && meet_again))) {
         throw ParseError(
             0, concat("the first column may hold times or row numbers rather than ids; if so, set "
@@ -327,13 +369,6 @@ ColumnPair IdChooser::best_pair(const Columns& columns) const {
                 likely.emplace_back(columns[i], columns[j]);
             }
         }
-    }
-    // A code for the kind of tie may stand between the ids.
-    if (columns.size() > 2 && sample_.values(first.second).size() == 1 &&
-        sample_.rows().size() > 4 && are_alike &&
-        sample_.looks_like_ids({columns[0], columns[2]}) &&
-        sample_.n_loops({columns[0], columns[2]}) == 0) {
-        refuse_either(first, {columns[0], columns[2]});
     }
     if (columns.size() == 2 ||
         (have_names_in_common && (layout_.header.empty() || likely.empty() || likely[0] == first ||
@@ -408,6 +443,8 @@ void IdChooser::choose_by_values(bool may_be_contacts) {
         take({columns[1], columns[2]});
         return;
     }
+    refuse_if_in_unnamed_parts(columns);
+    refuse_if_kind_is_between(columns);
     const ColumnPair ids = best_pair(columns);
     take(ids);
     if (!is_group(topic(ids.first)) && !is_group(topic(ids.second))) {
@@ -425,8 +462,17 @@ void IdChooser::settle_modes(const ReadOptions& options) {
     }
     layout_.is_two_mode = first_is_group != is_group(topic(ids.second));
     layout_.people_are_second = layout_.is_two_mode && first_is_group;
+    // Two kinds that are each counted from 1 give rows such as "1,1", and seldom end near each
+    // other.
+    const auto [fewer, more] =
+        std::minmax({sample_.largest(ids.first), sample_.largest(ids.second)});
+    const bool are_counted_apart =
+        topic(ids.first) != Topic::made_up && topic(ids.second) == Topic::unknown &&
+        sample_.is_numbered_through(ids.first) && sample_.is_numbered_through(ids.second) &&
+        sample_.n_loops(ids) > 0 && 3 * fewer <= 2 * more;
     if (!layout_.is_two_mode && !options.two_mode && sample_.share_in(ids.first, ids.second) > 0 &&
-        name_two_kinds(layout_.name_of(ids.first), layout_.name_of(ids.second))) {
+        (are_counted_apart ||
+         name_two_kinds(layout_.name_of(ids.first), layout_.name_of(ids.second)))) {
         throw ParseError(0, concat("the columns ", shown(ids),
                                    " have ids in common; set two_mode=keep if they are numbered "
                                    "separately, and two_mode=off if not"));

@@ -63,23 +63,24 @@ bool is_sif(const Sample& sample) {
 bool is_adjacency_list(const Sample& sample) {
     const Tail tail = tail_of(sample, 2);
     const double share = share_among_ids(tail, sample, 1);
-    if (sample.rows().size() < 3 || tail.names.size() < 2 || sample.holds(0) != sample.holds(2) ||
-        tail.repeats_within_row) {
+    if (sample.rows().size() < 3 || tail.names.size() + tail.lengths.size() < 3 ||
+        sample.holds(0) != sample.holds(2) || tail.repeats_within_row) {
         return false;
     }
     const bool is_ragged = tail.lengths.size() >= 3;
     if (sample.is_unique(0) &&
-        (tail.is_integers
-             ? is_ragged && (share >= 0.5 || tail.lengths.size() > 4)
-             : sample.holds(0) == Holds::text && share >= 0.5 && sample.share_in(1, 0) > 0)) {
+        (tail.lengths.size() > 5 ||
+         (share >= 0.5 &&
+          (tail.is_integers ? is_ragged
+                            : sample.holds(0) == Holds::text && sample.share_in(1, 0) > 0)))) {
         return true;
     }
     // Small weights are among the ids too, but they would not cover them, nor always differ from
     // both.
     const bool may_be =
         tail.is_integers
-            ? sample.is_unique(0) && sample.rows().size() >= 5 && sample.share_in(1, 0) > 0 &&
-                  share >= 0.8 &&
+            ? sample.is_unique(0) && (sample.rows().size() >= 5 || tail.lengths.size() > 1) &&
+                  sample.share_in(1, 0) > 0 && share >= 0.8 &&
                   (3 * tail.names.size() >= 2 * sample.rows().size() || tail.lengths.size() > 1)
             : sample.holds(0) == Holds::text && share >= 0.5 && sample.share_in(1, 0) > 0;
     if (may_be) {

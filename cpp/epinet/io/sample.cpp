@@ -1,6 +1,7 @@
 #include "epinet/io/sample.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "epinet/io/field_values.hpp"
@@ -70,6 +71,19 @@ bool Sample::never_falls(std::size_t column) const {
            });
 }
 
+double Sample::smallest(std::size_t column) const {
+    double smallest = largest(column);
+    for (const std::string_view value : values(column)) {
+        smallest = std::min(smallest, as_number(value).value_or(smallest));
+    }
+    return smallest;
+}
+
+bool Sample::is_numbered_through(std::size_t column) const {
+    return holds(column) == Holds::integers && smallest(column) <= 1 &&
+           largest(column) - smallest(column) + 1 == static_cast<double>(values(column).size());
+}
+
 double Sample::largest(std::size_t column) const {
     double largest = 0;
     for (const std::string_view value : values(column)) {
@@ -105,10 +119,18 @@ bool Sample::looks_like_ids(ColumnPair pair) const {
     }
     const double one_way = share_in(first, second);
     const double other_way = share_in(second, first);
-    // Small numbers of any kind are also among the ids, so numbers need more in common.
-    return holds(first) == Holds::text
-               ? std::max(one_way, other_way) >= 0.2
-               : holds(first) == Holds::integers && std::min(one_way, other_way) >= 0.25;
+    if (holds(first) != Holds::integers) {
+        return holds(first) == Holds::text &&
+               (std::max(one_way, other_way) >= 0.2 ||
+                one_way * static_cast<double>(values(first).size()) >= 5);
+    }
+    // Small numbers of any kind are also among the ids, so numbers need more in common. The first
+    // rows of a large network have few ids twice, but they spread over the same range.
+    const double tolerance = 0.1 * (largest(first) - smallest(first));
+    return std::min(one_way, other_way) >= 0.25 ||
+           (std::min(values(first).size(), values(second).size()) >= 100 &&
+            std::abs(largest(first) - largest(second)) < tolerance &&
+            std::abs(smallest(first) - smallest(second)) < tolerance);
 }
 
 bool Sample::is_interval(ColumnPair pair) const {

@@ -47,7 +47,10 @@ public:
     // Whether the column runs 0, 1, 2, ... or 1, 2, 3, ...
     [[nodiscard]] bool counts_rows(std::size_t column) const;
     [[nodiscard]] bool never_falls(std::size_t column) const;
+    [[nodiscard]] double smallest(std::size_t column) const;
     [[nodiscard]] double largest(std::size_t column) const;
+    // Whether its values are all the integers from 0 or 1 on.
+    [[nodiscard]] bool is_numbered_through(std::size_t column) const;
 
     // The share of a column's distinct values that the other has too.
     [[nodiscard]] double share_in(std::size_t column, std::size_t other) const;

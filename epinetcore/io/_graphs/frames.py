@@ -17,8 +17,9 @@ def as_text(source: Source, choices: Choices) -> tuple[Source, Choices]:
     is_numbered = list(frame.columns) == list(range(frame.shape[1]))
     has_labels = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
     is_square = not is_numbered and set(frame.index[: frame.shape[1] + 1]) == set(frame.columns)
-    # Positions in `columns` count the frame's own columns.
-    by_position = any(part.isdecimal() for one in choices.columns for part in one.split("+"))
+    # Positions count the frame's own columns.
+    chosen = "+".join([*choices.columns, choices.weight_column]).split("+")
+    by_position = any(part.isdecimal() for part in chosen)
     with_index = (has_labels or is_square) and not by_position
     plain = pd.DataFrame({i: _plain(frame.iloc[:, i]) for i in range(frame.shape[1])})
     names = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame]

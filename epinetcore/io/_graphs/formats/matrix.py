@@ -43,7 +43,10 @@ def read_matrix(found: Rows, is_certain: bool, account: Account) -> Listing | No
     values = values[:, [columns.index(name) for name in names]]
     is_symmetric = (values == values.T).all()
     is_typical = is_symmetric or np.isin(values, [0, 1]).all() or not values.diagonal().any()
-    if not (is_certain or corner or no_corner or is_typical):
+    # With a number in the corner, the first row may just as well be data.
+    is_named = (corner or no_corner) and not (corner and is_number(top[0]))
+    is_ragged = corner and not is_named and not all(all(row.cells) for row in body)
+    if not (is_certain or is_named or (is_typical and not is_ragged)):
         return None
 
     if not (is_certain or is_typical) and width == 4 and _is_numbered_by_pandas(rows[0]):
