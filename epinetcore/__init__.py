@@ -1,7 +1,9 @@
 """Fast, exact simulation of epidemics on networks, and the shape of their growth."""
 
+from epinetcore._base import _core  # first, to explain a missing build
+
+# isort: split
 from epinetcore import fitting, graphs, theory
-from epinetcore._base import _core
 from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.fitting import estimate_rt, fit_generations, fit_growth
 from epinetcore.graph import Graph, Origin

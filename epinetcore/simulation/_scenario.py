@@ -34,7 +34,7 @@ class Scenario:
     def warn_of_idle_changes(self, changes_acted: Counts) -> None:
         """Given how many of them acted in each run."""
         if len(changes_acted) and (most := int(changes_acted.max())) < len(self.changes):
-            later = ", and so did those after it" * (most + 1 < len(self.changes))
+            later = ", nor did those after it" * (most + 1 < len(self.changes))
             warn(
                 f"change {most + 1} of {len(self.changes)} acted in no run{later}: every outbreak "
                 "ended or was stopped before its time or its number of cases"

@@ -16,6 +16,8 @@ from hypothesis import strategies as st
 import epinetcore as enc
 from epinetcore import _core
 
+pytestmark = pytest.mark.filterwarnings("ignore:change . of . acted in no run")
+
 HUBS = enc.graphs.from_spec("configuration:n=3000,degree=power-law(2.1,2)", seed=1)
 MODELS = [
     enc.SI(0.7),

@@ -10,9 +10,8 @@ import numpy as np
 
 from epinetcore._base.text import shown
 from epinetcore._base.types import Counts
-from epinetcore.io._files.columns import Cells, Column
+from epinetcore.io._files.columns import Cells
 from epinetcore.io._files.cycles import Context, full_year, years_passed
-from epinetcore.io._files.weeks import is_week, week_starts, written_weeks
 
 # English, German, French, Spanish and Italian. Any start of three letters or more will do.
 _MONTH_NAMES = [
@@ -103,21 +102,6 @@ def numbers_as_dates(cells: Sequence[str], may_be_serial: bool) -> list[str] | N
     if may_be_serial and all(re.fullmatch(r"[1-6]\d{4}(\.\d*)?", cell) for cell in cells):
         return [str(_EXCEL_EPOCH + datetime.timedelta(int(float(cell)))) for cell in cells]
     return None
-
-
-def parse_dates(
-    cells: Sequence[str], lines: Sequence[int], dayfirst: bool | None, year: int | None
-) -> tuple[list[datetime.date], bool]:
-    """The dates, and whether their years are real. `year` is that of the first date."""
-    written = Cells.of(Column.of(cells), np.asarray(lines))
-    context = Context(dayfirst, year)
-    if all(is_week(cell) and "w" in cell.lower() for cell in cells):
-        years, weeks, _ = written_weeks(written)
-        if years is not None:
-            starts, _ = week_starts(years, weeks, written.lines, None)
-            return list(map(datetime.date.fromordinal, starts.tolist())), True
-    days = read_days(written, context)
-    return list(map(datetime.date.fromordinal, days.numbers.tolist())), days.has_years
 
 
 def read_days(cells: Cells, context: Context) -> Days:
