@@ -1,5 +1,6 @@
 """The page of `fit`."""
 
+import math
 from typing import Any
 
 from epinetcore import fitting
@@ -35,12 +36,20 @@ def _finding(fitted: fitting.GrowthFit, slowdown: Any, summary: dict[str, Any]) 
         shape = "the counts cannot tell exponential growth from linear growth"
     else:
         shape = "the counts are consistent with exponential growth"
-    finding = [
-        f"From {time_text(fitted.window[0])} to {time_text(fitted.window[1])}, {shape}. "
+    shortest, longest = summary["doubling_time_interval"]
+    doubling = (
         f"At the end of that period, the doubling time of {_subject(fitted)} cases was "
-        f"{fitted.doubling_time:.3g} {fitted._window.unit}s. The shape of growth, a, is "
-        f"{fitted.a:z.2f} (95%: {low:z.2f} to {high:z.2f}), where 1 is exponential and "
-        f"{fitted._form.linear_a:g} is linear."
+        f"{fitted.doubling_time:.3g} {fitted._window.unit}s (95%: {shortest:.3g} to {longest:.3g})."
+        if longest < math.inf
+        else "The counts are too few or too flat to give a doubling time."
+    )
+    of_shape = (
+        f" The shape of growth, a, is {fitted.a:z.2f} (95%: {low:z.2f} to {high:z.2f}), where 1 is "
+        f"exponential and {fitted._form.linear_a:g} is linear."
+    )
+    finding = [
+        f"From {time_text(fitted.window[0])} to {time_text(fitted.window[1])}, {shape}. {doubling}"
+        + of_shape * math.isfinite(high - low)
     ]
     if slowdown is not None and slowdown.time is not None:
         finding.append(f"{str(slowdown).splitlines()[0]}.")

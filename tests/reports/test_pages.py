@@ -103,6 +103,14 @@ def test_a_report_opens_with_its_finding_and_one_figure(line, finding, tmp_path,
     assert Page(opening).tags.count("img") == 1
 
 
+def test_a_report_states_no_doubling_time_that_the_counts_leave_open(saved, tmp_path):
+    path = saved("day,new cases\n1,4\n2,3\n3,3\n4,3\n5,9\n", "flat.csv")
+    main(["fit", str(path), "--out", str(tmp_path / "out")])
+    opening, _ = (tmp_path / "out/report.html").read_text().split("<h2>", 1)
+    assert "too flat to give a doubling time" in opening
+    assert "inf" not in Page(opening).text.split("From")[1]
+
+
 def test_no_legend_covers_the_axes():
     for name, result in specimens().items():
         if hasattr(result, "plot") and name not in ("named_graph", "complete_graph"):

@@ -32,7 +32,8 @@ def spreading_disease(graph: Graph, threads: int) -> tuple[Model, str]:
                 f"No disease was named, so this is for an SIR disease with R0 = {nominal:.3g}"
                 + ", in which a contact's weight multiplies its rate of transmission"
                 * graph._core.is_weighted
-                + ". Milder ones that were tried gave no large epidemics here" * has_tried
+                + ". Milder ones were too near this network's epidemic threshold, or below it"
+                * has_tried
                 + "."
             )
         has_tried = True

@@ -177,7 +177,7 @@ def reproduction_profile(
         The contact network. It may have weights and directions.
     model : Model, optional
         Any model without reinfection. By default it is SIR with R0 = 2, or a more transmissible
-        disease if that one gives no large epidemics here. The explanation says which.
+        disease if that one does not reliably give large epidemics. The explanation says which.
     runs : int, optional
         The number of outbreaks on the network, and on the twin. By default there are enough to
         settle the finding, within a few seconds of work.
