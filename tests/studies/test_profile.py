@@ -147,6 +147,7 @@ def test_an_outbreak_that_infects_everyone_at_once_has_not_died_out(graph):
     profile = enc.reproduction_profile(graph, enc.ReedFrost(0.9), seed=1)
     assert profile.finding == "holds"
     assert "almost at once" in profile.explanation
+    assert "R0 holds" not in str(profile)
 
 
 def test_two_kinds_of_node_in_turn_are_no_decline():

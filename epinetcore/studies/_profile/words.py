@@ -24,6 +24,8 @@ _AT_RANDOM = "if the same people mixed at random"
 def in_short(reading: Reading, network: Totals, graph: Graph) -> str:
     if reading.finding == "holds" and is_led_by_hubs(network, graph):
         return "growth is as with random mixing, but driven by a few hubs"
+    if reading.finding == "holds" and network.mean_R(1, 2) <= 1:
+        return "spread is as with random mixing, but over too soon for R0 to describe"
     if reading.finding == "slower" and reading.is_too_small:
         return "growth is slower than R0 says"
     return IN_SHORT[reading.finding]
