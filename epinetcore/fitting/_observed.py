@@ -10,11 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from epinetcore._base.arrays import real_array
 from epinetcore._base.text import shown, time_text
-from epinetcore._base.types import Floats
+from epinetcore._base.types import Flags, Floats
 from epinetcore._storage.stored import Stored
-from epinetcore.fitting._series import NothingToFitError, checked_series
+from epinetcore.fitting._series import NothingToFitError, counts_with_gaps
 
 _NUMERIC_DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
 
@@ -22,6 +21,7 @@ _NUMERIC_DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
 @dataclass(frozen=True)
 class Observed(Stored):
     counts: Floats
+    """NaN where a count is missing."""
     index: Any
     """A pandas index with even steps."""
     step: float
@@ -32,13 +32,7 @@ class Observed(Stored):
     def of(cls, name: str, counts: Any, least: int) -> Observed:
         import pandas as pd
 
-        values = real_array(name, counts)
-        if not (valid := np.isfinite(values) & (values >= 0)).all():
-            raise ValueError(
-                f"{name} must be finite and 0 or more, got {values[~valid][0]} at position "
-                f"{valid.argmin()}"
-            )
-        checked_series(name, values, least)
+        values = counts_with_gaps(name, counts, least)
         index = counts.index if isinstance(counts, pd.Series) else pd.RangeIndex(len(values))
         if isinstance(index, pd.PeriodIndex):
             index = index.to_timestamp()
@@ -62,6 +56,10 @@ class Observed(Stored):
 
     def __len__(self) -> int:
         return len(self.counts)
+
+    @property
+    def known(self) -> Flags:
+        return ~np.isnan(self.counts)
 
     def part(self, first: int, last: int) -> Observed:
         return Observed(
@@ -147,7 +145,7 @@ def windowed(counts: Any, start: Any, end: Any, least: int) -> tuple[Observed, O
     everything = Observed.of("counts", counts, least)
     dayfirst = getattr(counts, "attrs", {}).get("dayfirst")
     given = everything.between(*(everything.in_iso_form(one, dayfirst) for one in (start, end)))
-    checked_series("the window", given.counts, least)
+    counts_with_gaps("the window", given.counts, least)
     window = given.part(*given.rising_phase(start is not None, end is not None))
     if len(window) < least and window.counts.argmax() <= 1:
         raise NothingToFitError("the counts are falling from the start, so there is no rise to fit")

@@ -1,8 +1,11 @@
 """The checks that every fit makes on a series before it gives a number."""
 
+from typing import Any
+
+import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._base.arrays import time_array
+from epinetcore._base.arrays import real_array, time_array
 from epinetcore._base.types import Floats
 
 
@@ -19,6 +22,31 @@ def checked_series(name: str, values: ArrayLike, least: int) -> Floats:
     if not series.any():
         raise NothingToFitError(f"{name} is all zero, so there is nothing to fit")
     return series
+
+
+def counts_with_gaps(name: str, values: Any, least: int) -> Floats:
+    """A missing count, given as NaN, None or pd.NA, is NaN. `least` counts must be known."""
+    import pandas as pd
+
+    if isinstance(values, list | tuple | np.ndarray | pd.Series) and not np.ma.isMA(values):
+        is_plain = getattr(values, "dtype", np.dtype("O")).kind != "O"
+        values = values if is_plain else [np.nan if one is pd.NA else one for one in values]
+    if isinstance(values, pd.Series) and values.dtype.kind in "iuf":
+        values = values.to_numpy(np.float64, na_value=np.nan)
+    counts = real_array(name, values)
+    if (is_wrong := np.isinf(counts) | (counts < 0)).any():
+        raise ValueError(
+            f"{name} must be finite and 0 or more, got {counts[is_wrong][0]} at position "
+            f"{is_wrong.argmax()}"
+        )
+    known = counts[~np.isnan(counts)]
+    if len(known) < least <= len(counts):
+        raise NothingToFitError(
+            f"{name} is too short: it needs {least} values, and has {len(known)} that are not "
+            "missing"
+        )
+    checked_series(name, known, least)
+    return counts
 
 
 def checked_curve(times: ArrayLike, incidence: ArrayLike, least: int) -> tuple[Floats, Floats]:
