@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epinetcore._base.arguments import flag, one_of, whole
+from epinetcore._base.arguments import flag, one_of
 from epinetcore._base.text import shown
 from epinetcore._base.types import TableLike
 from epinetcore.io._cases.choices import Choices
@@ -119,15 +119,7 @@ def read_cases(
     ([4, 9, 7], '2021-01-04')
     """  # noqa: D301
     title = title_of(path)
-    if not isinstance(where, Mapping | None):
-        raise TypeError(f"where must be a dict such as {{'state': 'Ohio'}}, got {shown(where)}")
-    choices = Choices(
-        date,
-        None if count is None else _as_list(count),
-        {name: _as_list(value) for name, value in (where or {}).items()},
-        None if dayfirst is None else flag("dayfirst", dayfirst),
-        None if year is None else whole("year", year, 1000, 9000),
-    )
+    choices = Choices.of(date, count, where, dayfirst, year)
     cumulative = None if cumulative is None else flag("cumulative", cumulative)
     one_of("corrections", corrections, ["backfill", "zero", "keep", "error"])
     one_of("gaps", gaps, GAP_RULES)
@@ -139,7 +131,7 @@ def read_cases(
         table.decimal = decimal
         records = find_records(table, choices, report)
         del table  # a large one's memory is needed for the series
-        _check_counts(records, count is not None, report.alerts)
+        check_counts(records, count is not None, report.alerts)
         if cumulative is None:
             cumulative = are_totals(records, report.alerts)
         index, counts = as_series(records, cumulative, gaps, report)
@@ -156,15 +148,11 @@ def read_cases(
     return cases
 
 
-def _as_list(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-
-
 def _name(records: Records) -> str:
     return "+".join(filter(None, records.names)) or "cases"
 
 
-def _check_counts(records: Records, was_named: bool, alerts: list[str]) -> None:
+def check_counts(records: Records, was_named: bool, alerts: list[str]) -> None:
     name, chosen, lines = shown(_name(records)), records.chosen, records.lines
     if records.parts and not any((chosen & ~np.isnan(part)).any() for part in records.parts):
         raise ValueError(f"{name} holds no counts")

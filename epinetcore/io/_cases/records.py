@@ -67,16 +67,26 @@ class Records:
 
 
 def find_records(table: Table, choices: Choices, report: Report) -> Records:
+    filters = start_reading(table, choices, report)
+    timed = [i for i, name in enumerate(table.header) if kind_of(name) in ("date", "week")]
+    is_wide = len(timed) >= 2 and not table.columns_of("date")
+    records = (_from_wide if is_wide else _from_long)(table, filters, choices, report)
+    note_unused_columns(table, report)
+    return records
+
+
+def start_reading(table: Table, choices: Choices, report: Report) -> list[int]:
+    """The columns that choose the rows."""
     start_roles(table, report)
     filters = [find_column(table.header, name, "where") for name in choices.where]
     for column in filters:
         give_role(report, column, "chooses the rows", "where")
-    timed = [i for i, name in enumerate(table.header) if kind_of(name) in ("date", "week")]
-    is_wide = len(timed) >= 2 and not table.columns_of("date")
-    records = (_from_wide if is_wide else _from_long)(table, filters, choices, report)
+    return filters
+
+
+def note_unused_columns(table: Table, report: Report) -> None:
     if unused := [i for i, role in enumerate(report.account.columns) if not role.is_used]:
         report.notes.append(f"columns left out: {table.names(unused)}")
-    return records
 
 
 def _from_long(table: Table, filters: list[int], choices: Choices, report: Report) -> Records:
@@ -84,9 +94,21 @@ def _from_long(table: Table, filters: list[int], choices: Choices, report: Repor
     if clock is None:
         table, times = _in_row_order(table, report)
     else:
-        table = _without_undated(table, clock, choices, report)
+        table = without_undated(table, clock.columns, choices, report)
         times = _times(table, clock, filters, choices, report)
-    taken = {*(clock.columns if clock else []), *filters}
+    return records_at(table, times, clock.columns if clock else [], filters, choices, report)
+
+
+def records_at(
+    table: Table,
+    times: Times,
+    timed: list[int],
+    filters: list[int],
+    choices: Choices,
+    report: Report,
+) -> Records:
+    """Of a long table whose `times` were read from the columns `timed`."""
+    taken = {*timed, *filters}
     columns = count_columns(table, choices.count, taken, times.values, report)
     chosen = _chosen_rows(table, choices, report)
     if not columns:
@@ -181,17 +203,20 @@ def _in_row_order(table: Table, report: Report) -> tuple[Table, Times]:
     return table, _within_limit(Times(np.arange(len(table)), "step"), table.lines)
 
 
-def _without_undated(table: Table, clock: Clock, choices: Choices, report: Report) -> Table:
-    is_undated = np.any([table.columns[i].test(is_unknown) for i in clock.columns], axis=0)
+def without_undated(
+    table: Table, columns: list[int], choices: Choices, report: Report, what: str = "date"
+) -> Table:
+    is_undated = np.any([table.columns[i].test(is_unknown) for i in columns], axis=0)
     if is_undated.all():
-        raise ValueError(f"column {table.names(clock.columns)} holds no dates")
+        raise ValueError(f"column {table.names(columns)} holds no dates")
     if not is_undated.any():
         return table
     rows = np.flatnonzero(is_undated)
     is_total = table.rows_naming_a_total(rows)
     is_wanted = matching_rows(table, choices.where)[rows]
     report.leave_out("a total", table.lines[rows[is_total]])
-    report.leave_out("no date", table.lines[rows[~is_total]], "date", any(is_wanted & ~is_total))
+    matters = any(is_wanted & ~is_total)
+    report.leave_out(f"no {what}", table.lines[rows[~is_total]], "date", matters)
     return table.take(~is_undated)
 
 

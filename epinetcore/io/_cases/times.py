@@ -127,7 +127,7 @@ def _main_column(table: Table) -> int | None:
         return dated[0]
     for candidates in (
         sorted({*steps, *weeks}),
-        [i for i in numeric if _names_a_date(table.header[i])],
+        [i for i in numeric if names_a_date(table.header[i])],
         [i for i in written if not says(table.header[i], words.GROUPS | _NOT_TIMES)],
         [
             i
@@ -136,14 +136,14 @@ def _main_column(table: Table) -> int | None:
             and _year_column(table, i) is not None
             and not says(table.header[i], _NOT_TIMES)
         ],
-        [i for i in table.columns_of("text") if _names_a_date(table.header[i]) or i in named],
+        [i for i in table.columns_of("text") if names_a_date(table.header[i]) or i in named],
     ):
         if candidates:
             return _finest(table, candidates)
     return _unnamed_clock(table, numeric)
 
 
-def _names_a_date(name: str) -> bool:
+def names_a_date(name: str) -> bool:
     is_date = says(name, words.DATES) or words_of(name) == ("data",)
     return is_date and not says(name, words.CASES | words.TRAITS | words.BIRTH | {"days"})
 
@@ -217,7 +217,7 @@ def read_times(table: Table, clock: Clock, context: Context, report: Report) -> 
         parts = months.astype(np.int64) % 12 + 1, (dates - months).astype(np.int64) + 1
         return Times(day_numbers(years, *parts, table.lines), "date")
 
-    numbers = _whole(table, clock.main, "a date or a whole time")
+    numbers = whole_numbers(table, clock.main, "a date or a whole time")
     if names_weeks:
         return _numbered_weeks(numbers, years, name, table.lines, context, report)
     if clock.month is not None and numbers.max() <= 31:
@@ -322,7 +322,7 @@ def _numbered_days(
     return Times(days, unit)
 
 
-def _whole(table: Table, column: int, expected: str) -> Counts:
+def whole_numbers(table: Table, column: int, expected: str) -> Counts:
     values = table.numbers(column, are_counts=True)
     if (odd := (values != np.floor(values)) | (np.abs(values) > 1e9)).any():
         at = int(odd.argmax())
@@ -334,7 +334,7 @@ def _whole(table: Table, column: int, expected: str) -> Counts:
 def _years(table: Table, clock: Clock) -> Counts | None:
     if clock.year is None:
         return None
-    years = _whole(table, clock.year, "a year")
+    years = whole_numbers(table, clock.year, "a year")
     if years.min() >= 10 and years.max() <= 99:
         years = np.array([full_year(f"{short:02}", None) for short in range(100)])[years]
     if (odd := (years < 1000) | (years > 9000)).any():
@@ -347,7 +347,7 @@ def _years(table: Table, clock: Clock) -> Counts | None:
 
 def _months(table: Table, column: int) -> Counts:
     if table.kinds[column] == "number":
-        return _whole(table, column, "a month")
+        return whole_numbers(table, column, "a month")
     cells = table.cells(column)
     numbers = [MONTHS.get(cell.lower().rstrip("."), 0) for cell in cells.texts]
     if 0 in numbers:

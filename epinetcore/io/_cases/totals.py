@@ -29,25 +29,23 @@ class _Movement(NamedTuple):
 
 
 def are_totals(records: Records, alerts: list[str]) -> bool:
-    claims = {_claim(name) for name in records.names} - {None}
+    claim = claimed_totals(records)
     name = shown("+".join(records.names))
-    if len(claims) > 1:
-        raise ValueError(f"{name} adds running totals to new cases; choose one kind with count")
     if records.series is None:
-        if True in claims:
+        if claim:
             raise ValueError(
                 "the totals are of several series that no column tells apart; choose one with where"
             )
         return False
 
     own = _movement(records.counted)
-    if claims == {True}:
+    if claim:
         if own.n_falls >= 2 and own.n_falls > 0.3 * own.n_changes:
             raise ValueError(
                 f"{name} sounds like running totals, but falls as new cases do; {_ADVICE}"
             )
         return True
-    if claims == {False}:
+    if claim is not None:
         if own.proves_totals and not own.n_falls and own.n_changes >= 40:
             raise ValueError(
                 f"{name} sounds like new cases, but never falls, like running totals; {_ADVICE}"
@@ -81,8 +79,16 @@ def _by_values(seen: _Movement, is_called_total: bool, alerts: list[str]) -> boo
     )
 
 
+def claimed_totals(records: Records) -> bool | None:
+    """Whether the headers of the counts say that they are totals, if they say anything."""
+    claims = {_claim(name) for name in records.names} - {None}
+    if len(claims) > 1:
+        name = shown("+".join(records.names))
+        raise ValueError(f"{name} adds running totals to new cases; choose one kind with count")
+    return claims.pop() if claims else None
+
+
 def _claim(name: str) -> bool | None:
-    """Whether a header says that its counts are totals, if it says anything."""
     pairs = list(itertools.pairwise(["", *words_of(name), "cases"]))
     for before, word in pairs:
         if word in words.CUMULATIVE:

@@ -1,0 +1,111 @@
+"""Draws of the cases that are still to be reported.
+
+The model's own uncertainty leaves out holidays, backlogs and changes in reporting. So the nowcast
+is repeated for each of the latest times, and is widened by as much as those nowcasts were off.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epinetcore._base.types import Floats
+from epinetcore.fitting._nowcast.delays import reported_shares
+from epinetcore.fitting._nowcast.levels import expected_levels
+from epinetcore.fitting._nowcast.triangle import Triangle
+
+N_DRAWS = 2000
+_PAST_DAYS, _LEAST_PAST = 84, 26
+# The relative error that the model leaves out, and what is believed of it before any is seen.
+_ERRORS = np.geomspace(0.02, 2, 21)
+_USUAL_ERROR, _DOUBT = 0.25, 0.8
+_DAYS_PER_ERROR = 4  # successive nowcasts err alike
+_CORRELATION = 0.5
+_MOST_VARIANCE = 4.0
+
+
+class Outstanding(NamedTuple):
+    """By the age of the date, up to the longest delay."""
+
+    mean: Floats
+    draws: Floats
+    shares: Floats
+    """Of each date's cases, how many are usually reported by now."""
+    by_delay: Floats
+    """The cases of the latest week that are expected within each delay."""
+
+
+def outstanding(triangle: Triangle, rng: np.random.Generator) -> Outstanding:
+    n_times = min(triangle.n_lags, max(_PAST_DAYS // triangle.step, _LEAST_PAST))
+    times, ages = np.arange(n_times)[:, None], np.arange(triangle.window)
+    ages_now, delays = times + ages, ages.clip(max=triangle.longest)
+    estimate = reported_shares(triangle, n_times)
+    weekdays = ages_now % triangle.period
+    shares, counts = estimate.within[times, weekdays, delays], triangle.known[ages_now, times]
+    levels = expected_levels(counts, shares * (ages_now <= triangle.oldest), triangle.step)
+
+    # An error in a share moves the level too, as far as that follows the counts.
+    of_shares = estimate.variance[times, delays] / (1 - shares).clip(min=1e-6) ** 2
+    variance = np.diagonal(levels.covariance, axis1=1, axis2=2) + of_shares
+    # A past nowcast is judged on the delays that it could know of and that have passed since.
+    reach = np.maximum(
+        np.minimum(ages_now, triangle.oldest - times).clip(max=triangle.longest), delays
+    )
+    due = estimate.within[times, weekdays, reach] - shares
+    came = triangle.known[ages_now, (ages_now - reach).clip(max=times)] - counts
+    settled = due / (1 - shares).clip(min=1e-6) * (ages_now <= triangle.oldest)
+    n_open = min(triangle.longest, triangle.oldest) + 1
+    past = (values[:, :n_open] for values in (came, levels.expected * due, variance, settled))
+    errors = _unexplained_errors(*past, triangle.step, rng)
+
+    mean = (levels.expected * (1 - shares))[0, :n_open]
+    factors = _factors(levels.covariance[0, :n_open, :n_open], of_shares[0, :n_open], errors, rng)
+    week = slice(triangle.period)
+    return Outstanding(
+        mean,
+        rng.poisson((mean * factors).clip(max=1e15)).astype(np.float64),
+        shares[0, :n_open],
+        levels.expected[0, week] @ estimate.within[0],
+    )
+
+
+def _unexplained_errors(
+    came: Floats,
+    expected: Floats,
+    variance: Floats,
+    settled: Floats,
+    step: int,
+    rng: np.random.Generator,
+) -> Floats:
+    """By draw and age, from their posterior. With no past to learn from, that is the prior."""
+    from scipy.special import gammaln
+
+    size = 1 / (variance.clip(max=_MOST_VARIANCE) + _ERRORS[:, None, None] ** 2)
+    odds = expected.clip(min=0.05) / size
+    fits = gammaln(came + size) - gammaln(size) + came * np.log(odds)
+    fits -= (came + size) * np.log1p(odds)
+    by_age = (fits * settled).sum(axis=1) * min(1, step / _DAYS_PER_ERROR)
+    # Dates of about the same age share what they show.
+    places = np.log(np.arange(came.shape[1]) + 2)
+    nearness = np.exp(-(((places[:, None] - places) / 0.4) ** 2))
+    posterior = by_age @ (nearness / nearness.sum(axis=0))
+    posterior -= (np.log(_ERRORS[:, None] / _USUAL_ERROR) / _DOUBT) ** 2 / 2
+    cumulative = np.exp(posterior - posterior.max(axis=0)).cumsum(axis=0)
+    chosen = (rng.random((N_DRAWS, 1, 1)) * cumulative[-1] > cumulative).sum(axis=1)
+    return np.asarray(_ERRORS[chosen])
+
+
+def _factors(
+    of_levels: Floats, of_shares: Floats, errors: Floats, rng: np.random.Generator
+) -> Floats:
+    """By draw and age, with mean 1. They are correlated, and each is close to gamma distributed."""
+    values, vectors = np.linalg.eigh(of_levels)
+    root = vectors * np.sqrt(values.clip(min=0)) @ vectors.T
+    level, own = rng.standard_normal((2, *errors.shape))
+    share, common = rng.standard_normal((2, N_DRAWS, 1))
+    unexplained = _CORRELATION**0.5 * common + (1 - _CORRELATION) ** 0.5 * own
+    variance = (root**2).sum(axis=0) + of_shares + errors**2
+    normal = (level @ root + share * np.sqrt(of_shares) + errors * unexplained) / np.sqrt(variance)
+    # Wilson and Hilferty's cube
+    ninth = variance.clip(max=_MOST_VARIANCE) / 9
+    factors = (1 - ninth + normal * np.sqrt(ninth)).clip(min=0) ** 3
+    return np.asarray(factors / factors.mean(axis=0))
