@@ -1,0 +1,104 @@
+"""A forecast's distribution, with due doubt about the last counts, and the cautions to go with it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from epinetcore._base.text import counted
+from epinetcore._base.types import Floats
+from epinetcore.fitting._forecast.distribution import ForecastDistribution
+from epinetcore.fitting._forecast.history import counts_to_a_week
+from epinetcore.fitting._forecast.prediction import Prediction, predict
+from epinetcore.fitting._late_reports import incomplete_tail
+from epinetcore.fitting._observed import Observed
+
+_FALL_IS_REAL = 0.4  # the weight of a fall that looks like late reports
+_NOWCAST_DRAWS = 40
+_FEW_COUNTS = {1: 8, 7: 21}
+_FAR_WEEKS = 4
+
+
+class Outlook(NamedTuple):
+    distribution: ForecastDistribution
+    n_incomplete: int
+    cautions: list[str]
+
+
+def outlook_of_counts(history: Observed, steps: int) -> Outlook:
+    counts, period = history.counts, counts_to_a_week(history)
+    as_reported = predict(counts, period, steps)
+    distribution, cautions = as_reported.distribution, _about_the_end(as_reported)
+    known = np.where(counts >= 0, counts, np.nan)
+    n_incomplete = incomplete_tail(replace(history, counts=known, step=7 / period))
+    known[len(known) - n_incomplete :] = np.nan
+    if n_incomplete > as_reported.n_skipped and (known >= 0).any():
+        without = predict(known, period, steps).distribution
+        parts = [(_FALL_IS_REAL, distribution), (1 - _FALL_IS_REAL, without)]
+        distribution = ForecastDistribution.mixture(parts)
+        cautions = [
+            f"{_the_last(n_incomplete, 'looks', 'look')} incompletely reported. The forecast leans "
+            "on the earlier counts, and its intervals also allow for a real fall. If reports do "
+            "come late, forecast from a nowcast."
+        ]
+    else:
+        n_incomplete = as_reported.n_skipped
+    return Outlook(distribution, n_incomplete, cautions + _about_the_series(counts, period, steps))
+
+
+def outlook_of_draws(history: Observed, draws: Floats, steps: int) -> Outlook:
+    """A mixture of the forecasts from a nowcast's draws, picked evenly by their latest counts."""
+    period = counts_to_a_week(history)
+    ranked = np.argsort(draws[:, -period:].sum(axis=1), kind="stable")
+    picked = ranked[((np.arange(_NOWCAST_DRAWS) + 0.5) / _NOWCAST_DRAWS * len(draws)).astype(int)]
+    parts = [(1 / len(picked), predict(row, period, steps).distribution) for row in draws[picked]]
+    is_open = draws.std(axis=0) > 0.05 * draws.mean(axis=0)
+    n_open = len(is_open) - 1 - int(np.flatnonzero(np.append(True, ~is_open[1:]))[-1])
+    cautions = _about_the_series(history.counts, period, steps)
+    return Outlook(ForecastDistribution.mixture(parts), n_open, cautions)
+
+
+def _the_last(number: int, singular: str, plural: str) -> str:
+    return f"The last count {singular}" if number == 1 else f"The last {number:,} counts {plural}"
+
+
+def _about_the_end(prediction: Prediction) -> list[str]:
+    if prediction.n_skipped:
+        return [
+            f"{_the_last(prediction.n_skipped, 'looks', 'look')} like a gap in reporting, with no "
+            "cases after many. The forecast leans on the earlier counts, and the next report may "
+            "hold a backlog."
+        ]
+    return [
+        "The last count is far out of line with those before it. The forecast allows both for a "
+        "real change and for a quirk of reporting."
+    ] * prediction.ends_in_a_jump
+
+
+def _about_the_series(counts: Floats, period: int, steps: int) -> list[str]:
+    is_known = counts >= 0
+    cautions = []
+    if n_unknown := int(is_known[::-1].argmax()):
+        cautions.append(
+            f"{_the_last(n_unknown, 'is', 'are')} missing or negative, so the forecast rests on "
+            "the earlier ones."
+        )
+    n_used = int(is_known[(counts > 0).argmax() :].sum())
+    if not (counts > 0).any():
+        cautions.append(
+            "There are no cases so far, and the counts cannot show when some will come."
+        )
+    elif n_used < _FEW_COUNTS[period]:
+        cautions.append(
+            f"There {'is' if n_used == 1 else 'are'} only {counted(n_used, 'count')} since the "
+            "first case, so the intervals rest mostly on what is usual in epidemics. A new outbreak "
+            "that keeps growing exponentially will outrun them."
+        )
+    if steps > _FAR_WEEKS * period:
+        cautions.append(
+            f"Beyond {_FAR_WEEKS * period} steps the forecast says little. It levels off, and "
+            "knows nothing of seasons, immunity or new waves."
+        )
+    return cautions
