@@ -6,16 +6,17 @@ from functools import cache
 
 import numpy as np
 
-from epinetcore._base.types import Floats
+from epinetcore._base.types import Flags, Floats
 from epinetcore.fitting._count_regression import CountRegressions
 from epinetcore.fitting._observed import Observed
 
 _DAYS_USED, _WEEKS_USED = 42, 12
 _FEWEST_COUNTS = 6
 _NEARLY_COMPLETE = 0.9
-_EVIDENCE = 7.0  # the fall in deviance that raises the flag
+_EVIDENCE = 3.5  # the fall in deviance that raises the flag
 _LEAST_SHARE = 0.003
-_DRIFT = 0.012  # the standard deviation of a day's change in the daily growth rate
+_DRIFT = 0.005  # the standard deviation of a day's change in the daily growth rate
+_SHARP_TURN = 4  # how many times greater that is around a peak
 _WEEKDAY_SD = 0.7
 
 
@@ -34,7 +35,9 @@ def incomplete_tail(observed: Observed, reported: Floats | None = None) -> int:
     used = ~np.isnan(counts) & (allowed_for > _LEAST_SHARE)
     if used.sum() < _FEWEST_COUNTS or counts[used].sum() < 10:
         return 0
-    design, prior_sd = _trend(n, is_daily)
+    if _keeps_pace(counts[used] / allowed_for[used], 7 if is_daily else 1):
+        return 0
+    design, prior_sd, is_bend = _trend(n, is_daily)
     shares, is_late = _explanations(n, is_daily)
     counts, design, exposure = counts[used], design[used], (shares * allowed_for)[:, used]
 
@@ -43,15 +46,31 @@ def incomplete_tail(observed: Observed, reported: Floats | None = None) -> int:
     spent = len(prior_sd) - np.diag(np.linalg.inv(rough.information[best])) @ prior_sd**-2.0
     freedom = max(len(counts) - spent - is_late[best], 1)
     excess = _excess_variance(counts, rough.means[best], freedom)
-    fits = CountRegressions.of(design, counts, exposure, prior_sd, excess, rough.means)
-
-    best = fits.misfit.argmin()
-    gain = fits.misfit[~is_late].min() - fits.misfit[best]
+    if is_daily and len(counts) >= 14:  # without a weekday pattern, a smaller fall stands out
+        chance = 7 / len(counts) * np.median(1 / (rough.means[best] + 1) + excess)
+        spread = np.sqrt(max(rough.coefficients[best, -7:].var(ddof=1) - chance / 2, 0.03**2))
+        prior_sd = np.append(prior_sd[:-7], [spread * (1 + 2 * spread)] * 7)
     # As in a t test, a variance that was estimated from few counts makes the evidence weaker.
-    doubt = np.mean(1 - 1 / (1 + excess * fits.means[best]))
-    if gain / (1 + doubt * gain / (2 * freedom)) ** 0.5 < _EVIDENCE:
-        return 0
-    return int((shares[best] < _NEARLY_COMPLETE).sum())
+    doubt = np.mean(1 - 1 / (1 + excess * rough.means[best])) / (2 * freedom)
+
+    scores = np.full(len(shares), np.inf)
+    for drift in 1, _SHARP_TURN:
+        sd = np.where(is_bend, drift, 1) * prior_sd
+        fits = CountRegressions.of(design, counts, exposure, sd, excess, rough.means)
+        complexity = np.linalg.slogdet(fits.information[0])[1] + 2 * np.log(sd).sum()
+        scores = np.minimum(scores, fits.misfit + complexity)
+        gain = scores[~is_late].min() - scores.min()
+        if gain / np.sqrt(1 + doubt * gain) < _EVIDENCE:
+            return 0
+    return int((shares[scores.argmin()] < _NEARLY_COMPLETE).sum())
+
+
+def _keeps_pace(counts: Floats, week: int) -> bool:
+    """Whether the last count has risen as much over a week as before, which saves the fits."""
+    if len(counts) <= 2 * week:
+        return False
+    last, before, earlier = counts[[-1, -1 - week, -1 - 2 * week]] + 0.5
+    return bool(last > 1 and last / before > 0.8 * max(1, before / earlier))
 
 
 def _excess_variance(counts: Floats, means: Floats, freedom: float) -> float:
@@ -62,8 +81,8 @@ def _excess_variance(counts: Floats, means: Floats, freedom: float) -> float:
 
 
 @cache
-def _trend(n: int, is_daily: bool) -> tuple[Floats, Floats]:
-    """The design and the priors of a growth rate that drifts, and of the weekdays."""
+def _trend(n: int, is_daily: bool) -> tuple[Floats, Floats, Flags]:
+    """The design of a drifting growth rate with weekday effects, its priors, and its bends."""
     step, spacing = (1, 5) if is_daily else (7, 7)
     days = step * np.arange(1.0 - n, 1)
     knots = -np.arange(spacing, step * (n - 1), spacing)
@@ -72,18 +91,19 @@ def _trend(n: int, is_daily: bool) -> tuple[Floats, Floats]:
     if is_daily:
         columns += [days % 7 == weekday for weekday in range(7)]
         prior_sd += [_WEEKDAY_SD] * 7
-    return np.column_stack(columns), np.array(prior_sd)
+    places = np.arange(len(columns))
+    return np.column_stack(columns), np.array(prior_sd), (places >= 2) & (places < 2 + len(knots))
 
 
 @cache
-def _explanations(n: int, is_daily: bool) -> tuple[Floats, np.ndarray]:
+def _explanations(n: int, is_daily: bool) -> tuple[Floats, Flags]:
     """Rows of factors on the trend, and for each row whether it stands for late reports."""
     from scipy.special import gammainc
 
     age = np.arange(n)[::-1]
     complete = [np.ones(n)]
     if is_daily:
-        complete += [np.where(age < days, level, 1) for days in range(3, 11) for level in [0.5]]
+        complete += [np.where(age < days, 0.5, 1) for days in range(4, 9)]
         late = [
             gammainc(shape, (age + 1) * shape / mean)
             for mean in (1.2, 2, 3, 4.5, 6, 8, 11)
