@@ -4,39 +4,40 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from epinetcore._base.arguments import positive, whole
 from epinetcore._base.types import CountsLike, DistributionLike
-from epinetcore.fitting._likelihood_profile import checked_level
-from epinetcore.fitting._observed import Observed
-from epinetcore.fitting._serial_intervals import daily_chances
+from epinetcore.fitting._nowcast import Nowcast
+from epinetcore.fitting._renewal.analysis import analyse_rt
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_LEAST_CASES = 12  # Cori et al.'s rule: a posterior coefficient of variation of at most 0.3
-
 
 def estimate_rt(
-    cases: CountsLike,
+    cases: CountsLike | Nowcast,
     serial_interval: DistributionLike,
     window: int = 7,
     *,
+    imported: CountsLike | None = None,
+    reporting_delay: DistributionLike | None = None,
+    delay_error: float = 0.1,
+    weekly: bool = False,
+    noise: str = "poisson",
     prior_mean: float = 5,
     prior_sd: float = 5,
     level: float = 0.95,
 ) -> pd.DataFrame:
-    """Estimate the reproduction number over time from daily case counts.
+    """Estimate the reproduction number over time from daily or weekly case counts.
 
-    This is the method of Cori et al. (2013), as in EpiEstim. R_t is estimated over sliding windows,
-    from the second day on. The counts are taken to be complete and to have Poisson noise, so the
-    last estimates are too low if recent cases are still to be reported.
+    This is the method of Cori et al. (2013), and for weekly totals that of Nash et al. (2023). With
+    the default arguments the numbers are those of EpiEstim. Rely only on the rows in which both
+    `uninformed` and `incomplete` are False.
 
     Parameters
     ----------
-    cases : CountsLike
-        New cases per day: a sequence, or a Series such as `read_cases` gives.
+    cases : CountsLike or Nowcast
+        New cases per day or per week, without the imported ones: a sequence, or a Series such as
+        `read_cases` gives. NaN is a missing count, not a zero. A `Nowcast` stands for the eventual
+        counts, and its uncertainty widens the intervals.
     serial_interval : DistributionLike
         The distribution of the days from the onset of one case to that of a case it infects, such
         as `{"mean": 4.7, "sd": 2.9}` for a gamma distribution, `"lognormal(mean=5,sd=2)"` or a
@@ -44,7 +45,25 @@ def estimate_rt(
         on, and day 0 must have none. A gamma distribution given by its mean and standard deviation
         is discretised as in EpiEstim, and needs a mean above 1 day.
     window : int, default 7
-        The number of days over which R_t is taken as constant.
+        The number of days over which R_t is taken as constant; at least 7 for weekly totals.
+    imported : CountsLike, optional
+        Cases that were infected elsewhere, in addition to `cases`. They infect others, but nobody
+        here infected them. Two Series are matched by date, and a date that `imported` leaves out
+        has none. Otherwise both must have the same length.
+    reporting_delay : DistributionLike, optional
+        The distribution of the whole days from a case's date to its report, in the forms of
+        `serial_interval`, with day 0 allowed. The last date of the series is taken as today. The
+        last estimates are then corrected for the cases still to come, and their intervals widen.
+        A delay of 0 declares the counts complete.
+    delay_error : float, default 0.1
+        The relative standard error of the length of that delay, from 0 to 1.
+    weekly : bool, default False
+        Says that counts without dates are weekly totals. Dates a week apart and an index named
+        "week" are recognised without it. A week's date is its first day.
+    noise : {"poisson", "estimated", "auto"}
+        "poisson" assumes Poisson counts, as EpiEstim does. "estimated" takes out any weekday
+        pattern, and widens the intervals to fit the scatter of the counts, which real counts
+        usually need. "auto" does so only if the counts are clearly not Poisson.
     prior_mean : float, default 5
         The mean of the gamma prior distribution of R_t.
     prior_sd : float, default 5
@@ -56,14 +75,22 @@ def estimate_rt(
     -------
     DataFrame
         One row for each window, indexed by its last day. The columns mean, sd, lower, median and
-        upper describe R_t, and cases is the number in the window. The column uninformed marks
-        estimates that lean on the prior: the window has under 12 cases, or ends within one mean
-        serial interval of the first case, or earlier cases could hardly have caused any in it.
+        upper describe R_t, and are NaN if no day of the window has a count. The column cases is
+        the number of local cases counted in the window. The column uninformed marks estimates that
+        the data do not support: the window has under 12 cases, rests mostly on missing days, or is
+        so early that unseen cases before the first count inflate it. The column incomplete marks
+        the last windows if their counts fall as late reports would make them, so that R_t is
+        probably too low. ``attrs["notes"]`` gives the reasons, and what was done, in sentences.
 
     Raises
     ------
     ValueError
-        If the counts are not daily, are all zero, or do not outnumber the days of a window.
+        If the counts are neither daily nor weekly, are all zero, or do not outlast a window.
+
+    Warns
+    -----
+    UserWarning
+        If the counts are not whole numbers.
 
     Examples
     --------
@@ -72,36 +99,14 @@ def estimate_rt(
     >>> rt = enc.estimate_rt(cases, {"mean": 4.7, "sd": 2.9})
     >>> rt[["mean", "lower", "upper"]].iloc[-1].round(1).tolist()
     [1.5, 1.4, 1.6]
+
+    If only a quarter, a half and three quarters of the last three days' cases are in:
+
+    >>> cases[-3:] = 98, 72, 40
+    >>> bool(enc.estimate_rt(cases, {"mean": 4.7, "sd": 2.9}).incomplete.iloc[-1])
+    True
+    >>> rt = enc.estimate_rt(cases, {"mean": 4.7, "sd": 2.9}, reporting_delay=[0.25] * 4)
+    >>> round(float(rt["mean"].iloc[-1]), 1)
+    1.5
     """
-    import pandas as pd
-    from scipy import stats
-
-    window = whole("window", window, 1)
-    observed = Observed.of("cases", cases, least=window + 1)
-    if observed.step != 1:
-        raise ValueError(
-            f"cases must be daily, as the serial interval is, but they are {observed.step:g} days "
-            "apart; to work in those steps, pass cases.to_numpy() and a serial interval per step"
-        )
-    chances = daily_chances("serial_interval", serial_interval)
-    scale = positive("prior_sd", prior_sd) ** 2 / positive("prior_mean", prior_mean)
-    tail = (1 - checked_level(level)) / 2
-
-    counts = observed.counts
-    infectiousness = np.convolve(counts, chances)[: len(counts)]
-    caused, causing = (
-        np.convolve(x[1:], np.ones(window), "valid") for x in (counts, infectiousness)
-    )
-    posterior = stats.gamma(prior_mean / scale + caused, scale=1 / (1 / scale + causing))
-    since_first = np.arange(window, len(counts)) - (counts > 0).argmax()
-    is_early = since_first < chances @ np.arange(len(chances))
-    columns = {
-        "mean": posterior.mean(),
-        "sd": posterior.std(),
-        "lower": posterior.ppf(tail),
-        "median": posterior.median(),
-        "upper": posterior.isf(tail),
-        "cases": caused,
-        "uninformed": (caused < _LEAST_CASES) | is_early | (causing < 1),
-    }
-    return pd.DataFrame(columns, index=observed.index[window:])
+    return analyse_rt(**locals()).table

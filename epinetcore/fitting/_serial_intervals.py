@@ -21,6 +21,18 @@ def daily_chances(name: str, given: DistributionLike) -> Floats:
         return _as_in_epiestim(name, *moments)
     if (at_once := interval.cdf(np.zeros(1))[0]) > 0:
         raise ValueError(f"{name} starts at day 0, which must have probability 0, got {at_once:g}")
+    up_to = _up_to_each_day(name, interval)
+    up_to[0] = 0
+    return np.asarray(np.diff(up_to, prepend=0))
+
+
+def chances_from_day_zero(name: str, given: DistributionLike) -> Floats:
+    """For a delay that may end on the day on which it began. Its mean stays as it is."""
+    up_to = _up_to_each_day(name, Distribution.of(name, given, by_day=True))
+    return np.asarray(np.diff(up_to, prepend=0))
+
+
+def _up_to_each_day(name: str, interval: Distribution) -> Floats:
     longest = interval.ppf([1 - 1e-12, 0.999])
     if longest[1] > _LONGEST:
         raise ValueError(f"{name} must be in days, and under {_LONGEST:,} of them")
@@ -28,9 +40,7 @@ def daily_chances(name: str, given: DistributionLike) -> Floats:
     # of the distribution function over the day that follows.
     days = np.arange(min(math.ceil(longest[0]), _LONGEST) + 1)
     within = (np.arange(_POINTS_A_DAY) + 0.5) / _POINTS_A_DAY
-    up_to = interval.cdf(days[:, None] + within).mean(axis=1)
-    up_to[0] = 0
-    return np.asarray(np.diff(up_to, prepend=0))
+    return np.asarray(interval.cdf(days[:, None] + within).mean(axis=1))
 
 
 def _as_in_epiestim(name: str, mean: float, sd: float) -> Floats:
