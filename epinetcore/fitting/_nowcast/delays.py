@@ -2,7 +2,7 @@
 
 Of the cases reported within d days, some came on day d itself. That chance, the reverse hazard, can
 be counted on every date that is d days old, whatever is still to come. So it is free of right
-truncation and of the epidemic's course (Lagakos, Barraj and De Gruttola 1988; the chain ladder).
+truncation and of the epidemic's course. Insurers know the method as the chain ladder.
 """
 
 from typing import NamedTuple
@@ -17,6 +17,8 @@ _SLOW_HALF_LIFE, _FAST_HALF_LIFE = 56, 10
 # A pattern must rest on about this many cases to get half of its weight.
 _PRIOR_CASES = 10
 _ROUNDS = 3
+_FIRST_POWER, _DATES_TO_DOUBLE = 1.5, 4
+_SLOWEST_FALL, _UNSEEN_VARIANCE = 0.6, 1.0
 _TINY = 1e-9
 
 
@@ -51,15 +53,49 @@ def reported_shares(triangle: Triangle, n_times: int) -> Shares:
     # A report at lag l after a delay d belongs to the date of age l + d.
     delays = np.arange(triangle.longest + 1)
     weekdays = (np.arange(triangle.period)[:, None] - delays) % triangle.period
-    within = np.exp(-_beyond(np.log1p(odds[:, weekdays, delays])))
+    rises = np.log1p(odds[:, weekdays, delays])
+    rises *= _believed(rises.mean(axis=1, keepdims=True), triangle)
     greenwood = new / ((at_risk + 0.5) * (at_risk - new + 0.5))
-    return Shares(within.clip(min=_TINY), _beyond(greenwood[:, 0]))
+    within, variance = np.exp(-_beyond(rises)), _beyond(greenwood[:, 0])
+    if triangle.oldest < triangle.longest:
+        unseen = _unseen(within[0].mean(axis=0), triangle.oldest)
+        within[0] *= 1 - unseen
+        variance[0] += _UNSEEN_VARIANCE * unseen**2
+    return Shares(within.clip(min=_TINY), variance)
+
+
+def _believed(rises: Floats, triangle: Triangle) -> Floats:
+    """How much to keep of each rise in the logarithm of the share.
+
+    When reporting starts, the cases from before come in all at once, as if hardly any case were
+    ever reported sooner. Taken at its word, that makes millions of a hundred cases. So the share
+    may rise only as a power of the delay, until dates from after the start show otherwise.
+    """
+    delays = np.arange(triangle.longest + 1)
+    n_dates = triangle.running_for - np.arange(len(rises))[:, None, None] - delays
+    power = _FIRST_POWER * 2 ** (n_dates.clip(min=0) / _DATES_TO_DOUBLE)
+    steepest = power * np.log1p(1 / delays.clip(min=0.5))
+    return np.asarray(steepest / np.maximum(rises, steepest))
+
+
+def _unseen(within: Floats, oldest: int) -> Floats:
+    """By delay, a guess at the share that comes later than both it and the age of the table.
+
+    The reports are taken to thin out as they did from the middle third of the delays to the last.
+    """
+    third = max(1, (oldest + 1) // 3)
+    start, middle, end = np.append(np.zeros(third), within)[oldest + third * np.arange(-1, 2)]
+    fall = min(_SLOWEST_FALL, (end - middle) / max(middle - start, _TINY))
+    later = (end - middle) * fall / (1 - fall)
+    left = fall ** ((np.arange(len(within)) - oldest).clip(min=0) / third)
+    return np.asarray(later / (1 + later) * (left - left[-1]))
 
 
 def _weekday_sums(triangle: Triangle, cases: Floats, n_times: int, half_life: float) -> Floats:
     """By time, weekday of the report and delay: the cases until that time, the old ones fading."""
     lags = np.arange(triangle.n_lags)
     before = lags - np.arange(n_times)[:, None]
+    # Weekly counts give fewer looks at each delay, and so are remembered for more days.
     weights = (before >= 0) * 0.5 ** (np.abs(before) * triangle.step**0.5 / half_life)
     on_weekday = lags % triangle.period == np.arange(triangle.period)[:, None]
     return np.asarray((weights[:, None] * on_weekday) @ cases)

@@ -16,56 +16,51 @@ from epinetcore.fitting._nowcast.triangle import Triangle
 N_DRAWS = 2000
 _PAST_DAYS, _LEAST_PAST = 84, 26
 # The relative error that the model leaves out, and what is believed of it before any is seen.
-_ERRORS = np.geomspace(0.02, 2, 21)
-_USUAL_ERROR, _DOUBT = 0.25, 0.8
+_ERRORS = np.geomspace(0.01, 2, 20)
+_USUAL_ERROR, _DOUBT = 0.15, 1.2
 _DAYS_PER_ERROR = 4  # successive nowcasts err alike
 _CORRELATION = 0.5
 _MOST_VARIANCE = 4.0
 
 
 class Outstanding(NamedTuple):
-    """By the age of the date, up to the longest delay."""
-
-    mean: Floats
     draws: Floats
+    """By draw and by the age of the date, as far back as any case is expected."""
     shares: Floats
-    """Of each date's cases, how many are usually reported by now."""
-    by_delay: Floats
-    """The cases of the latest week that are expected within each delay."""
+    """By age, the share of the cases that is usually in by now."""
+    within: Floats
+    """By delay, the share that is in by then, over all weekdays."""
+    came: Floats
+    """By the steps since a past nowcast, the cases of its dates that have come in."""
+    foreseen: Floats
+    """And how many it expected by now."""
 
 
 def outstanding(triangle: Triangle, rng: np.random.Generator) -> Outstanding:
     n_times = min(triangle.n_lags, max(_PAST_DAYS // triangle.step, _LEAST_PAST))
     times, ages = np.arange(n_times)[:, None], np.arange(triangle.window)
     ages_now, delays = times + ages, ages.clip(max=triangle.longest)
+    weekdays, exists = ages_now % triangle.period, ages_now <= triangle.oldest
     estimate = reported_shares(triangle, n_times)
-    weekdays = ages_now % triangle.period
     shares, counts = estimate.within[times, weekdays, delays], triangle.known[ages_now, times]
-    levels = expected_levels(counts, shares * (ages_now <= triangle.oldest), triangle.step)
+    doubts = estimate.variance[times, delays]
+    levels = expected_levels(counts, shares * exists, doubts, triangle.step)
 
-    # An error in a share moves the level too, as far as that follows the counts.
-    of_shares = estimate.variance[times, delays] / (1 - shares).clip(min=1e-6) ** 2
-    variance = np.diagonal(levels.covariance, axis1=1, axis2=2) + of_shares
     # A past nowcast is judged on the delays that it could know of and that have passed since.
-    reach = np.maximum(
-        np.minimum(ages_now, triangle.oldest - times).clip(max=triangle.longest), delays
-    )
-    due = estimate.within[times, weekdays, reach] - shares
+    reach = np.minimum(ages_now, triangle.oldest - times).clip(delays, triangle.longest)
+    due = (estimate.within[times, weekdays, reach] - shares) * exists
     came = triangle.known[ages_now, (ages_now - reach).clip(max=times)] - counts
-    settled = due / (1 - shares).clip(min=1e-6) * (ages_now <= triangle.oldest)
-    n_open = min(triangle.longest, triangle.oldest) + 1
-    past = (values[:, :n_open] for values in (came, levels.expected * due, variance, settled))
+    foreseen, settled = levels.expected * due, due / (1 - shares).clip(min=1e-6)
+    recent = slice(min(triangle.longest, triangle.oldest) + 1)
+    past = (values[:, recent] for values in (came, foreseen, levels.variance, settled))
     errors = _unexplained_errors(*past, triangle.step, rng)
 
-    mean = (levels.expected * (1 - shares))[0, :n_open]
-    factors = _factors(levels.covariance[0, :n_open, :n_open], of_shares[0, :n_open], errors, rng)
-    week = slice(triangle.period)
-    return Outstanding(
-        mean,
-        rng.poisson((mean * factors).clip(max=1e15)).astype(np.float64),
-        shares[0, :n_open],
-        levels.expected[0, week] @ estimate.within[0],
-    )
+    mean = (levels.expected * (1 - shares))[0, recent]
+    factors = _factors(levels.covariance[recent, recent], errors, rng)
+    draws = rng.poisson((mean * factors).clip(max=1e15)).astype(np.float64)
+    by_weekday = np.bincount(weekdays[0], (levels.expected * exists)[0])
+    within = np.average(estimate.within[0], axis=0, weights=by_weekday)
+    return Outstanding(draws, shares[0, recent], within, came.sum(axis=1), foreseen.sum(axis=1))
 
 
 def _unexplained_errors(
@@ -94,18 +89,16 @@ def _unexplained_errors(
     return np.asarray(_ERRORS[chosen])
 
 
-def _factors(
-    of_levels: Floats, of_shares: Floats, errors: Floats, rng: np.random.Generator
-) -> Floats:
+def _factors(covariance: Floats, errors: Floats, rng: np.random.Generator) -> Floats:
     """By draw and age, with mean 1. They are correlated, and each is close to gamma distributed."""
-    values, vectors = np.linalg.eigh(of_levels)
+    values, vectors = np.linalg.eigh(covariance)
     root = vectors * np.sqrt(values.clip(min=0)) @ vectors.T
-    level, own = rng.standard_normal((2, *errors.shape))
-    share, common = rng.standard_normal((2, N_DRAWS, 1))
+    modelled, own = rng.standard_normal((2, *errors.shape))
+    common = rng.standard_normal((N_DRAWS, 1))
     unexplained = _CORRELATION**0.5 * common + (1 - _CORRELATION) ** 0.5 * own
-    variance = (root**2).sum(axis=0) + of_shares + errors**2
-    normal = (level @ root + share * np.sqrt(of_shares) + errors * unexplained) / np.sqrt(variance)
-    # Wilson and Hilferty's cube
+    variance = (root**2).sum(axis=0) + errors**2
+    normal = (modelled @ root + errors * unexplained) / np.sqrt(variance)
+    # Wilson and Hilferty's cube, whose tail is light enough for the mean to stay put.
     ninth = variance.clip(max=_MOST_VARIANCE) / 9
     factors = (1 - ninth + normal * np.sqrt(ninth)).clip(min=0) ** 3
     return np.asarray(factors / factors.mean(axis=0))

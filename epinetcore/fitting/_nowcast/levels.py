@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epinetcore._base.types import Floats
+from epinetcore.fitting._nowcast.triangle import BLOCK
 
 # Standard deviations on the log scale. Of those in lists, the counts choose one.
 _GROWTH_RATES = [0.03, 0.1, 0.3]  # per day
@@ -18,53 +19,86 @@ _NOISES = [0.03, 0.1, 0.3, 1.0]
 _LEVEL, _WEEKDAYS = 3.0, 0.3
 _REPORTING_NOISE = 0.15
 _TREND_DAYS = 20  # for which a growth rate lasts
+_MOST_SKEW = 0.5
 _MOST_ROUNDS = 30
 
 
 class Levels(NamedTuple):
-    """By time and by the age of the date at that time."""
+    """By time, and by the age of the date at that time."""
 
     expected: Floats
+    variance: Floats
+    """Of the logarithm of the cases that are expected still to come."""
     covariance: Floats
-    """Of the logarithms."""
-    evidence: Floats
-    """By time, the logarithm of the marginal likelihood, up to a constant."""
+    """Of those logarithms, at the latest time only."""
 
 
-def expected_levels(counts: Floats, shares: Floats, step: int) -> Levels:
-    """Both are by time and age. A share of 0 marks a date before the first."""
-    priors = np.array(
-        [
-            _prior(counts.shape[1], step, rate, noise)
-            for rate, noise in itertools.product(_GROWTH_RATES, _NOISES)
-        ]
-    )
-    today = (np.repeat(values[:1], len(priors), axis=0) for values in (counts, shares))
-    return _fitted(counts, shares, priors[_fitted(*today, priors).evidence.argmax()])
+class _Fit(NamedTuple):
+    """Each row of counts has its own."""
+
+    expected: Floats
+    weights: Floats
+    """The information in each count about its logarithm."""
+    system: Floats
+    height: Floats
+    """Of the log posterior, up to a constant."""
 
 
-def _prior(n_dates: int, step: int, rate: float, noise: float) -> Floats:
-    ages = np.arange(n_dates)
+def expected_levels(counts: Floats, shares: Floats, doubts: Floats, step: int) -> Levels:
+    """All are by time and age. `doubts` are the variances of the logarithms of the shares.
+
+    A share of 0 marks a date before the first.
+    """
+    from scipy.linalg import block_diag
+
+    shape = counts.shape
+    counts, shares, doubts = (one.reshape(-1, BLOCK) for one in (counts, shares, doubts))
+    priors = np.array([_prior(step, *one) for one in itertools.product(_GROWTH_RATES, _NOISES)])
+    trials = _fitted(*(np.tile(one[0], (len(priors), 1)) for one in (counts, shares)), priors)
+    prior = priors[(trials.height - np.linalg.slogdet(trials.system)[1] / 2).argmax()]
+
+    fit = _fitted(counts, shares, prior)
+    covariance = prior @ np.linalg.inv(fit.system)
+    gains = covariance * fit.weights[:, None]
+    # How much the shares really vary from date to date is left to the past errors to show.
+    covariance -= gains * _spread(shares)[:, None] @ gains.swapaxes(1, 2)
+    # From the mode to the mean, unless that would rest on the far tail of the prior.
+    own = np.diagonal(covariance, axis1=1, axis2=2)
+    skew = own.clip(max=_MOST_SKEW) * (1 - fit.weights * own) / 2
+    # An error in the shares moves both the level and the part of it that is still to come.
+    gains += np.eye(BLOCK) * (shares / (1 - shares).clip(min=1e-6))[:, None]
+    covariance += gains @ np.minimum(doubts[:, None], doubts[..., None]) @ gains.swapaxes(1, 2)
+    variance = np.diagonal(covariance, axis1=1, axis2=2).clip(min=0)
+    latest = block_diag(*covariance[: shape[1] // BLOCK])
+    return Levels((fit.expected * np.exp(skew)).reshape(shape), variance.reshape(shape), latest)
+
+
+def _prior(step: int, rate: float, noise: float) -> Floats:
+    ages = np.arange(BLOCK)
     apart = np.abs(ages[:, None] - ages) * step
     rates = (rate * step) ** 2 * np.exp(-apart / _TREND_DAYS)
     trend = rates.cumsum(axis=0).cumsum(axis=1)
     trend += trend.mean() - trend.mean(axis=0) - trend.mean(axis=1)[:, None]
     week = _WEEKDAYS**2 * (apart % 7 == 0)
-    return np.asarray(_LEVEL**2 + trend + week + noise**2 * np.eye(n_dates))
+    return np.asarray(_LEVEL**2 + trend + week + noise**2 * np.eye(BLOCK))
 
 
-def _fitted(counts: Floats, shares: Floats, prior: Floats) -> Levels:
-    """Fisher scoring, with negative binomial counts, since the shares vary from date to date."""
+def _spread(shares: Floats) -> Floats:
+    """The relative variance of a date's own share around the usual one."""
+    return (_REPORTING_NOISE * (1 - shares)) ** 2 + 1e-6
+
+
+def _fitted(counts: Floats, shares: Floats, prior: Floats) -> _Fit:
+    """By Fisher scoring, with negative binomial counts."""
     from scipy.special import xlogy
 
     usual = (counts.sum(axis=1, keepdims=True) + 0.5) / (shares.sum(axis=1, keepdims=True) + 0.5)
-    spread = (_REPORTING_NOISE * (1 - shares)) ** 2 + 1e-6
-    identity = np.eye(counts.shape[1])
+    spread = _spread(shares)
     logs = np.log((counts + 0.5) / (usual * shares + 0.5))
     for _ in range(_MOST_ROUNDS):
         means = usual * shares * np.exp(logs)
         weights = means / (1 + spread * means)
-        system = identity + weights[:, :, None] * prior
+        system = np.eye(BLOCK) + weights[:, :, None] * prior
         pull = weights * logs + (counts - means) / (1 + spread * means)
         slopes = np.linalg.solve(system, pull[..., None])
         change = (prior @ slopes)[..., 0] - logs
@@ -73,6 +107,5 @@ def _fitted(counts: Floats, shares: Floats, prior: Floats) -> Levels:
             break
     means = usual * shares * np.exp(logs)
     likelihood = xlogy(counts, means) - (counts + 1 / spread) * np.log1p(spread * means)
-    fit = (likelihood - slopes[..., 0] * logs / 2).sum(axis=1)
-    evidence = fit - np.linalg.slogdet(system)[1] / 2
-    return Levels(usual * np.exp(logs), prior @ np.linalg.inv(system), evidence)
+    height = (likelihood - slopes[..., 0] * logs / 2).sum(axis=1)
+    return _Fit(usual * np.exp(logs), weights, system, height)

@@ -30,38 +30,38 @@ class DatedReports(Stored):
     reported_on: Counts
     counts: Counts
     today: int
+    step: int
+    """The days from one date to the next."""
 
     @classmethod
     def of(cls, table: Any, as_of: Any) -> DatedReports:
         dates, reported_on, counts = _checked_columns(table)
-        today = _last_report(reported_on) if as_of is None else _day(as_of)
+        today = _last_day(dates, reported_on, counts) if as_of is None else _day(as_of)
         if today < reported_on.min():
             raise ValueError(
                 f"as_of must not be before the first report, {day_text(reported_on.min())}, "
                 f"got {day_text(today)}"
             )
-        known = cls(dates, reported_on, counts, today).known_on(today)
-        first = int(known.dates.min())
+        dates, counts, reported_on = (one[reported_on <= today] for one in (dates, counts, reported_on))
+        first = int(dates.min())
         if today - first > MOST_DAYS:
             raise ValueError(
                 f"the dates run from {day_text(first)} to {day_text(today)}, past the limit of "
                 f"{MOST_DAYS:,} days; is a year mistyped?"
             )
         base = MOST_DAYS + 1
-        keys = (known.dates - first) * base + known.reported_on - first
+        keys = (dates - first) * base + reported_on - first
         pairs, places = np.unique(keys, return_inverse=True)
-        sums = np.bincount(places, known.counts).astype(np.int64)
-        return cls(first + pairs // base, first + pairs % base, sums, today)
+        sums = np.bincount(places, counts).astype(np.int64)
+        return cls(first + pairs // base, first + pairs % base, sums, today, _step(dates))
 
     def known_on(self, day: int) -> DatedReports:
         kept = self.reported_on <= day
-        return DatedReports(self.dates[kept], self.reported_on[kept], self.counts[kept], day)
+        return DatedReports(self.dates[kept], self.reported_on[kept], self.counts[kept], day, self.step)
 
     @property
-    def step(self) -> int:
-        """The days from one date to the next. A few cases may share a weekday by chance."""
-        distinct = np.unique(self.dates)
-        return 7 if len(distinct) >= 3 and not (np.diff(distinct) % 7).any() else 1
+    def unit(self) -> str:
+        return "day" if self.step == 1 else "week"
 
     def steps_ago(self, days: Counts) -> Counts:
         return (self.today - days) // self.step
@@ -145,13 +145,20 @@ def _day(as_of: Any) -> int:
     return int(np.datetime64(day, "D").astype(np.int64))
 
 
-def _last_report(reported_on: Counts) -> int:
-    """A mistyped year must not become today."""
-    days = np.unique(reported_on)[-4:]
+def _last_day(dates: Counts, reported_on: Counts, counts: Counts) -> int:
+    """A table may be filled up with zeros for reports to come, and a year may be mistyped."""
+    days = np.unique(np.append(reported_on[counts != 0], reported_on.min()))[-4:]
     if len(days) > 1 and np.diff(days).max() > _LONGEST_SILENCE:
         at = int(np.diff(days).argmax())
         raise ValueError(
             f"nothing was reported between {day_text(days[at])} and {day_text(days[at + 1])}, so a "
             "year may be mistyped; set as_of to the day on which the table was drawn up"
         )
-    return int(days[-1])
+    return int(max(days[-1], dates.max()))
+
+
+def _step(dates: Counts) -> int:
+    gaps = np.diff(np.unique(dates))
+    if len(gaps) >= 3 and ((gaps >= 28) & (gaps <= 31)).all() and (gaps != 28).any():
+        raise ValueError("the reference dates are months, and a nowcast needs days or weeks")
+    return 7 if len(gaps) >= 2 and not (gaps % 7).any() else 1

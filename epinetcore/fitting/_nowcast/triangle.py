@@ -11,8 +11,10 @@ from epinetcore.fitting._nowcast.reports import DatedReports
 
 MOST_DELAY = 120
 """In steps, like everything here. It bounds the work."""
+BLOCK = 42
+"""The dates whose counts are smoothed together."""
 _HISTORY = 180
-_LEAST_WINDOW = 35
+_FIRST_CASES = 5
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,14 @@ class Triangle:
         delays = (ages - lags)[(lags < n_lags) & (counts > 0)]
         most = MOST_DELAY if max_delay is None else max_delay
         longest = int(delays[delays <= most].max(initial=0))
-        added = np.zeros((n_lags + max(longest + 1, _LEAST_WINDOW), n_lags + 1))
+        oldest = int(ages.max())
+        if 3 * longest > 2 * oldest:  # there may be longer delays than the table can show yet
+            longest = min(most, 3 * oldest)
+        added = np.zeros((n_lags + BLOCK * (longest // BLOCK + 1), n_lags + 1))
         kept = ages < len(added)
         np.add.at(added, (ages[kept], lags[kept].clip(max=n_lags)), counts[kept])
         known = added[:, ::-1].cumsum(axis=1)[:, ::-1]
-        return cls(known, n_lags, int(ages.max()), longest, reports.step)
+        return cls(known, n_lags, oldest, longest, reports.step)
 
     @property
     def period(self) -> int:
@@ -51,6 +56,12 @@ class Triangle:
     def window(self) -> int:
         """How many dates a nowcast looks at."""
         return len(self.known) - self.n_lags
+
+    @property
+    def running_for(self) -> int:
+        """The steps since reporting got under way, as far back as the triangle goes."""
+        so_far = self.known.sum(axis=0)
+        return int(np.count_nonzero(so_far >= min(_FIRST_CASES, so_far[0]))) - 1
 
     def by_delay(self) -> tuple[Floats, Floats]:
         """By lag and delay, the cases that came in then, and those of their date until then."""
