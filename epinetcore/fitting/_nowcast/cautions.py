@@ -10,7 +10,7 @@ from epinetcore.fitting._nowcast.triangle import MOST_DELAY, Triangle
 _LEAST_OLD_CASES = 20
 _LEAST_SHARE = 0.1
 _UNUSUAL = 4  # times more or fewer reports than expected
-_LATEST_STEPS = 14
+_LATEST_STEPS = 5
 
 
 def cautions(
@@ -18,8 +18,10 @@ def cautions(
 ) -> list[str]:
     """`max_delay` is in steps."""
     found = [
-        _short_history(reports, triangle, late, max_delay),
-        _silence(reports) or _unusual_reports(reports, late),
+        # Each of these would set off the next, which would then name the wrong cause.
+        _silence(reports)
+        or _short_history(reports, triangle, late, max_delay)
+        or _unusual_reports(reports, late),
         _very_late_reports(reports) if max_delay is None else "",
         _little_reported(reports, late),
     ]
@@ -37,10 +39,11 @@ def _short_history(
     needed = int(1.5 * np.searchsorted(late.within, 0.95)) + 2
     needed = min(needed, MOST_DELAY if max_delay is None else max_delay)
     n_old = int(reports.counts[reports.steps_ago(reports.dates) >= needed].sum())
-    if triangle.running_for < needed and not _silence(reports):
-        cause = f"Reports have been coming in for only {counted(triangle.running_for + 1, reports.unit)}"
+    unit, running_for = reports.unit, triangle.running_for
+    if running_for < needed:
+        cause = f"Reports have been coming in for only {counted(running_for + 1, unit)}"
     elif n_old < _LEAST_OLD_CASES:
-        cause = f"The dates at least {counted(needed, reports.unit)} back have {counted(n_old, 'case')}"
+        cause = f"The dates at least {counted(needed, unit)} back have {counted(n_old, 'case')}"
     else:
         return ""
     return f"{cause}, too few to show how long the delays get. The nowcast may be far off."
@@ -83,14 +86,14 @@ def _very_late_reports(reports: DatedReports) -> str:
         return ""
     return (
         f"{counts[is_late].sum() / counts.sum():.0%} of the cases were reported over "
-        f"{counted(MOST_DELAY, reports.unit)} late. The nowcast does not foresee such cases, and is "
-        "too low by about that much."
+        f"{counted(MOST_DELAY, reports.unit)} late. The nowcast does not foresee such cases, and "
+        "is too low by about that much."
     )
 
 
 def _little_reported(reports: DatedReports, late: Outstanding) -> str:
     n_steps = int(np.cumprod(late.shares < _LEAST_SHARE).sum())
     return (
-        f"Under {_LEAST_SHARE:.0%} of the cases of {_last(n_steps, reports.unit)} are usually in by "
-        "now. There the nowcast mostly continues the earlier trend, and cannot show a turn."
+        f"Under {_LEAST_SHARE:.0%} of the cases of {_last(n_steps, reports.unit)} are usually in "
+        "by now. There the nowcast mostly continues the earlier trend, and cannot show a turn."
     ) * bool(n_steps)

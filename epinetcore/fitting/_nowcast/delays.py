@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epinetcore._base.types import Floats
+from epinetcore._base.types import Counts, Floats
 from epinetcore.fitting._nowcast.triangle import Triangle
 
 # In days. The pattern of the week changes slowly and needs many cases; delays may change quickly.
 _SLOW_HALF_LIFE, _FAST_HALF_LIFE = 56, 10
 # A pattern must rest on about this many cases to get half of its weight.
 _PRIOR_CASES = 10
+_DAYS_TO_SEE_WEEKDAYS = 12
 _ROUNDS = 3
 _FIRST_POWER, _DATES_TO_DOUBLE = 1.5, 4
 _SLOWEST_FALL, _UNSEEN_VARIANCE = 0.6, 1.0
@@ -43,18 +44,18 @@ def reported_shares(triangle: Triangle, n_times: int) -> Shares:
     odds[..., 0] = 0
     for cases in (*slow, *fast):
         cases[..., 0] = 0  # every case known on its own day came on that day
+    running_for = (triangle.running_for - np.arange(n_times)).clip(min=0)[:, None, None]
     if triangle.period > 1:
-        for _ in range(_ROUNDS):
-            odds = _adjusted(odds, *slow, pooled=(2,))
-            odds = _adjusted(odds, *slow, pooled=(1,))
-        odds = _adjusted(odds, *slow, pooled=())
-    odds = _adjusted(odds, *fast, pooled=(1,))
+        # In the first week or two, a busy day cannot be told from a busy weekday.
+        doubt = 0.5 ** ((running_for / _DAYS_TO_SEE_WEEKDAYS) ** 2)
+        odds = (1 + odds) ** doubt * (1 + _by_weekday(odds, *slow)) ** (1 - doubt) - 1
+    odds = _adjusted(odds, fast[0], fast[1], pooled=(1,))
 
     # A report at lag l after a delay d belongs to the date of age l + d.
     delays = np.arange(triangle.longest + 1)
     weekdays = (np.arange(triangle.period)[:, None] - delays) % triangle.period
     rises = np.log1p(odds[:, weekdays, delays])
-    rises *= _believed(rises.mean(axis=1, keepdims=True), triangle)
+    rises *= _believed(rises.mean(axis=1, keepdims=True), running_for)
     greenwood = new / ((at_risk + 0.5) * (at_risk - new + 0.5))
     within, variance = np.exp(-_beyond(rises)), _beyond(greenwood[:, 0])
     if triangle.oldest < triangle.longest:
@@ -64,16 +65,15 @@ def reported_shares(triangle: Triangle, n_times: int) -> Shares:
     return Shares(within.clip(min=_TINY), variance)
 
 
-def _believed(rises: Floats, triangle: Triangle) -> Floats:
+def _believed(rises: Floats, running_for: Counts) -> Floats:
     """How much to keep of each rise in the logarithm of the share.
 
     When reporting starts, the cases from before come in all at once, as if hardly any case were
     ever reported sooner. Taken at its word, that makes millions of a hundred cases. So the share
     may rise only as a power of the delay, until dates from after the start show otherwise.
     """
-    delays = np.arange(triangle.longest + 1)
-    n_dates = triangle.running_for - np.arange(len(rises))[:, None, None] - delays
-    power = _FIRST_POWER * 2 ** (n_dates.clip(min=0) / _DATES_TO_DOUBLE)
+    delays = np.arange(rises.shape[-1])
+    power = _FIRST_POWER * 2 ** ((running_for - delays).clip(min=0) / _DATES_TO_DOUBLE)
     steepest = power * np.log1p(1 / delays.clip(min=0.5))
     return np.asarray(steepest / np.maximum(rises, steepest))
 
@@ -101,15 +101,23 @@ def _weekday_sums(triangle: Triangle, cases: Floats, n_times: int, half_life: fl
     return np.asarray((weights[:, None] * on_weekday) @ cases)
 
 
+def _by_weekday(odds: Floats, came: Floats, so_far: Floats) -> Floats:
+    """A factor for the weekday of the report, and then one for each weekday of the date with it."""
+    for _ in range(_ROUNDS):
+        odds = _adjusted(odds, came, so_far, pooled=(2,))
+        odds = _adjusted(odds, came, so_far, pooled=(1,))
+    return _adjusted(odds, came, so_far, pooled=())
+
+
 def _adjusted(odds: Floats, came: Floats, so_far: Floats, pooled: tuple[int, ...]) -> Floats:
     """Moves the odds toward what was seen, by one factor along the pooled axes."""
     expected = so_far * odds / (1 + odds)
 
     def ratio(seen: Floats, fitted: Floats) -> Floats:
         seen, fitted = (cases.sum(axis=pooled, keepdims=True) for cases in (seen, fitted))
-        return (seen + _PRIOR_CASES) / (fitted + _PRIOR_CASES)
+        return np.asarray((seen + _PRIOR_CASES) / (fitted + _PRIOR_CASES))
 
-    return odds * ratio(came, expected) / ratio(so_far - came, so_far - expected)
+    return np.asarray(odds * ratio(came, expected) / ratio(so_far - came, so_far - expected))
 
 
 def _beyond(terms: Floats) -> Floats:

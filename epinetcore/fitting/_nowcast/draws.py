@@ -19,6 +19,7 @@ _PAST_DAYS, _LEAST_PAST = 84, 26
 _ERRORS = np.geomspace(0.01, 2, 20)
 _USUAL_ERROR, _DOUBT = 0.15, 1.2
 _DAYS_PER_ERROR = 4  # successive nowcasts err alike
+_MOST_SURPRISE = 8  # so that one wild miss does not outweigh weeks of near ones
 _CORRELATION = 0.5
 _MOST_VARIANCE = 4.0
 
@@ -51,9 +52,11 @@ def outstanding(triangle: Triangle, rng: np.random.Generator) -> Outstanding:
     due = (estimate.within[times, weekdays, reach] - shares) * exists
     came = triangle.known[ages_now, (ages_now - reach).clip(max=times)] - counts
     foreseen, settled = levels.expected * due, due / (1 - shares).clip(min=1e-6)
+    # One that had much less history than there is now says little about today's errors.
+    settled *= (1 - times / (triangle.running_for + 1)).clip(min=0)
     recent = slice(min(triangle.longest, triangle.oldest) + 1)
-    past = (values[:, recent] for values in (came, foreseen, levels.variance, settled))
-    errors = _unexplained_errors(*past, triangle.step, rng)
+    past = np.array([came, foreseen, levels.variance, settled])[..., recent]
+    errors = _unexplained_errors(past, triangle.step, rng)
 
     mean = (levels.expected * (1 - shares))[0, recent]
     factors = _factors(levels.covariance[recent, recent], errors, rng)
@@ -63,21 +66,16 @@ def outstanding(triangle: Triangle, rng: np.random.Generator) -> Outstanding:
     return Outstanding(draws, shares[0, recent], within, came.sum(axis=1), foreseen.sum(axis=1))
 
 
-def _unexplained_errors(
-    came: Floats,
-    expected: Floats,
-    variance: Floats,
-    settled: Floats,
-    step: int,
-    rng: np.random.Generator,
-) -> Floats:
+def _unexplained_errors(past: Floats, step: int, rng: np.random.Generator) -> Floats:
     """By draw and age, from their posterior. With no past to learn from, that is the prior."""
     from scipy.special import gammaln
 
+    came, expected, variance, settled = past
     size = 1 / (variance.clip(max=_MOST_VARIANCE) + _ERRORS[:, None, None] ** 2)
     odds = expected.clip(min=0.05) / size
     fits = gammaln(came + size) - gammaln(size) + came * np.log(odds)
     fits -= (came + size) * np.log1p(odds)
+    fits = np.maximum(fits - fits.max(axis=0), -_MOST_SURPRISE)
     by_age = (fits * settled).sum(axis=1) * min(1, step / _DAYS_PER_ERROR)
     # Dates of about the same age share what they show.
     places = np.log(np.arange(came.shape[1]) + 2)

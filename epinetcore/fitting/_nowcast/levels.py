@@ -54,7 +54,7 @@ def expected_levels(counts: Floats, shares: Floats, doubts: Floats, step: int) -
     shape = counts.shape
     counts, shares, doubts = (one.reshape(-1, BLOCK) for one in (counts, shares, doubts))
     priors = np.array([_prior(step, *one) for one in itertools.product(_GROWTH_RATES, _NOISES)])
-    trials = _fitted(*(np.tile(one[0], (len(priors), 1)) for one in (counts, shares)), priors)
+    trials = _fitted(counts[[0] * len(priors)], shares[[0] * len(priors)], priors)
     prior = priors[(trials.height - np.linalg.slogdet(trials.system)[1] / 2).argmax()]
 
     fit = _fitted(counts, shares, prior)

@@ -42,7 +42,9 @@ class DatedReports(Stored):
                 f"as_of must not be before the first report, {day_text(reported_on.min())}, "
                 f"got {day_text(today)}"
             )
-        dates, counts, reported_on = (one[reported_on <= today] for one in (dates, counts, reported_on))
+        dates, counts, reported_on = (
+            one[reported_on <= today] for one in (dates, counts, reported_on)
+        )
         first = int(dates.min())
         if today - first > MOST_DAYS:
             raise ValueError(
@@ -57,7 +59,9 @@ class DatedReports(Stored):
 
     def known_on(self, day: int) -> DatedReports:
         kept = self.reported_on <= day
-        return DatedReports(self.dates[kept], self.reported_on[kept], self.counts[kept], day, self.step)
+        return DatedReports(
+            self.dates[kept], self.reported_on[kept], self.counts[kept], day, self.step
+        )
 
     @property
     def unit(self) -> str:
@@ -158,7 +162,7 @@ def _last_day(dates: Counts, reported_on: Counts, counts: Counts) -> int:
 
 
 def _step(dates: Counts) -> int:
-    gaps = np.diff(np.unique(dates))
+    gaps = np.diff(np.unique(dates)).astype(np.int64)
     if len(gaps) >= 3 and ((gaps >= 28) & (gaps <= 31)).all() and (gaps != 28).any():
         raise ValueError("the reference dates are months, and a nowcast needs days or weeks")
     return 7 if len(gaps) >= 2 and not (gaps % 7).any() else 1

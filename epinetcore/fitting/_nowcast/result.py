@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epinetcore._base.arguments import real, whole
-from epinetcore._base.text import counted, shown
+from epinetcore._base.arguments import whole
+from epinetcore._base.text import counted
 from epinetcore._base.types import DataFrame, Floats, TimeLike
 from epinetcore._storage.saveable import Saveable
+from epinetcore.fitting._likelihood_profile import checked_level
 from epinetcore.fitting._nowcast.cautions import cautions
 from epinetcore.fitting._nowcast.draws import outstanding
 from epinetcore.fitting._nowcast.reports import DatedReports, day_text
@@ -146,9 +147,8 @@ class Nowcast(Saveable):
         days = days[days >= reports.reported_on[reports.counts > 0].min()]
         if not len(days):
             raise NothingToFitError(
-                f"the table is too short for a backtest, which needs about "
-                f"{counted(int(first - last + reports.today - reports.reported_on.min()) + 1, 'day')} "
-                "of reports"
+                "the table is too short for a backtest, since no earlier day has both some history "
+                "before it and nearly all of its cases in"
             )
         eventual, scores = pd.Series(reports.totals(), reports.index()), []
         # Even spacing might fall on one weekday.
@@ -208,9 +208,7 @@ def _in_words(total: pd.Series) -> str:
 
 
 def _summary(draws: Floats, level: float) -> dict[str, Floats]:
-    if not 0 < real("level", level) < 1:
-        raise ValueError(f"level must be between 0 and 1, got {shown(level)}")
-    mean, tail = draws.mean(axis=0), (1 - level) / 2
+    mean, tail = draws.mean(axis=0), (1 - checked_level(level)) / 2
     lower, upper = np.quantile(draws, [tail, 1 - tail], axis=0, method="inverted_cdf")
     # Where one more case is unlikely but possible, the mean lies just outside the quantiles.
     return {"mean": mean, "lower": np.minimum(lower, mean), "upper": np.maximum(upper, mean)}
@@ -223,7 +221,7 @@ def nowcast(
 
     The delays are estimated from the table itself. That allows for the long ones that recent dates
     cannot show yet, for the days of the week, and for gradual change. The intervals are as wide as
-    the method's own past errors on this table call for. The same table always gives the same result.
+    the method's own past errors on this table call for. They are the same every time.
 
     Parameters
     ----------

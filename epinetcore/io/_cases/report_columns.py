@@ -125,8 +125,8 @@ def _from_two_dates(
 ) -> tuple[Table, DatePairs]:
     if len(dated) < (reference is None) + (reported is None):
         raise ValueError(
-            "a table of reports needs two dates, that of the case and that of its report, or a date "
-            "and a delay; choose the columns with reference_date, and with report_date or with delay"
+            "the table needs two dates, that of the case and that of its report, or a date and a "
+            "delay; choose the columns with reference_date, and with report_date or with delay"
         )
     of_reports = [i for i in dated if _names_reports(table, i)]
     is_open = reference is None and reported is None and len(dated) == 2 and len(of_reports) != 1
@@ -184,8 +184,8 @@ def _from_delays(
     unit = delay_unit(table.header[delay], times, given)
     _describe(table, delay, f"delays in {unit}", "delay", report)
     delays, days = delays * (7 if unit == "weeks" else 1), times.values
-    pair = (days - delays, days) if is_report else (days, days + delays)
-    return table, DatePairs(*pair, [*columns, delay])
+    reference = days - delays * is_report
+    return table, DatePairs(reference, reference + delays, [*columns, delay])
 
 
 def delay_unit(name: str, times: Times, given: DateChoices) -> str:

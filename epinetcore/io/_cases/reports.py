@@ -157,7 +157,8 @@ def _find_reports(
     filters = start_reading(table, choices, report)
     dated = dated_columns(table) if delay_columns(table) else []
     dated = [i for i in dated if i not in delay_columns(table)]
-    if len(dated) == 1 and given.report_date is given.delay is choices.count is None:
+    is_long = any(one is not None for one in (given.report_date, given.delay, choices.count))
+    if len(dated) == 1 and not is_long:
         if given.reference_date is not None:
             dated = [find_column(table.header, given.reference_date, "reference_date")]
         records, pairs = read_triangle(table, dated[0], filters, given, choices, report)

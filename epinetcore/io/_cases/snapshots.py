@@ -41,7 +41,7 @@ def are_snapshots(records: Records, counts: Floats, starts: Flags, alerts: list[
         return True
     if np.count_nonzero(changes) >= _ENOUGH_RISES or is_named or len(counts) > 2 * len(firsts) + 20:
         raise ValueError(
-            f"{name} could hold the new cases of each report, or each date's total so far; {_ADVICE}"
+            f"{name} could hold each report's new cases or each date's total so far; {_ADVICE}"
         )
     alerts.append("the counts were read as each report's new cases; set cumulative if they are not")
     return False
