@@ -1,16 +1,20 @@
 """The options of the commands that read case counts."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from epinetcore._base.text import time_text
 from epinetcore.cli._options import encoding_option, gathered_options, sheet_option
-from epinetcore.io import CaseDataWarning, read_cases
+from epinetcore.io import CaseDataWarning, read_cases, read_reports
 from epinetcore.io._cases.reading import GAP_RULES
+
+_FAR_FROM_ZERO = 5  # a Poisson count with this mean is 0 in under 1% of days
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,8 @@ class CaseSource:
     where: tuple[str, ...]
     cumulative: bool | None
     corrections: str
-    gaps: str
+    gaps: str | None
+    """None leaves it to the counts."""
     dayfirst: bool | None
     year: int | None
     decimal: str | None
@@ -30,16 +35,31 @@ class CaseSource:
     member: str | None
 
     def load(self) -> Any:
+        cases = self._read(read_cases, gaps=self.gaps or "zero")
+        if self.gaps is None and any("a count left out" in note for note in cases.attrs["notes"]):
+            marked = self._read(read_cases, gaps="missing").loc[cases.index[0] : cases.index[-1]]
+            if _are_no_zeros(marked) and marked.sum() == cases.sum():
+                marked.attrs["notes"].append(
+                    "the counts around them make zeros unlikely; --gaps zero takes them for zeros"
+                )
+                return marked
+        return cases
+
+    def load_reports(self, report_date: str | None) -> Any:
+        unused = "date", "corrections", "gaps"
+        return self._read(read_reports, unused, reference_date=self.date, report_date=report_date)
+
+    def _read(self, reader: Callable[..., Any], unused: tuple[str, ...] = (), **more: Any) -> Any:
         where: dict[str, list[str]] = {}
         for condition in self.where:
             name, equals, value = condition.partition("=")
             if not equals:
                 raise click.UsageError(f"--where takes COLUMN=VALUE, got {condition!r}")
             where.setdefault(name, []).append(value)
-        options: dict[str, Any] = vars(self) | {"count": self.count or None, "where": where}
+        options = {name: value for name, value in vars(self).items() if name not in unused}
         # The warnings are among the notes, which are printed.
         with warnings.catch_warnings(action="ignore", category=CaseDataWarning):
-            return read_cases(**options)
+            return reader(**options | {"count": self.count or None, "where": where} | more)
 
     def describe(self, cases: Any) -> str:
         span = f"{time_text(cases.index[0])} to {time_text(cases.index[-1])}"
@@ -47,6 +67,18 @@ class CaseSource:
         if n_missing := int(cases.isna().sum()):
             heading += f", {n_missing:,} of them missing"
         return "\n  ".join([heading, f"from {self.path}", *cases.attrs["notes"]])
+
+
+def _are_no_zeros(cases: Any) -> bool:
+    """Whether the gaps are unreported times, rather than times without cases that were left out."""
+    is_gap = cases.isna()
+    around = np.minimum(cases.ffill(), cases.bfill())[is_gap]
+    return bool(is_gap.any() and ((cases == 0).any() or around.median() >= _FAR_FROM_ZERO))
+
+
+def _if_given(context: click.Context, option: click.Parameter, value: str) -> str | None:
+    source = context.get_parameter_source(option.name or "")
+    return None if source is click.core.ParameterSource.DEFAULT else value
 
 
 case_options = gathered_options(
@@ -88,8 +120,11 @@ case_options = gathered_options(
         "--gaps",
         type=click.Choice(GAP_RULES),
         default="zero",
-        help="Where a time has no count, give it no cases (the default), "
-        "give it a share of the next count, or mark it as missing.",
+        callback=_if_given,
+        show_default=False,
+        help="Where a time has no count, give it no cases, give it a share of the next count, or "
+        "mark it as missing. By default it has no cases, unless the other counts show that it "
+        "is missing.",
     ),
     click.option(
         "--dayfirst/--monthfirst",

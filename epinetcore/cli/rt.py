@@ -1,19 +1,23 @@
+import textwrap
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from epinetcore._reports.rt import rt_report
+from epinetcore._reports.rt import finding, listing, rt_report
 from epinetcore._reports.summary import records
 from epinetcore.cli._case_options import CaseSource, case_options
 from epinetcore.cli._output import Output, output_options
-from epinetcore.fitting import estimate_rt
+from epinetcore.fitting import nowcast
+from epinetcore.fitting._renewal.analysis import NOISE_RULES, analyse_rt
 from epinetcore.io._sequences import read_serial_interval
 
 _CAPTION = (
-    "The mean number of people that each case infects, with its 95% credible interval. Cases are "
-    "rising while it is above the dashed line at 1."
+    "Above, the local cases. Below, the mean number of people that each case infects, with its 95% "
+    "credible interval. Cases are rising while it is above the dashed line at 1. Do not rely on "
+    "hollow points."
 )
 
 
@@ -37,43 +41,130 @@ _CAPTION = (
 @click.option(
     "--prior-sd", default=5.0, help="The standard deviation of the gamma prior distribution of R_t."
 )
+@click.option(
+    "--imported",
+    metavar="COLUMN[=VALUE]",
+    help="Take the cases that were infected elsewhere from this column, in addition to the local "
+    "ones in --count. With a value, such as origin=abroad, those rows are the imported cases.",
+)
+@click.option(
+    "--reporting-delay",
+    metavar="DISTRIBUTION",
+    help="Correct the last days for this distribution of the days from a case's date to its "
+    "report, with the last date as today. Give 0 to declare the counts complete.",
+)
+@click.option(
+    "--delay-error", default=0.1, help="The relative standard error of the length of that delay."
+)
+@click.option(
+    "--reports",
+    is_flag=True,
+    help="FILE has a date of report beside each case's own date. Nowcast the last days first, as "
+    "`epinetcore nowcast` does.",
+)
+@click.option(
+    "--report-date", metavar="COLUMN", help="With --reports, the column of the dates of report."
+)
+@click.option(
+    "--as-of", metavar="DATE", help="With --reports, use only what was reported by this date."
+)
+@click.option("--weekly", is_flag=True, help="The counts are weekly totals, but have no dates.")
+@click.option(
+    "--week-ending",
+    is_flag=True,
+    help="The date of a weekly total is the last day of its week, rather than the first.",
+)
+@click.option(
+    "--noise",
+    type=click.Choice(NOISE_RULES),
+    default="auto",
+    help="'poisson' assumes Poisson counts, as EpiEstim does. 'estimated' takes out a weekday "
+    "pattern and widens the intervals to fit the scatter. 'auto' does that if the counts need it.",
+)
 @output_options
 def rt(
     source: CaseSource,
     output: Output,
     serial_interval: Any,
     serial_table: Path | None,
+    imported: str | None,
+    reports: bool,
+    report_date: str | None,
+    as_of: str | None,
+    week_ending: bool,
     **settings: Any,
 ) -> None:
-    """Estimate the reproduction number over time, R_t, from the daily case counts in FILE.
+    """Estimate the reproduction number over time, R_t, from the daily or weekly counts in FILE.
 
     Cases are rising while R_t is above 1. The method is that of Cori et al. (2013), as in EpiEstim.
-    It needs the serial interval, from --serial-interval or --serial-table.
+    It needs the serial interval, from --serial-interval or --serial-table. If the latest cases are
+    still being reported, give --reporting-delay or --reports.
     """
     if (serial_interval is None) == (serial_table is None):
         raise click.UsageError("give either --serial-interval MEAN,SD or --serial-table FILE")
     interval = serial_interval if serial_table is None else read_serial_interval(serial_table)
-    cases = source.load()
-    table = estimate_rt(cases, interval, **settings)
+    arrivals = None
+    if reports or report_date is not None or as_of is not None:
+        if imported is not None or week_ending or settings["reporting_delay"] is not None:
+            raise click.UsageError(
+                "--reports goes with none of --imported, --week-ending and --reporting-delay"
+            )
+        table = source.load_reports(report_date)
+        cases: Any = nowcast(table, as_of)
+        counts = cases.to_frame().reported
+        counts.attrs["notes"] = table.attrs["notes"]
+    else:
+        cases = counts = source.load()
+        if imported is not None:
+            cases, arrivals = _local_and_imported(source, counts, imported)
+        if week_ending:
+            cases, arrivals = _by_first_day(cases, arrivals)
+    analysis = analyse_rt(cases, interval, imported=arrivals, **settings)
 
-    def draw(ax: Any) -> None:
-        from epinetcore.plots.cases import reproduction_number
+    def draw(figure: Any) -> None:
+        from epinetcore.plots.rt import rt_under_counts
 
-        reproduction_number(table, ax)
+        rt_under_counts(analysis.table, analysis.days, figure)
 
-    output.table("rt.csv", table.reset_index)
-    output.figure("rt.png", draw, _CAPTION)
-    shown = table[["mean", "lower", "upper"]].assign(
-        note=table.uninformed.map({True: "uninformed", False: ""})
-    )
-    listing = shown.rename_axis(None).to_string(
-        max_rows=40, min_rows=30, float_format="{:.2f}".format
-    )
-    text = (
-        f"{source.describe(cases)}\n\nR_t with 95% intervals, by the last day of each window; "
-        f"{table.uninformed.sum()} of {len(table)} are hardly informed by the data\n"
-        f"{listing}"
-    )
-    summary = {"notes": cases.attrs["notes"], **settings, "windows": records(table.reset_index())}
-    report = partial(rt_report, table, settings, str(source.path), source.describe(cases), interval)
-    output.finish(text, summary, report)
+    output.table("rt.csv", analysis.table.reset_index)
+    output.panels("rt.png", (6.8, 5.8), draw, _CAPTION)
+    paragraphs, remarks = finding(analysis, settings["window"]), analysis.remarks
+    rows = listing(analysis).drop(columns="cases").rename_axis(None)
+    account = source.describe(counts)
+    text = [
+        *(textwrap.fill(one, 100, break_on_hyphens=False) for one in [*paragraphs, *remarks]),
+        account,
+        "R_t with 95% intervals, by the last day of each window\n"
+        + rows.to_string(max_rows=40, min_rows=30, float_format="{:.2f}".format, na_rep="-"),
+    ]
+    summary = {
+        "finding": " ".join(paragraphs),
+        "remarks": remarks,
+        "notes": counts.attrs["notes"],
+        **settings,
+        "noise": analysis.noise,
+        "windows": records(analysis.table.reset_index()),
+    }
+    report = partial(rt_report, analysis, settings, str(source.path), account, interval)
+    output.finish("\n\n".join(text), summary, report)
+
+
+def _local_and_imported(source: CaseSource, counts: Any, imported: str) -> tuple[Any, Any]:
+    sparse = replace(source, gaps=source.gaps or "zero")  # most days have no imported case
+    if "=" in imported:
+        arrivals = replace(sparse, where=(*source.where, imported)).load()
+        return counts - arrivals.reindex(counts.index, fill_value=0), arrivals
+    arrivals = replace(sparse, count=(imported,)).load()
+    if arrivals.name in counts.name.split("+"):
+        raise click.UsageError(
+            f"the column {arrivals.name!r} cannot hold both the local and the imported cases; "
+            "name the local ones with --count"
+        )
+    return counts, arrivals
+
+
+def _by_first_day(cases: Any, arrivals: Any) -> list[Any]:
+    weeks = cases.index
+    if weeks.dtype.kind != "M" or len(weeks) < 2 or (weeks[1] - weeks[0]).days != 7:
+        raise click.UsageError("--week-ending needs counts whose dates are a week apart")
+    return [None if one is None else one.shift(-6, freq="D") for one in (cases, arrivals)]

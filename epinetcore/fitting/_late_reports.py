@@ -62,7 +62,9 @@ def incomplete_tail(observed: Observed, reported: Floats | None = None) -> int:
         gain = scores[~is_late].min() - scores.min()
         if gain / np.sqrt(1 + doubt * gain) < _EVIDENCE:
             return 0
-    return int((shares[scores.argmin()] < _NEARLY_COMPLETE).sum())
+    # A long, shallow shortfall hides well in the trend, so the longest delay that fits is taken.
+    lengths = (shares[scores < scores.min() + 2] < _NEARLY_COMPLETE).sum(axis=1)
+    return min(int(lengths.max()), 2 * n // 3)
 
 
 def _keeps_pace(counts: Floats, week: int) -> bool:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from epinetcore._base.types import Floats
+from epinetcore._base.types import Flags, Floats
 from epinetcore.fitting._renewal.inputs import Incidence
 from epinetcore.fitting._renewal.sums import infectiousness, ratio, window_sums
-from epinetcore.fitting._renewal.unseen import Completed
+from epinetcore.fitting._renewal.unseen import Completed, bias_from_earlier_cases
 from epinetcore.fitting._renewal.weekly import daily_shares
 
 
@@ -41,7 +42,9 @@ class Days:
     imported: Completed
 
     @classmethod
-    def of(cls, incidence: Incidence, renewal: Renewal, in_time: Floats, pattern: Floats) -> Days:
+    def of(
+        cls, incidence: Incidence, renewal: Renewal, in_time: Floats, pattern: Floats | int = 1
+    ) -> Days:
         """`in_time` is the share of each day's cases that is reported, `pattern` its weekday's."""
         step, counts = incidence.step, incidence.local.counts
         shape = np.full((len(counts), step), 1 / step)
@@ -66,13 +69,24 @@ class Days:
     def caused(self) -> Floats:
         return window_sums(self.reported, self.renewal.window)
 
+    @cached_property
+    def exposure(self) -> Floats:
+        """The reports that each day would have if R were 1."""
+        return self.shares * infectiousness(self.cases, self.renewal.chances)
+
     @property
     def causing(self) -> Floats:
-        return self.renewal.caused_by(self.cases, self.shares)
+        return window_sums(self.exposure, self.renewal.window)
 
     @property
     def mean(self) -> Floats:
         return self.renewal.mean(self.caused, self.causing)
+
+    def bias_from_earlier_cases(self, first: int) -> tuple[Floats, Flags]:
+        """`first` is the first day with a count."""
+        counts = self.local.counts[first:], self.imported.counts[first:]
+        bias, is_early = bias_from_earlier_cases(*counts, self.renewal.chances, self.renewal.window)
+        return np.pad(bias, (first, 0)), np.pad(is_early, (first, 0))
 
     def variance_from_filling(self, dispersion: Floats) -> Floats:
         """The relative variance of each window's estimate, from the cases that were filled in."""

@@ -9,6 +9,7 @@ from epinetcore.fitting._renewal.days import Days
 from epinetcore.fitting._renewal.sums import ratio, window_sums
 
 _LEAST_CASES = 12  # Cori et al.'s rule: a posterior coefficient of variation of at most 0.3
+_MOST_VARIATION = 0.5  # past this, the interval spans a factor of eight
 _LEAST_REPORTED = 0.15
 _HARMLESS_BIAS = 0.01, 0.03  # between these, a bias matters from half a standard deviation on
 
@@ -41,5 +42,5 @@ def doubts(
         "unreported": reported < _LEAST_REPORTED,
         "earlier cases": bias > (np.sqrt(variance) / 2).clip(*_HARMLESS_BIAS),
         "few cases": is_few | is_early | (causing < 1),
-        "too uncertain": variance > 1 / (_LEAST_CASES - 1e-9),
+        "too uncertain": variance > _MOST_VARIATION**2,
     }

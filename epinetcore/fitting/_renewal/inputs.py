@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from epinetcore._base.text import time_text
-from epinetcore._base.types import Floats
+from epinetcore._base.types import Flags, Floats
 from epinetcore.fitting._nowcast import Nowcast
 from epinetcore.fitting._observed import Observed
 from epinetcore.fitting._series import NothingToFitError, counts_with_gaps
@@ -24,12 +24,16 @@ class Incidence:
     imported: Floats
     draws: Floats | None
     """From a nowcast: rows of counts that `local` may turn out to be."""
+    arrived: Floats
+    """From a nowcast: the share of each count of `local` that has been reported. Otherwise 1."""
 
     @classmethod
     def of(cls, cases: Any, imported: Any, weekly: bool, window: int) -> Incidence:
-        draws = None
+        draws, arrived = None, 1.0
         if isinstance(cases, Nowcast):
-            cases, draws = cases.to_frame()["mean"], cases._draws
+            frame = cases.to_frame()
+            cases, draws = frame["mean"], cases._draws
+            arrived = (frame.reported / cases).where(cases > 0, 1).to_numpy()
         local = Observed.of("cases", cases, 2) if imported is None else _even_if_zero(cases)
         local = replace(local, step=_days_per_count(local, weekly, window))
         least = 1 + -(-window // int(local.step))
@@ -44,11 +48,15 @@ class Incidence:
                     "intervals of R_t hold only for numbers of cases, not for rates or averages",
                     stacklevel=4,
                 )
-        return cls(local, arrivals, draws)
+        return cls(local, arrivals, draws, arrived * np.ones(len(local)))
 
     @property
     def step(self) -> int:
         return int(self.local.step)
+
+    @property
+    def known_days(self) -> Flags:
+        return np.repeat(self.local.known, self.step)
 
     def days(self) -> Any:
         """An index with every day. A week is dated by its first day, and week 1 starts on day 1."""

@@ -7,11 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from epinetcore._base.types import Flags, Floats
+from epinetcore.fitting._renewal.days import Days
+from epinetcore.fitting._renewal.inputs import Incidence
 from epinetcore.fitting._renewal.sums import nearby_sums, ratio
 
 # Habits of reporting change, so both are estimated from the counts near each day.
 _PATTERN_WEEKS = 8
 _SCATTER_COUNTS = {1: 42, 7: 16}  # by the days per count
+_SIGNIFICANCE = {1: 0.01, 7: 0.2}  # weekly totals are few, and seldom Poisson
 _QUIET_DAY = 0.1  # a weekday with a smaller factor has no reports to speak of
 
 
@@ -55,14 +58,6 @@ class WeekdayPattern:
         applies = shows[:, None] & is_seen
         factors = np.where(applies, ratio(means, average, 1), 1)
         return cls(factors.ravel()[-n:], (applies * ratio(np.ones(1), weeks)).ravel()[-n:])
-
-    @property
-    def is_common(self) -> bool:
-        return bool((self.error > 0).mean() > 0.2)
-
-    @property
-    def reporting_days(self) -> Flags:
-        return self.factors >= _QUIET_DAY
 
 
 @dataclass(frozen=True)
@@ -108,13 +103,50 @@ class Scatter:
 
         # One abrupt change in R_t is not noise. Trios overlap, which halves their information.
         mean = squares.clip(max=8).mean()
-        is_clear = mean > 1.3 and chdtrc(len(y) / 2, mean * len(y) / 2) < 0.01
+        is_clear = mean > 1.3 and chdtrc(len(y) / 2, mean * len(y) / 2) < _SIGNIFICANCE[step]
         everywhere = np.interp(np.arange(len(counts)), middle, dispersion)
         return cls(everywhere, max(span / 2, 3), bool(is_clear or squares.max() > 100))
+
+
+@dataclass(frozen=True)
+class Noise:
+    pattern: WeekdayPattern
+    dispersion: Floats
+    """By day."""
+    freedom: float
+    is_estimated: bool
+    is_called_for: bool
+
+    @classmethod
+    def poisson(cls, n_days: int) -> Noise:
+        return cls(WeekdayPattern.none(n_days), np.ones(n_days), np.inf, False, False)
+
+    @classmethod
+    def of(
+        cls, incidence: Incidence, days: Days, in_time: Floats, usable: Flags, is_early: Flags
+    ) -> Noise:
+        """The weekday pattern, and the scatter that is left without it."""
+        step, pattern = incidence.step, WeekdayPattern.none(len(usable))
+        if step == 1:
+            pattern = WeekdayPattern.of(days.local.counts, usable & (in_time > 0.8))
+            days = Days.of(incidence, days.renewal, in_time, pattern.factors)
+        usable = usable & ~is_early & (pattern.factors >= _QUIET_DAY) & (in_time > 0.3)
+        scatter = Scatter.of(
+            days.reported.reshape(-1, step).sum(axis=1),
+            days.exposure.reshape(-1, step).sum(axis=1),
+            pattern.error[::step],
+            usable.reshape(-1, step).all(axis=1) & (incidence.arrived > 0.5),
+            step,
+        )
+        is_called_for = scatter.is_excessive or bool((pattern.error > 0).mean() > 0.2)
+        dispersion = np.repeat(scatter.dispersion, step)
+        return cls(pattern, dispersion, scatter.freedom, True, is_called_for)
 
     def widening(self, level: float) -> float:
         """The factor on a variance that turns a normal interval into Student's."""
         from scipy.special import ndtri, stdtrit
 
+        if self.freedom == np.inf:
+            return 1
         upper = max((1 + level) / 2, 0.6)
-        return float((stdtrit(min(self.freedom, 1e6), upper) / ndtri(upper)) ** 2)
+        return float((stdtrit(self.freedom, upper) / ndtri(upper)) ** 2)
