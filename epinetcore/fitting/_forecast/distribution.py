@@ -28,6 +28,8 @@ class ForecastDistribution(Stored):
 
     @classmethod
     def mixture(cls, parts: list[tuple[float, ForecastDistribution]]) -> ForecastDistribution:
+        if len(parts) == 1:
+            return parts[0][1]
         return cls(
             np.concatenate([weight * part.weights for weight, part in parts]),
             np.concatenate([part.centres for _, part in parts]),
@@ -45,7 +47,7 @@ class ForecastDistribution(Stored):
         centres, spreads = self.centres[:, :, None], self.spreads[:, :, None]
         each = centres + spreads * stdtrit(DEGREES_OF_FREEDOM, chances)
         low, high = each.min(axis=0), each.max(axis=0)
-        for _ in range(24 if len(each) > 1 else 0):
+        for _ in range(20 if len(each) > 1 else 0):
             middle = (low + high) / 2
             below = self.weights @ _t_cdf((middle - centres) / spreads).reshape(len(each), -1)
             is_low = below.reshape(middle.shape) < chances

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ _LARGEST_COUNT = 1e15
 
 
 def history_of(cases: Any) -> Observed:
-    """Unlike a fit, a forecast takes negative corrections, nothing but zeros, and a single count."""
+    """Unlike a fit, a forecast takes negative corrections, nothing but zeros, or one count."""
     import pandas as pd
 
     is_flat = isinstance(cases, list | tuple | pd.Series) and np.asarray(cases, object).ndim == 1
@@ -30,11 +29,40 @@ def history_of(cases: Any) -> Observed:
         )
     if not (counts >= 0).any():
         raise NothingToFitError("cases has no count of 0 or more, so there is nothing to go by")
-    index = cases.index if isinstance(cases, pd.Series) else pd.RangeIndex(len(counts))
+    if not isinstance(cases, pd.Series):
+        return Observed(counts, pd.RangeIndex(len(counts), name="step"), 1.0, "step")
+    index = cases.index
+    if isinstance(index, pd.DatetimeIndex) and index.tz is None and len(index) > 1:
+        # The usual case, for which the general check takes as long as the forecast itself.
+        days = np.diff(index.to_numpy()) / np.timedelta64(1, "D")
+        if days[0] in (1, 7) and (days == days[0]).all():
+            return Observed(
+                counts, index if index.name else index.rename("date"), days[0].item(), "day"
+            )
     if len(counts) == 1:
         counts, index = np.append(np.nan, counts), _with_the_time_before(index)
     times = Observed.of("cases", pd.Series(np.ones(len(counts)), index, copy=False), least=1)
-    return replace(times, counts=counts)
+    return Observed(counts, times.index, times.step, times.unit)
+
+
+def times_after(index: Any, steps: int) -> Any:
+    """Dates go by the clock on the wall, so a change to summer time does not shift them."""
+    import pandas as pd
+
+    if isinstance(index, pd.RangeIndex):
+        first = index[-1] + index.step
+        return pd.RangeIndex(first, first + steps * index.step, index.step, name=index.name)
+    zone = getattr(index, "tz", None)
+    before, last = (index if zone is None else index.tz_localize(None)).to_numpy()[-2:]
+    if index.dtype.kind in "iu":  # a narrow type could overflow
+        before, last = int(before), int(last)
+    times = last + (last - before) * np.arange(1, steps + 1)
+    if times[-1] <= last or (steps > 1 and (times[1:] <= times[:-1]).any()):
+        raise ValueError(f"{steps:,} steps would run past the latest date that can be held")
+    following = pd.Index(times, name=index.name)
+    if zone is None:
+        return following
+    return following.tz_localize(zone, ambiguous=np.ones(steps, bool), nonexistent="shift_forward")
 
 
 def _with_the_time_before(index: Any) -> Any:

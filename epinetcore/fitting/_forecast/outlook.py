@@ -1,8 +1,7 @@
-"""A forecast's distribution, with due doubt about the last counts, and the cautions to go with it."""
+"""A forecast's distribution, with due doubt about the last counts, and its cautions."""
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,9 @@ from epinetcore.fitting._forecast.prediction import Prediction, predict
 from epinetcore.fitting._late_reports import incomplete_tail
 from epinetcore.fitting._observed import Observed
 
-_FALL_IS_REAL = 0.4  # the weight of a fall that looks like late reports
+# How much of a tail that looks incomplete to leave out, and with what weight. None of it, since the
+# fall may be real, and twice as many days, since late reports reach further back than they show.
+_READINGS = {1: [(0, 0.5), (1, 0.5)], 7: [(0, 0.2), (1, 0.4), (2, 0.4)]}
 _NOWCAST_DRAWS = 40
 _FEW_COUNTS = {1: 8, 7: 21}
 _FAR_WEEKS = 4
@@ -30,22 +31,28 @@ class Outlook(NamedTuple):
 def outlook_of_counts(history: Observed, steps: int) -> Outlook:
     counts, period = history.counts, counts_to_a_week(history)
     as_reported = predict(counts, period, steps)
-    distribution, cautions = as_reported.distribution, _about_the_end(as_reported)
+    cautions = _about_the_series(counts, period, steps)
     known = np.where(counts >= 0, counts, np.nan)
-    n_incomplete = incomplete_tail(replace(history, counts=known, step=7 / period))
-    known[len(known) - n_incomplete :] = np.nan
-    if n_incomplete > as_reported.n_skipped and (known >= 0).any():
-        without = predict(known, period, steps).distribution
-        parts = [(_FALL_IS_REAL, distribution), (1 - _FALL_IS_REAL, without)]
-        distribution = ForecastDistribution.mixture(parts)
-        cautions = [
-            f"{_the_last(n_incomplete, 'looks', 'look')} incompletely reported. The forecast leans "
-            "on the earlier counts, and its intervals also allow for a real fall. If reports do "
-            "come late, forecast from a nowcast."
-        ]
-    else:
-        n_incomplete = as_reported.n_skipped
-    return Outlook(distribution, n_incomplete, cautions + _about_the_series(counts, period, steps))
+    known[as_reported.spikes] = np.nan  # or the return from a spike would look like a fall
+    n_incomplete = 0
+    if period > 1 or _falls_short(known[known >= 0]):
+        n_incomplete = incomplete_tail(Observed(known, history.index, 7 / period, "day"))
+    if n_incomplete <= as_reported.n_skipped or not (known[:-n_incomplete] >= 0).any():
+        cautions = _about_the_end(as_reported) + cautions
+        return Outlook(as_reported.distribution, as_reported.n_skipped, cautions)
+
+    parts = []
+    for multiple, weight in _READINGS[period]:
+        end = max(len(known) - multiple * n_incomplete, int((known >= 0).argmax()) + 1)
+        earlier = np.where(np.arange(len(known)) < end, known, np.nan)
+        prediction = predict(earlier, period, steps) if multiple else as_reported
+        parts.append((weight, prediction.distribution))
+    caution = (
+        f"{_the_last(n_incomplete, 'looks', 'look')} incompletely reported. The forecast leans on "
+        "the earlier counts, and its intervals also allow for a real fall. If reports do come "
+        "late, it may still be too low, and it is better to forecast from a nowcast."
+    )
+    return Outlook(ForecastDistribution.mixture(parts), n_incomplete, [caution, *cautions])
 
 
 def outlook_of_draws(history: Observed, draws: Floats, steps: int) -> Outlook:
@@ -58,6 +65,14 @@ def outlook_of_draws(history: Observed, draws: Floats, steps: int) -> Outlook:
     n_open = len(is_open) - 1 - int(np.flatnonzero(np.append(True, ~is_open[1:]))[-1])
     cautions = _about_the_series(history.counts, period, steps)
     return Outlook(ForecastDistribution.mixture(parts), n_open, cautions)
+
+
+def _falls_short(weekly: Floats) -> bool:
+    """Of 0.8 of the week before, with half its growth. If not, the costly test can be spared."""
+    if len(weekly) < 3:
+        return False
+    earlier, before, last = (weekly[-3:] + 0.5).tolist()
+    return bool(last < 0.8 * before * (before / earlier) ** 0.5)
 
 
 def _the_last(number: int, singular: str, plural: str) -> str:
@@ -93,8 +108,8 @@ def _about_the_series(counts: Floats, period: int, steps: int) -> list[str]:
     elif n_used < _FEW_COUNTS[period]:
         cautions.append(
             f"There {'is' if n_used == 1 else 'are'} only {counted(n_used, 'count')} since the "
-            "first case, so the intervals rest mostly on what is usual in epidemics. A new outbreak "
-            "that keeps growing exponentially will outrun them."
+            "first case, so the intervals rest mostly on what is usual in epidemics. A new "
+            "outbreak that keeps growing exponentially will outrun them."
         )
     if steps > _FAR_WEEKS * period:
         cautions.append(

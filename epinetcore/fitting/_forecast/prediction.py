@@ -6,19 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epinetcore._base.types import Flags, Floats
+from epinetcore._base.types import Counts, Flags, Floats
 from epinetcore.fitting._forecast.distribution import ForecastDistribution
+from epinetcore.fitting._forecast.past_errors import PastErrors
 from epinetcore.fitting._forecast.reporting import WEEKS_SKIPPED, Reporting
-from epinetcore.fitting._forecast.scale import POWER, counting_noise, to_counts, to_root
-from epinetcore.fitting._forecast.smoothing import BY_PERIOD, MEMORY, damped_trends
+from epinetcore.fitting._forecast.scale import counting_noise, to_counts, to_root
+from epinetcore.fitting._forecast.smoothing import BY_PERIOD, damped_trends
 
 _WEEKS_MEASURED = 12  # further ahead, intervals stay as they are then
-_SHORT_MEMORY, _SHORT_SHARE = 0.6, 0.4  # errors come in spells, so the latest count extra
-_USUAL_DRIFT = 0.3  # an epidemic's error a week ahead, on the log scale, until its own are known
-_USUAL_WEIGHT = 2.0  # in errors
-_SPREAD_PER_ERROR = 0.9
-_FEW = 3.0
-_LEAST_SPREAD = 0.71  # in Poisson standard deviations: 95% intervals are then as wide as Poisson's
+_WEEKS_OF_TREND = 52  # by when none of it is left
+_JUMP_IS_REAL = 0.5
 _SPIKE, _JUMP = 2.0, 4.0  # in usual changes from one count to the next
 
 
@@ -27,6 +24,8 @@ class Prediction(NamedTuple):
     n_skipped: int
     """How many of the last counts look like skipped reports, beyond what is usual for the days."""
     ends_in_a_jump: bool
+    spikes: Counts
+    """The positions of lone counts that are far out of line."""
 
 
 def predict(counts: Floats, period: int, steps: int) -> Prediction:
@@ -34,24 +33,27 @@ def predict(counts: Floats, period: int, steps: int) -> Prediction:
     end = int(np.flatnonzero(counts >= 0)[-1]) + 1
     unknown = len(counts) - end
     reporting = Reporting.of(_recent(counts[:end], period), period)
-    roots, is_origin = _without_spikes(to_root(reporting.steady()), reporting.is_reported)
+    roots = to_root(reporting.steady())
+    usual_change = _usual_change(roots)
 
     # Where the last counts can be read in two ways, the forecast is a mixture of both.
     readings = [(1.0, roots)]
-    if (tamed := _without_last_jump(roots)) is not None:
-        readings = [(0.5, roots), (0.5, tamed)]
+    if ends_in_a_jump := _ends_in_a_jump(roots, usual_change):
+        readings = [(_JUMP_IS_REAL, roots), (1 - _JUMP_IS_REAL, np.append(roots[:-1], roots[-2]))]
     n_skipped = len(reporting.counts) - len(roots)
     weeks_without_cases = reporting.factors[len(roots) :].sum() / period
     if is_unusual := weeks_without_cases >= 0.5:
         chance = min(weeks_without_cases / (WEEKS_SKIPPED + 1), 0.9) ** 2
         readings = [(weight * (1 - chance), values) for weight, values in readings]
         readings.append((chance, np.append(roots, to_root(np.zeros(n_skipped)))))
-    parts = [
-        (weight, _extrapolate(values, is_origin, reporting, unknown + np.arange(steps)))
-        for weight, values in readings
-    ]
+
+    parts, beyond = [], unknown + np.arange(steps)
+    smoothed = [_without_spikes(values, usual_change) for _, values in readings]
+    for (weight, values), smooth in zip(readings, smoothed, strict=True):
+        parts.append((weight, _extrapolate(smooth, smooth != values, reporting, beyond)))
+    spikes = end - len(reporting.counts) + np.flatnonzero(smoothed[0] != roots)
     distribution = ForecastDistribution.mixture(parts)
-    return Prediction(distribution, n_skipped * int(is_unusual), tamed is not None)
+    return Prediction(distribution, n_skipped * int(is_unusual), ends_in_a_jump, spikes)
 
 
 def _recent(counts: Floats, period: int) -> Floats:
@@ -62,86 +64,58 @@ def _recent(counts: Floats, period: int) -> Floats:
 
 
 def _usual_change(roots: Floats) -> float:
-    changes = np.sort(np.abs(np.diff(roots[-52:])))
+    """From one value to the next. In a very short series, no change is unusual."""
+    if len(roots) < 5:
+        return np.inf
+    changes = np.sort(np.abs(roots[1:] - roots[:-1])[-52:])
     return float(changes[len(changes) // 2] + counting_noise(to_counts(roots[-2])))
 
 
-def _without_spikes(roots: Floats, is_reported: Flags) -> tuple[Floats, Flags]:
-    """A value far beyond both its neighbours gives way to their mean.
-
-    The flags mark the values that were known at their own time, and so can start a past forecast.
-    """
-    is_origin = is_reported.copy()
-    if len(roots) < 5:
-        return roots, is_origin
-    low, high = np.minimum(roots[:-2], roots[2:]), np.maximum(roots[:-2], roots[2:])
-    is_spike = np.maximum(roots[1:-1] - high, low - roots[1:-1]) > _SPIKE * _usual_change(roots)
-    is_origin[1 : len(roots) - 1] &= ~is_spike
-    inner = np.where(is_spike, (low + high) / 2, roots[1:-1])
-    return np.concatenate([roots[:1], inner, roots[-1:]]), is_origin
+def _without_spikes(roots: Floats, usual_change: float) -> Floats:
+    """A value far beyond both its neighbours gives way to the nearer of them."""
+    before, after = roots.copy(), roots.copy()
+    before[1:], after[:-1] = roots[:-1], roots[1:]
+    between = np.minimum(np.maximum(roots, np.minimum(before, after)), np.maximum(before, after))
+    return np.where(np.abs(roots - between) > _SPIKE * usual_change, between, roots)
 
 
-def _without_last_jump(roots: Floats) -> Floats | None:
-    """If the last value is far out of line, the series as it would be were that a mere spike."""
-    if len(roots) < 5:
-        return None
-    low, high = sorted([roots[-2], 2 * roots[-2] - roots[-3]])
-    if max(low - roots[-1], roots[-1] - high) <= _JUMP * _usual_change(roots):
-        return None
-    return np.append(roots[:-1], roots[-2])
+def _ends_in_a_jump(roots: Floats, usual_change: float) -> bool:
+    """Whether the last value is far from both the two before it and the line through them."""
+    if len(roots) < 3:
+        return False
+    earlier, before, last = roots[-3:].tolist()
+    return bool(abs(last - before) - abs(before - earlier) > _JUMP * usual_change)
 
 
 def _extrapolate(
-    roots: Floats, is_origin: Flags, reporting: Reporting, beyond: np.ndarray
+    roots: Floats, is_spike: Flags, reporting: Reporting, beyond: Counts
 ) -> ForecastDistribution:
     """`beyond` holds the times to forecast, as 0 for the one just after `reporting`'s last."""
     n, period = len(reporting.counts), reporting.period
-    horizons = n - len(roots) + 1 + beyond
-    horizons = np.minimum(horizons, 52 * period)  # by when no trend is left
+    horizons = np.minimum(n - len(roots) + 1 + beyond, _WEEKS_OF_TREND * period)
     measured = np.arange(1, min(horizons[-1], _WEEKS_MEASURED * period) + 1)
-    paths = damped_trends(roots, period, int(horizons[-1]))
+    paths = to_counts(damped_trends(roots, period, int(horizons[-1])))
+    factors = reporting.factors_if_reported()
 
-    # A count that does come holds the cases of its weekday's skipped reports too.
-    factors = np.minimum(reporting.factors / np.maximum(1 - reporting.skip_chances, 0.1), 7)
-    factors = np.append(np.ones(period), factors if period > 1 else np.ones(n))
+    # A past forecast takes its weekday's factor from the last such day up to its origin.
     targets = np.arange(len(roots))[:, None] + measured
-    last_such_day = targets - period * -(-measured // period)
-    past = to_root(to_counts(paths[:, : len(measured)]) * factors[period + last_such_day])
-    is_scored = (targets < n) & is_origin[: len(roots), None]
+    past = paths[:, : len(measured)] * factors[targets - (measured - 1) // period * period]
+    # A value that was filled in with hindsight cannot start one.
+    is_scored = (targets < n) & (reporting.is_reported[: len(roots)] & ~is_spike)[:, None]
     targets = np.minimum(targets, n - 1)
-    is_scored &= reporting.is_reported[targets]
-    errors = np.abs(to_root(np.fmax(reporting.counts, 0))[targets] - past)
+    errors = PastErrors(
+        np.abs(to_root(np.fmax(reporting.counts, 0))[targets] - to_root(past)),
+        is_scored & reporting.is_reported[targets],
+        (n - 1 - targets) / period,
+        period,
+    )
 
     weekdays = beyond % period - period
-    expected = to_counts(paths[-1, horizons - 1]) * factors[weekdays]
-    column = np.minimum(horizons, len(measured)) - 1
-    spreads = _spreads(errors, is_scored, targets, period, column, expected, n)
+    expected = paths[-1, horizons - 1] * factors[weekdays]
+    spreads = errors.spreads(
+        paths[-1, : len(measured)], np.minimum(horizons, len(measured)), expected
+    )
     chances = np.append(np.zeros(period), reporting.skip_chances)[weekdays]
     is_whole = not (reporting.counts % 1 > 0).any()
     centres = to_root(expected)
     return ForecastDistribution(np.ones(1), centres[None], spreads[None], chances, is_whole)
-
-
-def _spreads(
-    errors: Floats,
-    is_scored: Flags,
-    targets: np.ndarray,
-    period: int,
-    column: np.ndarray,
-    expected: Floats,
-    n: int,
-) -> Floats:
-    """For each step, from the past errors in its `column` and from what is usual in epidemics."""
-    noise = counting_noise(expected)
-    drift = POWER * to_root(expected) * _USUAL_DRIFT * ((column + 1) / period) ** 0.8
-    usual = np.hypot(0.8 * noise, drift)
-    spreads, weeks_ago = np.zeros(len(expected)), np.arange(n)[::-1] / period
-    for memory, share in (_SHORT_MEMORY, _SHORT_SHARE), (MEMORY, 1 - _SHORT_SHARE):
-        # The errors of neighbouring days are much alike, so a week's count for less than seven.
-        weights = is_scored * (memory**weeks_ago / period**0.5)[targets]
-        evidence = weights.sum(axis=0)[column]
-        own = np.maximum((weights * errors).sum(axis=0)[column] / (evidence + 1e-12), 0.8 * noise)
-        spreads += share * usual * (own / usual) ** (evidence / (evidence + _USUAL_WEIGHT))
-    # As in a t test, a spread that rests on few errors may well be too small.
-    spreads *= _SPREAD_PER_ERROR * np.sqrt(1 + _FEW / (evidence + 1))
-    return np.maximum(spreads, _LEAST_SPREAD * noise)

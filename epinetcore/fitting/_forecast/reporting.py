@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,22 +34,33 @@ class Reporting:
     def of(cls, counts: Floats, period: int) -> Reporting:
         is_known = ~np.isnan(counts)
         skipped = _skipped(counts, period)
-        # A few reports that came on time are assumed, so that one skip is not yet a habit.
-        chances = fading_sum(skipped, _SKIP_MEMORY) / (fading_sum(is_known, _SKIP_MEMORY) + 3)
-        factors = np.ones(len(counts))
+        factors, habits = np.ones(len(counts)), np.zeros(len(counts))
         if period > 1 and len(counts) >= 2 * period:
-            chances = (_by_weekday(skipped) + 0.3 * chances) / (_by_weekday(is_known) + 0.3)
             factors = _weekday_factors(counts)
+            habits = _by_weekday(skipped) / (_by_weekday(is_known) + 0.12)  # never quite sure
+        # Skips that are no habit of their weekday may come on any day. A few reports that came on
+        # time are assumed, so that one skip in a short series does not count for too much.
+        strays, known = fading_sum(np.array([skipped * (1 - habits), is_known]), _SKIP_MEMORY)
+        chances = habits + (1 - habits) * strays / (known + 3)
         return cls(counts, period, skipped, factors, chances)
 
-    @property
+    @cached_property
     def is_reported(self) -> Flags:
         return ~self.is_skipped & ~np.isnan(self.counts)
+
+    def factors_if_reported(self) -> Floats:
+        """The factors of days that do bring a report, after a week of ones for the time before."""
+        if self.period == 1:
+            return np.ones(1 + len(self.counts))
+        factors = self.factors / np.maximum(1 - self.skip_chances, 0.1)
+        return np.append(np.ones(7), np.minimum(factors, 7))
 
     def steady(self) -> Floats:
         """The counts up to the last report, as if they had been reported evenly."""
         reports = np.flatnonzero(self.is_reported)
         counts = self.counts[reports]
+        if len(reports) == len(self.counts):
+            return counts / self.factors
         # A report also holds the cases of the skipped ones before it.
         is_known = self.counts >= 0
         covered = np.cumsum(self.factors * is_known)[reports]
@@ -62,10 +74,18 @@ class Reporting:
 
 def has_weekday_pattern(counts: Floats) -> bool:
     """Whether counts without dates are so clearly in a cycle of seven that they must be daily."""
-    return len(counts) >= 27 and _pattern_strength(*_weekday_ratios(counts)) > 8
+    if len(counts) < 27:
+        return False
+    # Second differences leave out a trend, and what remains of a cycle repeats a week later.
+    roots = np.sqrt(np.fmax(counts, 0))
+    bends = roots[2:] + roots[:-2] - 2 * roots[1:-1]
+    repeats = bends[7:] @ bends[:-7] > 0.25 * (bends @ bends)
+    return bool(repeats and _pattern_strength(*_weekday_ratios(counts)) > 8)
 
 
 def _skipped(counts: Floats, period: int) -> Flags:
+    if (counts[1:] > 0).all():
+        return counts < 0
     times = np.arange(len(counts))
     last_cases = np.maximum.accumulate(np.where(counts > 0, times, 0))
     usual = np.fmin(
@@ -86,7 +106,7 @@ def _trailing_mean(counts: Floats, width: int) -> Floats:
 
 def _by_weekday(values: Floats | Flags) -> Floats:
     weeks = np.append(np.zeros(-len(values) % 7), values).reshape(-1, 7)
-    return fading_sum(weeks, _WEEKDAY_MEMORY, axis=0).ravel()[-len(values) :]
+    return fading_sum(weeks.T, _WEEKDAY_MEMORY).T.ravel()[-len(values) :]
 
 
 def _weekday_ratios(counts: Floats) -> tuple[Floats, Floats]:

@@ -18,7 +18,7 @@ from epinetcore._base.types import CountsLike, TimeLike
 from epinetcore._storage.saveable import Saveable
 from epinetcore.fitting._forecast.backtest import backtest
 from epinetcore.fitting._forecast.distribution import ForecastDistribution
-from epinetcore.fitting._forecast.history import history_of
+from epinetcore.fitting._forecast.history import history_of, times_after
 from epinetcore.fitting._forecast.hubverse import HUB_LEVELS, hubverse_table
 from epinetcore.fitting._forecast.outlook import outlook_of_counts, outlook_of_draws
 from epinetcore.fitting._likelihood_profile import checked_level
@@ -74,7 +74,7 @@ class Forecast(Saveable):
                 f"[0.025, 0.5, 0.975], got {shown(levels)}"
             )
         values = self._distribution.quantiles(chances)
-        return pd.DataFrame(values, self._times.copy(), chances, copy=False)
+        return pd.DataFrame(values, self._times.view(), pd.Index(chances, copy=False), copy=False)
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """Tabulate the forecast with its prediction intervals.
@@ -188,22 +188,28 @@ class Forecast(Saveable):
 
     @cached_property
     def _times(self) -> pd.Index:
-        return self._history.following(len(self._distribution.skip_chances))
+        return times_after(self._history.index, len(self._distribution.skip_chances))
 
     @cached_property
     def _backtest(self) -> pd.DataFrame:
         return backtest(self._history, len(self._times), self._n_incomplete)
 
     def _finding(self) -> str:
-        table = self.to_frame()
-        is_dated = table.index.dtype.kind == "M"
+        """The first and the last step that are likely to bring a report."""
+        table, is_silent = self.to_frame(), self._distribution.skip_chances >= 0.5
+        table = table if is_silent.all() else table[~is_silent]
+        prefix = "" if table.index.dtype.kind == "M" else f"{table.index.name} "
         told = [
-            f"{_number(table['median'].iloc[k])}{' cases' * (k == 0)} for "
-            f"{f'{table.index.name} ' * (not is_dated)}{time_text(table.index[k])} (95% interval "
-            f"{_number(table.lower.iloc[k])} to {_number(table.upper.iloc[k])})"
-            for k in sorted({0, len(table) - 1})
+            f"{_rounded(row.median)}{unit} for {prefix}{time_text(row.Index)} (95% interval "
+            f"{_rounded(row.lower)} to {_rounded(row.upper)})"
+            for row, unit in zip(
+                table.iloc[[0, -1][: len(table)]].itertuples(),
+                [" case" if table["median"].iloc[0] == 1 else " cases", ""],
+                strict=False,
+            )
         ]
-        return f"Expect about {', and '.join(told)}."
+        silence = " Days that usually bring no report are forecast as 0." * bool(is_silent.any())
+        return f"Expect about {', and '.join(told)}.{silence}"
 
     def __repr__(self) -> str:
         table = self.to_frame()[["median", "lower", "upper"]].rename_axis(None)
@@ -214,6 +220,10 @@ class Forecast(Saveable):
 
 def _number(count: float) -> str:
     return f"{count:,.0f}" if count >= 100 else f"{count:.3g}"
+
+
+def _rounded(count: float) -> str:
+    return _number(float(f"{count:.3g}"))
 
 
 def forecast(cases: CountsLike | Nowcast, steps: int) -> Forecast:

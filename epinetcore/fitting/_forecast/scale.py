@@ -1,5 +1,6 @@
-"""The scale on which counts are smoothed, and on which errors are measured."""
+"""The scale on which counts are smoothed and errors measured, and how the past fades."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,9 @@ from epinetcore._base.types import Floats
 # Between the square root, which suits counting noise, and the logarithm, which suits growth but
 # on which one batch of late reports makes every later interval explode.
 POWER = 0.25
+MOST_COUNTS = 182
+# The series are short, so a product with a matrix of lags is quicker than a recursive filter.
+LAGS = np.arange(MOST_COUNTS) - np.arange(MOST_COUNTS)[:, None]
 
 
 def to_root(counts: Any) -> Floats:
@@ -24,8 +28,12 @@ def counting_noise(counts: Any) -> Floats:
     return np.asarray(POWER * (counts + 1) ** (POWER - 1) * np.sqrt(counts + 0.5))
 
 
-def fading_sum(values: Any, kept: float, axis: int = -1) -> Floats:
-    """Running sums in which each step keeps the share `kept` of what came before."""
-    from scipy.signal import lfilter
+def fading_sum(values: Any, kept: float) -> Floats:
+    """Running sums along the last axis, in which each step keeps the share `kept` of the past."""
+    n = values.shape[-1]
+    return np.asarray(values @ _fading(kept)[:n, :n])
 
-    return np.asarray(lfilter([1.0], [1.0, -kept], values, axis=axis))
+
+@cache
+def _fading(kept: float) -> Floats:
+    return np.triu(kept ** np.abs(LAGS))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epinetcore._base.types import Floats
-from epinetcore.fitting._forecast.scale import fading_sum
+from epinetcore.fitting._forecast.scale import LAGS, MOST_COUNTS, fading_sum
 
 
 class Smoothers(NamedTuple):
@@ -24,7 +24,7 @@ class Smoothers(NamedTuple):
 
 BY_PERIOD = {
     1: Smoothers((0.2, 0.5, 0.75, 1), (0, 0.25, 0.5, 0.9), 0.72, (1, 2), 104),
-    7: Smoothers((0.05, 0.12, 0.25, 0.5), (0, 0.05, 0.12, 0.3), 0.93, (1, 4, 7), 182),
+    7: Smoothers((0.05, 0.12, 0.25, 0.5), (0, 0.05, 0.12, 0.3), 0.93, (1, 4, 7), MOST_COUNTS),
 }
 MEMORY = 0.95  # the share of its weight that an error keeps a week later
 _SELECTIVITY = 4.0
@@ -33,8 +33,7 @@ _SELECTIVITY = 4.0
 def damped_trends(roots: Floats, period: int, horizons: int) -> Floats:
     """Forecasts by origin and horizon. Each row uses the values up to its origin, and no others."""
     smoothers, n = BY_PERIOD[period], len(roots)
-    padded = np.append(np.zeros(n - 1), roots - roots[0])
-    by_lag = padded[np.arange(n) - np.arange(n)[:, None] + (n - 1)]
+    by_lag = np.concatenate([roots - roots[0], np.zeros(n)])[LAGS[:n, :n]]
     levels, trends = _responses(smoothers)[:, :, :n] @ by_lag
     levels += roots[0]
     reach = np.cumsum(smoothers.damping ** np.arange(1, max(horizons, *smoothers.judged_at) + 1))
