@@ -16,7 +16,7 @@ _NEARLY_COMPLETE = 0.9
 _EVIDENCE = 3.5  # the fall in deviance that raises the flag
 _LEAST_SHARE = 0.003
 _DRIFT = 0.005  # the standard deviation of a day's change in the daily growth rate
-_SHARP_TURN = 4  # how many times greater that is around a peak
+_TURNS = 1, 4, 14  # factors on that: in calm times, around a peak, and in a point-source outbreak
 _WEEKDAY_SD = 0.7
 
 
@@ -53,18 +53,20 @@ def incomplete_tail(observed: Observed, reported: Floats | None = None) -> int:
     # As in a t test, a variance that was estimated from few counts makes the evidence weaker.
     doubt = np.mean(1 - 1 / (1 + excess * rough.means[best])) / (2 * freedom)
 
+    needed = _EVIDENCE * (1 if allowed_for[-1] == 1 else 2)  # a stated delay is mostly right
     scores = np.full(len(shares), np.inf)
-    for drift in 1, _SHARP_TURN:
+    for drift in _TURNS:
         sd = np.where(is_bend, drift, 1) * prior_sd
         fits = CountRegressions.of(design, counts, exposure, sd, excess, rough.means)
         complexity = np.linalg.slogdet(fits.information[0])[1] + 2 * np.log(sd).sum()
         scores = np.minimum(scores, fits.misfit + complexity)
         gain = scores[~is_late].min() - scores.min()
-        if gain / np.sqrt(1 + doubt * gain) < _EVIDENCE:
+        if gain / np.sqrt(1 + doubt * gain) < needed:
             return 0
-    # A long, shallow shortfall hides well in the trend, so the longest delay that fits is taken.
-    lengths = (shares[scores < scores.min() + 2] < _NEARLY_COMPLETE).sum(axis=1)
-    return min(int(lengths.max()), 2 * n // 3)
+    # A long, shallow shortfall hides well in the trend, so all delays that fit have a say.
+    lengths = (shares[is_late] < _NEARLY_COMPLETE).sum(axis=1)
+    weights = np.exp((scores.min() - scores[is_late]) / 2)
+    return min(round(float(weights @ lengths / weights.sum())), 2 * n // 3)
 
 
 def _keeps_pace(counts: Floats, week: int) -> bool:

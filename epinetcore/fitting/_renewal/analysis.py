@@ -93,7 +93,7 @@ def analyse_rt(
     variance = _relative_variance(incidence, days, used, delay, delay_error, level)
 
     is_overfull = step == 1 and delay.is_contradicted_by(days.reported, 1.0 * known)
-    reasons = doubts(days, known, in_time, bias, variance, is_overfull)
+    reasons = doubts(incidence, days, in_time, bias, variance, is_overfull)
     reason = np.select(list(reasons.values()), list(reasons), "")
     has_counts = window_sums(days.shares, window) > 0
     columns = _posterior(np.where(has_counts, days.mean, np.nan), variance, level) | {
@@ -131,10 +131,13 @@ def analyse_rt(
 
 
 def _late_days(incidence: Incidence, delay: ReportingDelay) -> int:
-    """The last days that look incomplete, even for a delay well above the one given."""
-    step = incidence.step
-    shares = delay.shares(step * len(incidence.local), 1.4).reshape(-1, step).mean(axis=1)
-    return step * incomplete_tail(incidence.local, shares)
+    """The last days that look incomplete with the delay given, and with a somewhat longer one."""
+    step, found = incidence.step, 0
+    for stretch in [1.25, 1] if delay.mean else [1]:
+        shares = delay.shares(step * len(incidence.local), stretch).reshape(-1, step).mean(axis=1)
+        if not (found := incomplete_tail(incidence.local, shares)):
+            break
+    return step * found
 
 
 def _relative_variance(

@@ -6,6 +6,7 @@ import numpy as np
 
 from epinetcore._base.types import Flags, Floats
 from epinetcore.fitting._renewal.days import Days
+from epinetcore.fitting._renewal.inputs import Incidence
 from epinetcore.fitting._renewal.sums import ratio, window_sums
 
 _LEAST_CASES = 12  # Cori et al.'s rule: a posterior coefficient of variation of at most 0.3
@@ -26,16 +27,22 @@ MEANINGS = {
 
 
 def doubts(
-    days: Days, known: Flags, in_time: Floats, bias: Floats, variance: Floats, is_overfull: bool
+    incidence: Incidence,
+    days: Days,
+    in_time: Floats,
+    bias: Floats,
+    variance: Floats,
+    is_overfull: bool,
 ) -> dict[str, Flags]:
     """For each key of `MEANINGS`, the windows that it holds for. `variance` is relative."""
-    renewal, cases = days.renewal, days.cases
+    renewal, cases, known = days.renewal, days.cases, incidence.known_days
+    arrived = np.repeat(incidence.arrived, incidence.step)
     window, causing = renewal.window, days.causing
     on_missing = ratio(renewal.caused_by(days.local.counts * ~known, days.shares), causing)
     since_first = np.arange(len(cases)) - (cases > 0).argmax()
     is_early = since_first < renewal.chances @ np.arange(len(renewal.chances))
-    is_few = days.caused < _LEAST_CASES - 1e-9
-    reported = window_sums(in_time, window) / window
+    is_few = window_sums(days.reported * arrived, window) < _LEAST_CASES - 1e-9
+    reported = window_sums(in_time * arrived, window) / window
     return {
         "missing days": (window_sums(1.0 * known, window) < window / 2) | (on_missing > 0.5),
         "too many reports": is_overfull & (in_time < 0.9),

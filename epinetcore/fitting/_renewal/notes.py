@@ -28,10 +28,10 @@ def on_tail(late_days: Any, has_delay: bool) -> list[str]:
 
 def on_uninformed(reasons: Any) -> list[str]:
     """`reasons` is a Series of keys of `MEANINGS`."""
-    sentences = []
+    sentences, keys = [], reasons.to_numpy()
     for reason, meaning in MEANINGS.items():
-        if len(ends := reasons.index[reasons.to_numpy() == reason]):
-            span = " and ".join(dict.fromkeys(map(day_text, ends[[0, -1]])))
+        if len(ends := np.flatnonzero(keys == reason)):
+            span = " and ".join(dict.fromkeys(day_text(reasons.index[i]) for i in ends[[0, -1]]))
             when = f"{len(ends):,}, between {span}" if len(ends) > 1 else f"1, on {span}"
             sentences.append(f"Windows marked uninformed as they {meaning}: {when}.")
     return sentences
