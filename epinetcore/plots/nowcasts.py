@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def nowcast(wide: pd.DataFrame, narrow: pd.DataFrame, step: int, ax: Axes | None = None) -> Axes:
     """The tables have 95% and 50% intervals, at dates `step` days apart."""
     ax = _time_axes(ax, wide.index, f"cases per {'day' if step == 1 else 'week'}")
-    ax.bar(wide.index, wide.reported, 0.8 * step, color=_style.SKY, label="reported so far")
+    ax.bar(wide.index, wide.reported, 0.8 * step, color=_style.SKY, label="so far")
     for band, alpha, label in (wide, 0.25, "95%"), (narrow, 0.45, "50%"):
         ax.fill_between(
             band.index, band.lower, band.upper, color=_style.ORANGE, alpha=alpha, lw=0, label=label

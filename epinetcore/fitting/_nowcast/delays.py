@@ -13,7 +13,7 @@ from epinetcore._base.types import Counts, Floats
 from epinetcore.fitting._nowcast.triangle import Triangle
 
 # In days. The pattern of the week changes slowly and needs many cases; delays may change quickly.
-_SLOW_HALF_LIFE, _FAST_HALF_LIFE = 56, 10
+_SLOW_HALF_LIFE, _FAST_HALF_LIFE = 42, 7
 # A pattern must rest on about this many cases to get half of its weight.
 _PRIOR_CASES = 10
 _DAYS_TO_SEE_WEEKDAYS = 12

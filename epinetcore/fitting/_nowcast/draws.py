@@ -20,6 +20,8 @@ _ERRORS = np.geomspace(0.01, 2, 20)
 _USUAL_ERROR, _DOUBT = 0.15, 1.2
 _DAYS_PER_ERROR = 4  # successive nowcasts err alike
 _MOST_SURPRISE = 8  # so that one wild miss does not outweigh weeks of near ones
+# The relative variance of a date's own share: before any is seen, and the most that is believed.
+_USUAL_UNEVENNESS, _MOST_UNEVENNESS = 0.05, 0.2
 _CORRELATION = 0.5
 _MOST_VARIANCE = 4.0
 
@@ -43,19 +45,23 @@ def outstanding(triangle: Triangle, rng: np.random.Generator) -> Outstanding:
     ages_now, delays = times + ages, ages.clip(max=triangle.longest)
     weekdays, exists = ages_now % triangle.period, ages_now <= triangle.oldest
     estimate = reported_shares(triangle, n_times)
-    shares, counts = estimate.within[times, weekdays, delays], triangle.known[ages_now, times]
-    doubts = estimate.variance[times, delays]
-    levels = expected_levels(counts, shares * exists, doubts, triangle.step)
+    shares = estimate.within[times, weekdays, delays]
+    counts = triangle.within(ages_now, delays)
 
     # A past nowcast is judged on the delays that it could know of and that have passed since.
     reach = np.minimum(ages_now, triangle.oldest - times).clip(delays, triangle.longest)
     due = (estimate.within[times, weekdays, reach] - shares) * exists
-    came = triangle.known[ages_now, (ages_now - reach).clip(max=times)] - counts
-    foreseen, settled = levels.expected * due, due / (1 - shares).clip(min=1e-6)
-    # One that had much less history than there is now says little about today's errors.
-    settled *= (1 - times / (triangle.running_for + 1)).clip(min=0)
+    came = triangle.within(ages_now, reach) - counts
+    # An old one says less about today's errors, the more so if it had little history to go on.
+    fading = (1 - times / min(n_times, triangle.running_for + 1)).clip(min=0)
+    weights = fading * due / (1 - shares).clip(min=1e-6)
+
+    unevenness = _unevenness(came, counts + came, due / (shares + due), weights)
+    doubts = estimate.variance[times, delays]
+    levels = expected_levels(counts, shares * exists, doubts, unevenness, triangle.step)
+    foreseen = levels.expected * due
     recent = slice(min(triangle.longest, triangle.oldest) + 1)
-    past = np.array([came, foreseen, levels.variance, settled])[..., recent]
+    past = np.array([came, foreseen, levels.variance, weights])[..., recent]
     errors = _unexplained_errors(past, triangle.step, rng)
 
     mean = (levels.expected * (1 - shares))[0, recent]
@@ -66,17 +72,31 @@ def outstanding(triangle: Triangle, rng: np.random.Generator) -> Outstanding:
     return Outstanding(draws, shares[0, recent], within, came.sum(axis=1), foreseen.sum(axis=1))
 
 
+def _unevenness(came: Floats, totals: Floats, chances: Floats, weights: Floats) -> float:
+    """How much more the late part of a date's cases varies than a binomial count would.
+
+    It decides how far a date's own reports are believed against the trend. The result is doubled,
+    since neighbouring dates are held up together, and smoothing would take that for a trend.
+    """
+    binomial = totals * chances * (1 - chances)
+    usual = (binomial + _USUAL_UNEVENNESS * binomial**2).clip(min=1e-9)
+    excess = (((came - totals * chances) ** 2 - binomial) / usual).clip(max=_MOST_SURPRISE)
+    telling = _USUAL_UNEVENNESS * binomial**2 / usual  # from 0 to 1, as counts grow
+    ratio = (2 * (weights * telling * excess).sum() + 1) / ((weights * telling**2).sum() + 1)
+    return float(np.clip(_USUAL_UNEVENNESS * ratio, 1e-4, _MOST_UNEVENNESS))
+
+
 def _unexplained_errors(past: Floats, step: int, rng: np.random.Generator) -> Floats:
     """By draw and age, from their posterior. With no past to learn from, that is the prior."""
     from scipy.special import gammaln
 
-    came, expected, variance, settled = past
+    came, expected, variance, weights = past
     size = 1 / (variance.clip(max=_MOST_VARIANCE) + _ERRORS[:, None, None] ** 2)
     odds = expected.clip(min=0.05) / size
     fits = gammaln(came + size) - gammaln(size) + came * np.log(odds)
     fits -= (came + size) * np.log1p(odds)
     fits = np.maximum(fits - fits.max(axis=0), -_MOST_SURPRISE)
-    by_age = (fits * settled).sum(axis=1) * min(1, step / _DAYS_PER_ERROR)
+    by_age = (fits * weights).sum(axis=1) * min(1, step / _DAYS_PER_ERROR)
     # Dates of about the same age share what they show.
     places = np.log(np.arange(came.shape[1]) + 2)
     nearness = np.exp(-(((places[:, None] - places) / 0.4) ** 2))

@@ -17,7 +17,6 @@ from epinetcore.fitting._nowcast.triangle import BLOCK
 _GROWTH_RATES = [0.03, 0.1, 0.3]  # per day
 _NOISES = [0.03, 0.1, 0.3, 1.0]
 _LEVEL, _WEEKDAYS = 3.0, 0.3
-_REPORTING_NOISE = 0.15
 _TREND_DAYS = 20  # for which a growth rate lasts
 _MOST_SKEW = 0.5
 _MOST_ROUNDS = 30
@@ -44,24 +43,29 @@ class _Fit(NamedTuple):
     """Of the log posterior, up to a constant."""
 
 
-def expected_levels(counts: Floats, shares: Floats, doubts: Floats, step: int) -> Levels:
+def expected_levels(
+    counts: Floats, shares: Floats, doubts: Floats, unevenness: float, step: int
+) -> Levels:
     """All are by time and age. `doubts` are the variances of the logarithms of the shares.
 
-    A share of 0 marks a date before the first.
+    A share of 0 marks a date before the first. `unevenness` is the relative variance of a date's
+    own share around the usual one, where that is small.
     """
     from scipy.linalg import block_diag
 
     shape = counts.shape
     counts, shares, doubts = (one.reshape(-1, BLOCK) for one in (counts, shares, doubts))
+    spread = unevenness * (1 - shares) ** 2 + 1e-6
     priors = np.array([_prior(step, *one) for one in itertools.product(_GROWTH_RATES, _NOISES)])
-    trials = _fitted(counts[[0] * len(priors)], shares[[0] * len(priors)], priors)
+    today = [0] * len(priors)
+    trials = _fitted(counts[today], shares[today], spread[today], priors)
     prior = priors[(trials.height - np.linalg.slogdet(trials.system)[1] / 2).argmax()]
 
-    fit = _fitted(counts, shares, prior)
+    fit = _fitted(counts, shares, spread, prior)
     covariance = prior @ np.linalg.inv(fit.system)
     gains = covariance * fit.weights[:, None]
-    # How much the shares really vary from date to date is left to the past errors to show.
-    covariance -= gains * _spread(shares)[:, None] @ gains.swapaxes(1, 2)
+    # The error that uneven shares cause is left to the past nowcasts to show.
+    covariance -= gains * spread[:, None] @ gains.swapaxes(1, 2)
     # From the mode to the mean, unless that would rest on the far tail of the prior.
     own = np.diagonal(covariance, axis1=1, axis2=2)
     skew = own.clip(max=_MOST_SKEW) * (1 - fit.weights * own) / 2
@@ -83,17 +87,11 @@ def _prior(step: int, rate: float, noise: float) -> Floats:
     return np.asarray(_LEVEL**2 + trend + week + noise**2 * np.eye(BLOCK))
 
 
-def _spread(shares: Floats) -> Floats:
-    """The relative variance of a date's own share around the usual one."""
-    return (_REPORTING_NOISE * (1 - shares)) ** 2 + 1e-6
-
-
-def _fitted(counts: Floats, shares: Floats, prior: Floats) -> _Fit:
+def _fitted(counts: Floats, shares: Floats, spread: Floats, prior: Floats) -> _Fit:
     """By Fisher scoring, with negative binomial counts."""
     from scipy.special import xlogy
 
     usual = (counts.sum(axis=1, keepdims=True) + 0.5) / (shares.sum(axis=1, keepdims=True) + 0.5)
-    spread = _spread(shares)
     logs = np.log((counts + 0.5) / (usual * shares + 0.5))
     for _ in range(_MOST_ROUNDS):
         means = usual * shares * np.exp(logs)

@@ -71,8 +71,9 @@ class DatedReports(Stored):
         return (self.today - days) // self.step
 
     def totals(self) -> Counts:
-        """The cases so far, on every date from the first to the latest."""
-        return np.bincount(self.steps_ago(self.dates), self.counts)[::-1].astype(np.int64)
+        """The cases so far, on every date from the first to the latest, and never below 0."""
+        sums = np.bincount(self.steps_ago(self.dates), self.counts)
+        return sums[::-1].clip(min=0).astype(np.int64)
 
     def index(self) -> Any:
         import pandas as pd

@@ -294,7 +294,9 @@ def _nowcast(reports: DatedReports, max_delay: int | None) -> Nowcast:
     if withdrawn.longest:
         lost = outstanding(withdrawn, rng)
         changes = _difference(changes, lost.draws)
-        within = _net_shares(within, lost.within, withdrawn.known.sum() / added.known.sum())
+        n_lost = withdrawn.known[:, 0].sum() + lost.draws.mean(axis=0).sum()
+        n_added = added.known[:, 0].sum() + late.draws.mean(axis=0).sum()
+        within = _net_shares(within, lost.within, n_lost / max(1, n_added))
 
     latest = (reports.totals()[-changes.shape[1] :] + changes[:, ::-1]).clip(min=0)
     since_last_date = int(reports.today - reports.dates[0]) % reports.step

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epinetcore._base.types import Floats
+from epinetcore._base.types import Counts, Floats
 from epinetcore.fitting._nowcast.reports import DatedReports
 
 MOST_DELAY = 120
@@ -62,6 +62,10 @@ class Triangle:
         """The steps since reporting got under way, as far back as the triangle goes."""
         so_far = self.known.sum(axis=0)
         return int(np.count_nonzero(so_far >= min(_FIRST_CASES, so_far[0]))) - 1
+
+    def within(self, ages: Counts, delays: Counts) -> Floats:
+        """The cases of those dates that were reported within those delays."""
+        return self.known[ages, (ages - delays).clip(max=self.n_lags)]
 
     def by_delay(self) -> tuple[Floats, Floats]:
         """By lag and delay, the cases that came in then, and those of their date until then."""
