@@ -65,7 +65,7 @@ def backtest_coverage(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 def backtest_scores(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    ax = _style.axes(ax, "steps ahead", "interval score, in cases (lower is better)")
+    ax = _style.axes(ax, "steps ahead", "interval score (lower is better)")
     ax.plot(table.interval_score, ".-", color=_style.VERMILION, label="these forecasts")
     ax.plot(table.baseline_score, ".-", color=_style.GREY, label="same as last time")
     ax.set_ylim(bottom=0)

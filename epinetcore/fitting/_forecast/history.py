@@ -49,13 +49,12 @@ def times_after(index: Any, steps: int) -> Any:
     """Dates go by the clock on the wall, so a change to summer time does not shift them."""
     import pandas as pd
 
-    if isinstance(index, pd.RangeIndex):
-        first = index[-1] + index.step
-        return pd.RangeIndex(first, first + steps * index.step, index.step, name=index.name)
+    if index.dtype.kind in "iu":
+        last = int(index[-1])
+        gap = last - int(index[-2]) if len(index) > 1 else 1
+        return pd.RangeIndex(last + gap, last + gap * (steps + 1), gap, name=index.name)
     zone = getattr(index, "tz", None)
     before, last = (index if zone is None else index.tz_localize(None)).to_numpy()[-2:]
-    if index.dtype.kind in "iu":  # a narrow type could overflow
-        before, last = int(before), int(last)
     times = last + (last - before) * np.arange(1, steps + 1)
     if times[-1] <= last or (steps > 1 and (times[1:] <= times[:-1]).any()):
         raise ValueError(f"{steps:,} steps would run past the latest date that can be held")

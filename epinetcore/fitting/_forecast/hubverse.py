@@ -66,7 +66,7 @@ def _is_start_of_week(date: datetime.date, week_dates: str | None) -> bool:
     if date.weekday() == _SUNDAY:
         raise ValueError(
             "the counts are dated by Sundays, which start CDC weeks but end ISO weeks; set "
-            "week_dates to start or end"
+            "week_dates (--week-dates) to start or end"
         )
     return date.weekday() == _MONDAY
 

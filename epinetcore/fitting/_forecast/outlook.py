@@ -14,9 +14,6 @@ from epinetcore.fitting._forecast.prediction import Prediction, predict
 from epinetcore.fitting._late_reports import incomplete_tail
 from epinetcore.fitting._observed import Observed
 
-# How much of a tail that looks incomplete to leave out, and with what weight. None of it, since the
-# fall may be real, and twice as many days, since late reports reach further back than they show.
-_READINGS = {1: [(0, 0.5), (1, 0.5)], 7: [(0, 0.2), (1, 0.4), (2, 0.4)]}
 _NOWCAST_DRAWS = 40
 _FEW_COUNTS = {1: 8, 7: 21}
 _FAR_WEEKS = 4
@@ -42,10 +39,10 @@ def outlook_of_counts(history: Observed, steps: int) -> Outlook:
         return Outlook(as_reported.distribution, as_reported.n_skipped, cautions)
 
     parts = []
-    for multiple, weight in _READINGS[period]:
-        end = max(len(known) - multiple * n_incomplete, int((known >= 0).argmax()) + 1)
+    for weight, left_out in _readings(n_incomplete, period):
+        end = max(len(known) - left_out, int((known >= 0).argmax()) + 1)
         earlier = np.where(np.arange(len(known)) < end, known, np.nan)
-        prediction = predict(earlier, period, steps) if multiple else as_reported
+        prediction = predict(earlier, period, steps) if left_out else as_reported
         parts.append((weight, prediction.distribution))
     caution = (
         f"{_the_last(n_incomplete, 'looks', 'look')} incompletely reported. The forecast leans on "
@@ -65,6 +62,14 @@ def outlook_of_draws(history: Observed, draws: Floats, steps: int) -> Outlook:
     n_open = len(is_open) - 1 - int(np.flatnonzero(np.append(True, ~is_open[1:]))[-1])
     cautions = _about_the_series(history.counts, period, steps)
     return Outlook(ForecastDistribution.mixture(parts), n_open, cautions)
+
+
+def _readings(n_incomplete: int, period: int) -> list[tuple[float, int]]:
+    """Weights, and how many of the last counts to leave out: none, if the fall is real."""
+    if period == 1:
+        return [(0.5, 0), (0.5, n_incomplete)]
+    # Late reports reach further back than they show, but older counts lack too few to be left out.
+    return [(0.2, 0), (0.4, min(n_incomplete, 7)), (0.4, min(max(2 * n_incomplete, 7), 14))]
 
 
 def _falls_short(weekly: Floats) -> bool:

@@ -10,13 +10,12 @@ from epinetcore._base.types import Counts, Flags, Floats
 from epinetcore.fitting._forecast.scale import POWER, counting_noise, to_root
 from epinetcore.fitting._forecast.smoothing import MEMORY
 
-# Errors come in spells, so a short memory of them is averaged with a long one.
-_MEMORIES, _SHARES = np.array([0.6, MEMORY]), np.array([0.4, 0.6])
+_MEMORIES = np.array([0.6, MEMORY])  # errors come in spells, so the recent ones count extra
+_RECENT_WORTH = 0.25
 _USUAL_DRIFT = 0.3  # an epidemic's mean error a week ahead, on the log scale
-_USUAL_WEIGHT = 2.0  # in errors of the series' own
+_PRIOR_WEIGHT = 2.0  # in errors of the series' own
 _MEAN_DEVIATION = 0.8  # of a normal distribution, in standard deviations
-_SPREAD_PER_ERROR = 0.9
-_FEW = 3.0
+_FEW = 3.0  # errors
 _LEAST_SPREAD = 0.71  # in Poisson standard deviations: 95% intervals are then as wide as Poisson's
 
 
@@ -42,13 +41,18 @@ class PastErrors(NamedTuple):
         weights = _MEMORIES[:, None, None] ** self.weeks_ago * self.is_scored / self.period**0.5
         evidence = weights.sum(axis=1)
         own = np.maximum((weights * self.sizes).sum(axis=1) / (evidence + 1e-12), noise)
-        excess = np.log(own / usual)
-        # Far horizons have few errors, and borrow from the first, which has the most.
-        first = excess[:, :1] * evidence[:, :1] / (evidence[:, :1] + _USUAL_WEIGHT)
-        borrowed = np.where(weeks > weeks[0], first, 0)
-        excess = (evidence * excess + _USUAL_WEIGHT * borrowed) / (evidence + _USUAL_WEIGHT)
-        spreads = _SPREAD_PER_ERROR * usual * (_SHARES @ np.exp(excess))
+        (recent, lasting), (n_recent, n_lasting) = np.log(own / usual), evidence
+
+        # The first horizon leans on what is usual, the others on the first, which has the most
+        # errors, and the recent errors on the lasting ones.
+        first = _shrunk(lasting[0], n_lasting[0], 0)
+        lasting = _shrunk(lasting, n_lasting, np.where(weeks > weeks[0], first, 0))
+        spreads = usual * np.exp(_shrunk(recent, _RECENT_WORTH * n_recent, lasting))
         # As in a t test, a spread that rests on few errors may well be too small.
-        spreads *= np.sqrt(1 + _FEW / (evidence[-1, 0] + 1))
+        spreads *= np.sqrt(1 + _FEW / (n_lasting[0] + 1))
         spreads = np.maximum.accumulate(spreads)  # nothing is surer for being further off
         return np.maximum(spreads[horizons - 1], _LEAST_SPREAD * counting_noise(expected))
+
+
+def _shrunk(own: Floats, evidence: Floats, otherwise: Floats | float) -> Floats:
+    return (evidence * own + _PRIOR_WEIGHT * otherwise) / (evidence + _PRIOR_WEIGHT)

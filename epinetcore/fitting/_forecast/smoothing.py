@@ -23,11 +23,11 @@ class Smoothers(NamedTuple):
 
 
 BY_PERIOD = {
-    1: Smoothers((0.2, 0.5, 0.75, 1), (0, 0.25, 0.5, 0.9), 0.72, (1, 2), 104),
+    1: Smoothers((0.2, 0.6, 0.8, 1), (0, 0.3, 0.6, 1), 0.72, (1, 2), 104),
     7: Smoothers((0.05, 0.12, 0.25, 0.5), (0, 0.05, 0.12, 0.3), 0.93, (1, 4, 7), MOST_COUNTS),
 }
 MEMORY = 0.95  # the share of its weight that an error keeps a week later
-_SELECTIVITY = 4.0
+_SELECTIVITY = 6.0
 
 
 def damped_trends(roots: Floats, period: int, horizons: int) -> Floats:
