@@ -1,5 +1,6 @@
 """How often nominal 95% intervals hold the truth. This one measures no time."""
 
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -7,7 +8,7 @@ from functools import partial
 import numpy as np
 
 import epinetcore as enc
-from benchmarks import harness
+from benchmarks import growth_fits, harness
 
 EPIDEMICS = 500
 AHEAD = 5
@@ -17,7 +18,8 @@ def _hits(
     fit: enc.fitting.GrowthFit | enc.fitting.GenerationFit, a: float, r: float, later: np.ndarray
 ) -> list[bool]:
     (a_low, a_high), (r_low, r_high) = fit.interval("a"), fit.interval("r")
-    forecast = fit.forecast(len(later))
+    with warnings.catch_warnings(action="ignore"):  # a curve that may blow up counts as any other
+        forecast = fit.forecast(len(later))
     foreseen = ((forecast.lower <= later) & (later <= forecast.upper)).tolist()
     return [a_low <= a <= a_high, r_low <= r <= r_high, foreseen[0], foreseen[-1]]
 
@@ -58,3 +60,4 @@ def coverage() -> None:
         rate = enc.theory.malthusian_rate(graph, model)
         name = f"Generations of `{model}`, degree {law}, n = 4 × 10⁶, to 4,000 cases"
         report(name, partial(_generations, rate), study.generation_sizes[:EPIDEMICS])
+    growth_fits.growth_fits()

@@ -9,12 +9,13 @@ from epinetcore._reports.fit import fit_report
 from epinetcore._reports.summary import records
 from epinetcore.cli._case_options import CaseSource, case_options
 from epinetcore.cli._output import Output, output_options
+from epinetcore.fitting._bends import LEAST_PHASE
 from epinetcore.fitting._growth_forms import FORMS
 from epinetcore.fitting._noise import LIKELIHOODS
-from epinetcore.fitting._series import NothingToFitError
 
 _CAPTION = (
-    "Above: the counts with the fitted curve, and the same on a log scale. Below: the shape as it "
+    "Above: the counts with one curve through the whole window, and on a log scale with a straight "
+    "line for each phase of growth. Below: the shape as it "
     "would have been estimated on each day, and the joint region of the rate and the shape."
 )
 
@@ -43,7 +44,7 @@ _CAPTION = (
     "--forecast",
     type=click.IntRange(0, 1000),
     default=0,
-    help="Forecast this many further counts, at the same interval as those in the file.",
+    help="Forecast this many counts after the last one in the file, as the command forecast does.",
 )
 @click.option(
     "--generation-time",
@@ -66,64 +67,69 @@ def fit(
 
     It compares exponential, polynomial and linear growth, and looks for the date on which
     exponential growth gave way. The counts f are fitted to the generalized growth model
-    f' = r f^a, whose shape a is 1 for exponential growth and less for slower growth.
+    f' = r f^a, whose shape a is 1 for exponential growth and less for slower growth. Where
+    growth slowed, the doubling time and R0 are given for each phase. The intervals allow for
+    correlation between successive counts.
     """
     cases = source.load()
     for name in ("start", "end"):
         if cases.index.dtype.kind == "i" and (settings[name] or "").removeprefix("-").isdecimal():
             settings[name] = int(settings[name])
-    fitted = fitting.fit_growth(cases, form=form, **settings)
-    try:
-        slowdown = fitting.end_of_exponential(cases, **settings)
-    except NothingToFitError:
-        slowdown = None
+    fitted = fitting.fit_growth(cases, form=form, correlated=True, **settings)
+    slowdown = None
+    if fitted._phases.span.known.sum() > 2 * LEAST_PHASE:
+        slowdown = fitting.Slowdown._of(fitted._phases, fitted.likelihood)
+    phases = fitted.phases(generation_time or None)
 
-    texts = [source.describe(cases), str(fitted), *[str(slowdown)] * bool(slowdown)]
+    texts = [source.describe(cases)]
     summary = {"notes": cases.attrs["notes"], "form": form, "likelihood": fitted.likelihood}
     summary |= {"window": fitted.window, "dispersion": fitted.dispersion}
     for name in ("a", "r", "b", "doubling_time"):
         summary |= {name: getattr(fitted, name), f"{name}_interval": fitted.interval(name)}
     summary["comparison"] = records(fitted.compare().reset_index())
-    summary["slowdown"] = slowdown and {k: v for k, v in vars(slowdown).items() if k[0] != "_"}
+    summary["slowdown"] = slowdown and {
+        name: getattr(slowdown, name) for name in [*vars(slowdown), "finding"] if name[0] != "_"
+    }
+    summary |= {"phases": records(phases.reset_index()), "cautions": fitted._cautions}
+    texts += [fitted._summary(phases), *[str(slowdown)] * bool(slowdown)]
     if generation_time:
-        with warnings.catch_warnings(record=True, action="always") as cautions:
-            r0 = fitted.r0(generation_time)
-        texts.append(
-            "\n  ".join(
-                [
-                    "R0 = {:.2f} (95%: {:.2f} to {:.2f})".format(*r0),
-                    *(str(c.message) for c in cautions),
-                ]
-            )
-        )
+        r0, doubt = fitted._r0(generation_time, 0.95)
+        line = "R0 = {:.2f} (95%: {:.2f} to {:.2f})".format(*r0)
+        texts.append("\n  ".join([line, *doubt]))
         summary |= {"r0": r0.estimate, "r0_interval": r0[1:]}
-    if forecast:
-        ahead = fitted.forecast(forecast).reset_index()
-        texts.append(
-            "Forecast, with 95% intervals\n"
-            f"{ahead.to_string(index=False, float_format='{:,.0f}'.format)}"
-        )
-        summary["forecast"] = records(ahead)
-        output.table("forecast.csv", lambda: ahead)
+        summary["cautions"] = [*summary["cautions"], *doubt]
 
     if output.directory is not None:
-        rolling = fitting.rolling_shape(cases, form=form, **settings)
+        with warnings.catch_warnings():  # the fit has given this one
+            warnings.filterwarnings("ignore", "counts holds fractions")
+            rolling = fitting.rolling_shape(cases, form=form, correlated=True, **settings)
         output.table("fit.csv", fitted.to_frame().reset_index)
+        output.table("phases.csv", phases.reset_index)
         output.table("rolling_a.csv", rolling.reset_index)
-        draw = partial(_draw, fitted, forecast, slowdown, rolling)
-        output.panels("fit.png", (11, 8), draw, _CAPTION)
+        output.panels("fit.png", (11, 8), partial(_draw, fitted, slowdown, rolling), _CAPTION)
         output.result(fitted)
-    report = partial(fit_report, fitted, slowdown, summary, str(source.path), texts[0])
+    if forecast:
+        texts.append(_add_forecast(fitting.forecast(cases, forecast), summary, output))
+    report = partial(fit_report, fitted, slowdown, phases, summary, str(source.path), texts[0])
     output.finish("\n\n".join(texts), summary, report)
 
 
-def _draw(
-    fitted: fitting.GrowthFit, forecast: int, slowdown: Any, rolling: Any, figure: Any
-) -> None:
+def _add_forecast(forecast: fitting.Forecast, summary: dict[str, Any], output: Output) -> str:
+    ahead = forecast.to_frame()[["mean", "lower", "upper"]].reset_index()
+    summary |= {"forecast": records(ahead), "forecast_cautions": forecast.cautions}
+    output.table("forecast.csv", lambda: ahead)
+    caption = "The latest counts, and the forecast from them."
+    output.panels("forecast.png", (8, 4.2), lambda figure: forecast.plot(figure.gca()), caption)
+    table = ahead.to_string(index=False, float_format="{:,.0f}".format)
+    cautions = (f"Caution: {caution}" for caution in forecast.cautions)
+    return "\n".join(["Forecast, with 95% intervals", table, *cautions])
+
+
+def _draw(fitted: fitting.GrowthFit, slowdown: Any, rolling: Any, figure: Any) -> None:
     from epinetcore.plots import cases
 
     linear, logarithmic, shape, region = figure.subplots(2, 2).flat
-    fitted.plot(linear, forecast=forecast)
+    fitted.plot(linear)
     if slowdown is None:
         fitted.plot(logarithmic, log=True)
     else:

@@ -67,7 +67,7 @@ def fit_exponential_rise(
     times : array_like
         Rising times, in any unit.
     incidence : array_like
-        The new cases at each of those times.
+        The new cases at each of those times. NaN is a missing value.
     offset : float, default 0
         A constant in the curve, which is not fitted. The paper uses the number of index cases.
 

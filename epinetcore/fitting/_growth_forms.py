@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from epinetcore._base.types import Floats
+from epinetcore.fitting._noise import CurveFit, Noise, fit_curve
 
 FORMS = ["incidence", "cumulative"]
 _STEEPEST = 12  # the slope of log f then rises e^12-fold over the window
@@ -68,6 +69,13 @@ class Form:
                 np.exp(log_start + before)
                 * np.expm1(grown(a, gain, (steps + 1) / self._span) - before)
             )
+
+    def fit(self, noise: Noise, a: float | None = None) -> CurveFit:
+        """With `a` fixed, or free."""
+        start = self.start(noise.values)
+        if a is not None:
+            return fit_curve(lambda ends: self.means([a, *ends]), start, noise)
+        return fit_curve(self.means, [(1 + self.linear_a) / 2, *start], noise)
 
     def rate(self, parameters: Floats, at_end: bool = False) -> float:
         """The growth rate f' / f per step, at the first or the last count."""

@@ -32,9 +32,7 @@ def minimise(residuals: Callable[[Floats], Floats], start: ArrayLike) -> tuple[F
     origin = np.asarray(start, dtype=np.float64) - 1
     with np.errstate(all="ignore"):
         best, _, details, *_ = leastsq(
-            lambda moved: np.nan_to_num(
-                residuals(origin + moved), nan=1e50, posinf=1e50, neginf=-1e50
-            ),
+            lambda moved: np.maximum(np.fmin(residuals(origin + moved), 1e50), -1e50),
             np.ones(len(origin)),
             full_output=True,
             epsfcn=1e-13,
@@ -62,47 +60,68 @@ class Profile:
     """The rise in the sum of squares that counts as one standard error."""
     freedom: float
     """The degrees of freedom with which that is known."""
+    extra_covariance: Floats | None = None
+    """Of the parameters, beyond what independent residuals give. It widens every interval."""
+
+    @cached_property
+    def slopes(self) -> Floats:
+        return _derivatives(self.residuals, self.best)
 
     @cached_property
     def covariance(self) -> Floats:
-        slopes = _derivatives(self.residuals, self.best)
-        values, axes = np.linalg.eigh(slopes.T @ slopes)
+        """If the residuals are independent."""
+        values, axes = np.linalg.eigh(self.slopes.T @ self.slopes)
         return np.asarray(self.scale * (axes / values.clip(min=1e-6)) @ axes.T)
+
+    def widening(self, weights: ArrayLike) -> float:
+        """The factor by which correlation raises the variance of a weighted sum of parameters."""
+        if self.extra_covariance is None:
+            return 1.0
+        extra, plain = (
+            np.asarray(weights) @ matrix @ weights
+            for matrix in (self.extra_covariance, self.covariance)
+        )
+        return 1 + float(extra / plain) if extra > 0 and plain > 0 else 1.0
 
     @cached_property
     def _least(self) -> float:
         return float((self.residuals(self.best) ** 2).sum())
 
     def critical_rise(self, level: float, n_quantities: int = 1) -> float:
-        from scipy import stats
+        from scipy.special import fdtri
 
         return float(
-            n_quantities * stats.f.ppf(checked_level(level), n_quantities, min(self.freedom, 1e7))
+            n_quantities * fdtri(n_quantities, min(self.freedom, 1e7), checked_level(level))
         )
 
     def interval(self, quantity: Quantity, level: float) -> tuple[float, float]:
         low, high = (self._boundary([quantity], np.array([side]), level)[0] for side in (-1.0, 1.0))
         return float(low), float(high)
 
-    def least_plausible_first(
-        self, trials: Sequence[float], rest: ArrayLike, level: float
-    ) -> float:
-        """The lower end for the first parameter, where its best value is infinite.
+    def last_plausible(
+        self, trials: Sequence[float], starts: Sequence[Floats], level: float
+    ) -> float | None:
+        """An end for the first parameter, from fresh fits; None if no trial is plausible.
 
-        `trials` fall, and `rest` is a start for the other parameters.
+        `trials` lead outwards, and `starts` are for the other parameters.
         """
         from scipy.optimize import brentq
 
+        allowed = self.critical_rise(level) * self.widening(np.eye(len(self.best))[0])
+
         def excess(first: float) -> float:
-            _, total = minimise(lambda others: self.residuals(np.append(first, others)), rest)
-            return (total - self._least) / self.scale - self.critical_rise(level)
+            def residuals(others: Floats) -> Floats:
+                return self.residuals(np.append(first, others))
+
+            total = min(minimise(residuals, start)[1] for start in starts)
+            return (total - self._least) / self.scale - allowed
 
         inside = None
         for trial in trials:
             if excess(trial) > 0:
-                return trial if inside is None else float(brentq(excess, trial, inside, xtol=1e-3))
+                return None if inside is None else float(brentq(excess, trial, inside, xtol=1e-3))
             inside = trial
-        return -np.inf
+        return float(np.copysign(np.inf, trials[-1] - trials[0]))
 
     def region(self, quantities: Sequence[Quantity], level: float, n_points: int = 40) -> Floats:
         """The closed outline of the joint region of two quantities. Open parts are infinite."""
@@ -137,7 +156,8 @@ class Profile:
         spread = axes * np.sqrt(variances.clip(min=1e-30))
         standardise = np.linalg.inv(spread) * _STIFFNESS * np.sqrt(self.scale)
         heading = self.covariance @ slopes.T @ np.linalg.inv(spread).T @ ray
-        wanted = np.sqrt(self.critical_rise(level, len(quantities)))
+        widening = self.widening(slopes.T @ np.linalg.inv(spread).T @ ray)
+        wanted = np.sqrt(self.critical_rise(level, len(quantities)) * widening)
         found = {0.0: (self.best, -wanted)}
 
         def excess(distance: float) -> float:

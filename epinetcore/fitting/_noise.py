@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epinetcore._base.types import Floats
+from epinetcore._base.types import Flags, Floats
 from epinetcore.fitting._likelihood_profile import Profile, minimise
 
 LIKELIHOODS = ["negative-binomial", "poisson", "log"]
@@ -24,6 +25,7 @@ _LEAST_DISPERSION = 1e-13
 class Noise:
     likelihood: str
     counts: Floats
+    """NaN where a count is missing. Means are for all times, and residuals for the known ones."""
     dispersion: float = 0
     """The variance is mean + dispersion * mean ** 2; for "log", that of the logs."""
 
@@ -35,12 +37,26 @@ class Noise:
                 f"{self.counts[fractional][0]:g}; for averages or estimates use likelihood='log'"
             )
 
-    @property
+    @cached_property
+    def known(self) -> Flags:
+        return ~np.isnan(self.counts)
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.counts[self.known]
+
+    @cached_property
     def _shift(self) -> float:
-        return 0.0 if self.counts.all() else 0.5
+        return 0.0 if self.values.all() else 0.5
+
+    def relative_variances(self, means: Floats) -> Floats:
+        """Of each count over its mean."""
+        if self.likelihood == "log":
+            return np.full(means.shape, max(self.dispersion, 1e-18))
+        return 1 / means + self.dispersion
 
     def residuals(self, means: Floats) -> Floats:
-        y = self.counts
+        y, means = self.values, means[..., self.known]
         if self.likelihood == "log":
             return np.asarray(np.log((y + self._shift) / (means + self._shift)))
         from scipy.special import xlog1py
@@ -56,7 +72,7 @@ class Noise:
         """Up to a constant that depends on the counts alone."""
         from scipy.special import gammaln
 
-        y, deviance = self.counts, float((self.residuals(means) ** 2).sum())
+        y, deviance = self.values, float((self.residuals(means) ** 2).sum())
         if self.likelihood == "log":
             return -len(y) / 2 * float(np.log(max(deviance / len(y), 1e-24)))
         if not self.dispersion:
@@ -105,7 +121,7 @@ class CurveFit:
 
     @property
     def aicc(self) -> float:
-        n, k = len(self.means), len(self.profile.best) + (self.noise.likelihood != "poisson")
+        n, k = len(self.noise.values), len(self.profile.best) + (self.noise.likelihood != "poisson")
         penalty = 2 * k * n / (n - k - 1) if n > k + 1 else np.inf
         return penalty - 2 * self.noise.log_likelihood(self.means)
 
@@ -114,19 +130,18 @@ def fit_curve(curve: Callable[[Floats], Floats], start: ArrayLike, noise: Noise)
     """By maximum likelihood, taking turns between the curve and the dispersion."""
 
     def means(parameters: Floats) -> Floats:
-        return np.asarray(np.nan_to_num(curve(parameters), nan=1e100).clip(1e-200, 1e100))
+        return np.asarray(np.maximum(np.fmin(curve(parameters), 1e100), 1e-200))  # fmin drops NaN
 
     # On the log scale a poor start does no harm.
-    best, _ = minimise(
-        lambda p: np.log(np.where(noise.counts > 0, noise.counts, 0.5) / means(p)), start
-    )
+    above_zero = np.where(noise.values > 0, noise.values, 0.5)
+    best, _ = minimise(lambda p: np.log(above_zero / means(p)[noise.known]), start)
     for _ in range(12):
         before, noise = noise, noise.around(means(best))
         best, _ = minimise(lambda p, noise=noise: noise.residuals(means(p)), best)  # type: ignore[misc]
         if abs(noise.dispersion - before.dispersion) <= 0.005 * noise.dispersion:
             break
 
-    n, spare = len(noise.counts), len(noise.counts) - len(best)
+    n, spare = len(noise.values), len(noise.values) - len(best)
     if noise.likelihood == "poisson":
         scale, freedom = 1.0, np.inf
     else:  # a maximum-likelihood dispersion is too small by about the share of parameters

@@ -1,4 +1,4 @@
-"""Observed counts with their times, and the part of them in which an outbreak rises."""
+"""Observed counts with their times."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ import numpy as np
 from epinetcore._base.text import shown, time_text
 from epinetcore._base.types import Flags, Floats
 from epinetcore._storage.stored import Stored
-from epinetcore.fitting._series import NothingToFitError, counts_with_gaps
+from epinetcore.fitting._series import counts_with_gaps
 
 _NUMERIC_DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
 
@@ -108,55 +108,3 @@ class Observed(Stored):
                 f"{time_text(self.index[-1])}, got {shown(start)} and {shown(end)}"
             )
         return self.part(places[0], places[-1])
-
-    def rising_phase(self, keep_start: bool = False, keep_end: bool = False) -> tuple[int, int]:
-        """The first and last position of the first wave's rise."""
-        width = 7 if self.step < 7 and len(self) >= 21 else 3
-        kernel = np.ones(width)
-        smooth = np.convolve(self.counts, kernel, "same") / np.convolve(
-            np.ones(len(self)), kernel, "same"
-        )
-        last = len(self) - 1 if keep_end else self._first_peak(smooth, width)
-        return 0 if keep_start else self._take_off(smooth[: last + 1]), last
-
-    def _first_peak(self, smooth: Floats, width: int) -> int:
-        """The first peak that a clear fall follows; the end, if there is none."""
-        logs = np.log(self.counts + 0.5)
-        noise = 1.48 * np.median(np.abs(np.diff(logs, 2))) / np.sqrt(6)
-        peaks = np.maximum.accumulate(smooth)
-        error = np.sqrt(2 * np.maximum(noise**2, 1 / (peaks + 0.5)) / width)
-        has_fallen = np.log((peaks + 0.5) / (smooth + 0.5)) > np.maximum(0.2, 4.5 * error)
-        has_fallen &= peaks >= min(0.02 * peaks[-1], 100)  # early clusters are no wave
-        has_fallen[len(self) - width // 2 :] = False  # where the average has too few counts
-        return int(smooth[: has_fallen.argmax()].argmax()) if has_fallen.any() else len(self) - 1
-
-    def _take_off(self, smooth: Floats) -> int:
-        """After any zeros, and after a long, low background of scattered cases."""
-        first = int((self.counts > 0).argmax())
-        background = 2 * max(smooth[first : first + 14].mean(), 0.25)
-        quiet = np.flatnonzero(smooth <= background)
-        is_long = len(quiet) and quiet[-1] - first >= 21 and background < 0.1 * smooth.max()
-        first = int(quiet[-1]) if is_long else first
-        return first + int((self.counts[first:] > 0).argmax())
-
-
-def windowed(counts: Any, start: Any, end: Any, least: int) -> tuple[Observed, Observed, str]:
-    """All the counts, those in the window, and how the window was chosen."""
-    everything = Observed.of("counts", counts, least)
-    dayfirst = getattr(counts, "attrs", {}).get("dayfirst")
-    given = everything.between(*(everything.in_iso_form(one, dayfirst) for one in (start, end)))
-    counts_with_gaps("the window", given.counts, least)
-    window = given.part(*given.rising_phase(start is not None, end is not None))
-    if len(window) < least and window.counts.argmax() <= 1:
-        raise NothingToFitError("the counts are falling from the start, so there is no rise to fit")
-    if len(window) < least:
-        subject = "the rising phase" if end is None else "the window"
-        raise NothingToFitError(
-            f"{subject}, {time_text(window.index[0])} to {time_text(window.index[-1])}, is too "
-            f"short: a fit needs {least} counts; choose a window with start and end"
-        )
-    if end is None:
-        how = "the rising phase" if start is None else "the rising phase from the given start"
-    else:
-        how = "from the start of the rise to the given end" if start is None else "as given"
-    return everything, window, how

@@ -10,21 +10,25 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from epinetcore._base.arguments import one_of, whole
+from epinetcore._base.arguments import flag, one_of, whole
 from epinetcore._base.text import time_text
 from epinetcore._base.types import CountsLike, DistributionLike, Floats, TimeLike
+from epinetcore.fitting._correlation import allowing_for_correlation
+from epinetcore.fitting._extrapolation import Extrapolation
 from epinetcore.fitting._growth_forms import FORMS, Form
+from epinetcore.fitting._growth_text import phase_lines
 from epinetcore.fitting._likelihood_profile import Profile, Quantity, checked_level
-from epinetcore.fitting._noise import LIKELIHOODS, CurveFit, Noise, fit_curve
-from epinetcore.fitting._observed import Observed, windowed
+from epinetcore.fitting._noise import LIKELIHOODS, CurveFit, Noise
+from epinetcore.fitting._observed import Observed
+from epinetcore.fitting._phases import Phases
 from epinetcore.fitting._serial_intervals import r0_from_rate
-from epinetcore.fitting._series import NothingToFitError
-from epinetcore.fitting._shape_fit import N_PATHS, ShapeFit, forecast_table
+from epinetcore.fitting._series import NothingToFitError, warn_of_fractions
+from epinetcore.fitting._shape_fit import ShapeFit, forecast_table
+from epinetcore.fitting._window import has_given_end, late_counts, rise_and_after, windowed
 
 if TYPE_CHECKING:
     import pandas as pd
 
-LEAST_COUNTS = 5
 _TRIAL_SHAPES = 5, 3, 2, 1.5, 1, 0.5, 0, -1, -3, -10
 
 
@@ -32,14 +36,6 @@ class Interval(NamedTuple):
     estimate: float
     lower: float
     upper: float
-
-
-def fit_shape(window: Observed, form: Form, likelihood: str, a: float | None = None) -> CurveFit:
-    """With `a` fixed, or free."""
-    noise, start = Noise(likelihood, window.counts), form.start(window.counts)
-    if a is not None:
-        return fit_curve(lambda ends: form.means([a, *ends]), start, noise)
-    return fit_curve(form.means, [(1 + form.linear_a) / 2, *start], noise)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -56,6 +52,8 @@ class GrowthFit(ShapeFit):
         "incidence" if f is the new cases, or "cumulative" if it is the total so far.
     likelihood : str
         How counts scatter around the curve: "negative-binomial", "poisson" or "log".
+    correlated : bool
+        Whether the intervals allow for correlation between successive counts.
     """
 
     form: str
@@ -63,6 +61,7 @@ class GrowthFit(ShapeFit):
     _everything: Observed
     _window: Observed
     _choice: str
+    correlated: bool = False
 
     @property
     def b(self) -> float:
@@ -96,7 +95,8 @@ class GrowthFit(ShapeFit):
         DataFrame
             One row for each form of growth, best first. The columns are its shape a, its aicc
             (Akaike's information criterion for small samples, where lower is better), delta (the
-            excess over the best) and weight (its share of the support).
+            excess over the best) and weight (its share of the support). If the fit allows for
+            correlation, delta is reduced to match.
         """
         import pandas as pd
 
@@ -107,15 +107,62 @@ class GrowthFit(ShapeFit):
             "linear": (self._form.linear_a, self._with_a(self._form.linear_a).aicc),
         }
         table = pd.DataFrame(rows, index=["a", "aicc"]).T.sort_values("aicc", kind="stable")
-        table["delta"] = table.aicc - table.aicc.min()
+        table["delta"] = (table.aicc - table.aicc.min()) / self._profile.widening([1, 0, 0])
         table["weight"] = np.exp(-table.delta / 2) / np.exp(-table.delta / 2).sum()
         return table.rename_axis("growth")
 
-    def r0(self, generation_time: DistributionLike, level: float = 0.95) -> Interval:
-        """Estimate R0 from the exponential curve that best fits the window.
+    def phases(
+        self, generation_time: DistributionLike | None = None, level: float = 0.95
+    ) -> pd.DataFrame:
+        """Give the growth rate, the doubling time and R0 for each phase of the window.
 
-        The growth rate is turned into R0 by `fitting.r0_from_rate`. The interval reflects the
-        uncertainty of the rate, and none about the generation time.
+        The window is cut where growth slowed, as `fitting.end_of_exponential` finds it, and an
+        exponential curve is fitted to each piece. There is one phase if growth did not slow.
+
+        Parameters
+        ----------
+        generation_time : DistributionLike, optional
+            The distribution of the time from one infection to the next, as for `r0`. Without it,
+            R0 is left out.
+        level : float, default 0.95
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        DataFrame
+            One row for each phase, numbered from 1, with its start, end and number of cases. The
+            columns rate, doubling_time and r0 each come with a column ending in _lower and one in
+            _upper. A doubling time is infinite where the rate is not above 0. After the first
+            phase, r0 is the effective reproduction number.
+
+        Examples
+        --------
+        >>> import epinetcore as enc
+        >>> cases = [round(5 * 1.3 ** min(day, 15) * 1.02**day) for day in range(30)]
+        >>> phases = enc.fit_growth(cases).phases({"mean": 5, "sd": 2})
+        >>> phases.end.tolist(), phases.r0.round(1).tolist()
+        ([15, 29], [3.6, 1.1])
+        """
+        import pandas as pd
+
+        rows = []
+        for part, fit in self._phase_fits:
+            rate, slowest, fastest = rates = self._rate(fit, part, level)
+            columns = {"rate": rates, "doubling_time": [*map(_doubling, (rate, fastest, slowest))]}
+            if generation_time is not None:
+                columns["r0"] = [r0_from_rate(one, generation_time) for one in rates]
+            row = {"start": part.index[0], "end": part.index[-1], "cases": np.nansum(part.counts)}
+            for name, values in columns.items():
+                row |= zip((name, f"{name}_lower", f"{name}_upper"), values, strict=True)
+            rows.append(row)
+        return pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="phase"))
+
+    def r0(self, generation_time: DistributionLike, level: float = 0.95) -> Interval:
+        """Estimate R0 from the rate of exponential growth.
+
+        If growth slowed within the window, the rate is that of the first of the `phases`, unless
+        you gave the window's `end` yourself. The rate is turned into R0 by `fitting.r0_from_rate`.
+        The interval reflects the uncertainty of the rate, and none about the generation time.
 
         Parameters
         ----------
@@ -136,28 +183,20 @@ class GrowthFit(ShapeFit):
         Warns
         -----
         UserWarning
-            If the 95% interval for `a` excludes 1. Growth is then not exponential, and R0 has no
-            clear meaning.
+            If growth slowed within the window, or if the 95% interval for `a` excludes 1. No one
+            rate then describes the window.
         """
-        low, high = self.interval("a")
-        if not low <= 1 <= high:
-            message = (
-                f"growth in this window is not exponential (a = {self.a:.2f}), so R0 describes "
-                "it poorly"
-            )
-            warnings.warn(message, stacklevel=2)
-
-        def rate(ends: Floats) -> float:
-            return self._form.rate(np.append(1, ends)) / self._window.step
-
-        profile = self._exponential.profile
-        rates = rate(profile.best), *profile.interval(rate, level)
-        return Interval(*(r0_from_rate(value, generation_time) for value in rates))
+        r0, cautions = self._r0(generation_time, level)
+        for caution in cautions:
+            warnings.warn(caution, stacklevel=2)
+        return r0
 
     def forecast(self, steps: int, level: float = 0.95) -> pd.DataFrame:
         """Forecast the counts after the window, if growth keeps its shape.
 
-        The interval allows for both the scatter of counts and the error of the fit.
+        This is a what-if, which cannot foresee a change. For a forecast of the coming counts, use
+        `epinetcore.forecast`. The interval allows for the scatter of counts and the error of the
+        fit, taking the counts as independent.
 
         Parameters
         ----------
@@ -170,20 +209,18 @@ class GrowthFit(ShapeFit):
         -------
         DataFrame
             New cases by date or position, in the columns mean, lower and upper.
+
+        Warns
+        -----
+        UserWarning
+            If the counts after the window contradict the forecast, or if the curve blows up.
         """
-        n = len(self._window)
-        ahead = n + np.arange(whole("steps", steps, 1, 1000), dtype=np.float64)
-        rng = np.random.default_rng(0)  # a way to integrate, so the same every time
-        draws = self._profile.draws(N_PATHS, rng).T[:, :, None]
-        # Along a direction that the data leave open, most draws are no fit at all.
-        with np.errstate(all="ignore"):
-            losses = (self._fit.noise.residuals(self._form.means(draws)) ** 2).sum(axis=1)
-        means = self._form.means(draws[:, self._profile.is_plausible(losses)], ahead)
-        paths = self._fit.noise.draw(np.where(np.isnan(means), np.inf, means), n / (n - 3), rng)
-        expected = np.nan_to_num(
-            self._form.means(self._profile.best, ahead), nan=np.inf, posinf=np.inf
-        )
-        return forecast_table(self._window.following(len(ahead)), expected, paths, level)
+        ahead, table = self._extrapolate(steps, level)
+        after = self._everything.index.get_loc(self._window.index[-1]) + 1
+        later = self._everything.counts[after : len(self._everything) - self._n_late]
+        for caution in ahead.cautions(table.upper.to_numpy(), later):
+            warnings.warn(caution, stacklevel=2)
+        return table
 
     def to_frame(self) -> pd.DataFrame:
         """Tabulate the counts with the fitted curve.
@@ -199,12 +236,73 @@ class GrowthFit(ShapeFit):
         table = pd.DataFrame({"cases": self._everything.counts}, index=self._everything.index)
         return table.assign(fitted=pd.Series(self._fit.means, index=self._window.index))
 
+    def _r0(self, generation_time: DistributionLike, level: float) -> tuple[Interval, list[str]]:
+        """With any reason to doubt it."""
+
+        def r0_of(part: Observed, fit: CurveFit) -> Interval:
+            rates = self._rate(fit, part, level)
+            return Interval(*(r0_from_rate(rate, generation_time) for rate in rates))
+
+        blended, doubt = r0_of(self._window, self._exponential), "growth in this window is not "
+        if not self._has_bend:
+            low, high = self.interval("a")
+            doubt += f"exponential (a = {self.a:.2f}), so R0 describes it poorly"
+            return blended, [] if low <= 1 <= high else [doubt]
+        first = r0_of(*self._phase_fits[0])
+        bend = time_text(self._phase_fits[0][0].index[-1])
+        doubt += f"exponential throughout, but slowed after {bend}, so this R0 "
+        if has_given_end(self._choice):
+            return blended, [f"{doubt}blends its phases; the first has R0 {first.estimate:.2f}"]
+        return first, [
+            f"{doubt}is that of the first phase; one curve through the whole window would give "
+            f"{blended.estimate:.2f}"
+        ]
+
+    def _extrapolate(self, steps: int, level: float) -> tuple[Extrapolation, pd.DataFrame]:
+        ahead = Extrapolation.of(self._fit, self._form, whole("steps", steps, 1, 1000))
+        times = self._window.following(len(ahead.expected))
+        return ahead, forecast_table(times, ahead.expected, ahead.paths, level)
+
+    def _forecast_to_draw(self, steps: int) -> pd.DataFrame:
+        return self._extrapolate(steps, 0.95)[1]  # the figure itself shows what is wrong with it
+
     @cached_property
     def _form(self) -> Form:
         return Form(self.form, len(self._window))
 
-    def _with_a(self, a: float | None) -> CurveFit:
-        return fit_shape(self._window, self._form, self.likelihood, a)
+    def _with_a(self, a: float | None, part: Observed | None = None) -> CurveFit:
+        counts = (self._window if part is None else part).counts
+        fit = Form(self.form, len(counts)).fit(Noise(self.likelihood, counts), a)
+        return allowing_for_correlation(fit) if self.correlated else fit
+
+    def _rate(self, exponential: CurveFit, part: Observed, level: float) -> list[float]:
+        """With its interval."""
+        form, profile = Form(self.form, len(part)), exponential.profile
+
+        def rate(ends: Floats) -> float:
+            return form.rate(np.append(1, ends)) / part.step
+
+        return [rate(profile.best), *profile.interval(rate, level)]
+
+    @cached_property
+    def _n_late(self) -> int:
+        return late_counts(self._everything)
+
+    @cached_property
+    def _phases(self) -> Phases:
+        span = rise_and_after(self._everything, self._window, self._choice)
+        return Phases.of(self._everything, span, self.likelihood)
+
+    @cached_property
+    def _phase_fits(self) -> list[tuple[Observed, CurveFit]]:
+        parts = self._phases.within(self._window)
+        if len(parts[0]) == len(self._window):
+            return [(self._window, self._exponential)]
+        return [(part, self._with_a(1, part)) for part in parts]
+
+    @property
+    def _has_bend(self) -> bool:
+        return len(self._phase_fits[0][0]) < len(self._window)
 
     @cached_property
     def _fit(self) -> CurveFit:
@@ -231,43 +329,93 @@ class GrowthFit(ShapeFit):
         }
 
     def _ends(self, name: str, level: float) -> tuple[float, float]:
-        if not self._form.blows_up(self._profile.best):
-            return super()._ends(name, level)
-        # The best a is infinite, so there is no optimum from which to walk out.
-        level, rest = checked_level(level), self._exponential.profile.best
-        if name != "a":
-            return -math.inf, math.inf
-        return self._profile.least_plausible_first(_TRIAL_SHAPES, rest, level), math.inf
+        profile, level = self._profile, checked_level(level)
+        if self._form.blows_up(profile.best):
+            # The best a is infinite, so there is no optimum from which to walk out.
+            if name != "a":
+                return -math.inf, math.inf
+            least = profile.last_plausible(_TRIAL_SHAPES, self._starts, level)
+            return _TRIAL_SHAPES[0] if least is None else least, math.inf
+        low, high = super()._ends(name, level)
+        if name != "a" or self.form != "cumulative":
+            return low, high
+
+        # Nearly flat counts also fit any a with a huge earlier total, which the walk can miss.
+        def checked(end: float) -> float:
+            if math.isinf(end):
+                return end
+            trials = self.a + (end - self.a) * 1.05 * 2.0 ** np.arange(8)
+            further = profile.last_plausible(trials.tolist(), self._starts, level)
+            return end if further is None else further
+
+        return checked(low), checked(high)
+
+    @property
+    def _starts(self) -> list[Floats]:
+        """For the parameters other than a."""
+        counts = self._fit.noise.values
+        flat = [np.log([1000 * counts.mean(), len(self._window) / 1000])]
+        starts = [self._exponential.profile.best, np.array(self._form.start(counts))]
+        return starts + flat * (self.form == "cumulative")
 
     def __repr__(self) -> str:
+        return self._summary(self.phases())
+
+    def _summary(self, phases: pd.DataFrame) -> str:
         subject = "total cases" if self.form == "cumulative" else "new cases"
         weights = ", ".join(
             f"{name} {weight:.0%}" for name, weight in self.compare().weight.dropna().items()
         )
-        lines = [
-            f"Generalized growth of {subject}, f' = r f^a, by {self.likelihood} likelihood",
-            f"  window: {time_text(self.window[0])} to {time_text(self.window[1])} "
-            f"({self._choice}), "
-            f"{len(self._window)} counts, {self._window.counts.sum():,.0f} cases",
-            f"{self._describe('a')}; 1 is exponential and {self._form.linear_a:g} linear",
-            f"{self._describe('r')} per {self._window.unit}",
-            self._describe("b"),
-            f"  doubling time at the end of the window: {self.doubling_time:.3g} "
-            f"{self._window.unit}s",
-            f"  Akaike weights: {weights or 'too few counts'}",
-        ]
+        window = self._window
+        missing = f" and {(~window.known).sum()} missing" * (not window.known.all())
+        return "\n".join(
+            [
+                *(phase_lines(phases, window.unit) if self._has_bend else []),
+                f"Generalized growth of {subject}, f' = r f^a, by {self.likelihood} likelihood",
+                f"  window: {time_text(self.window[0])} to {time_text(self.window[1])} "
+                f"({self._choice}), {window.known.sum()} counts{missing}, "
+                f"{np.nansum(window.counts):,.0f} cases",
+                f"{self._describe('a')}; 1 is exponential and {self._form.linear_a:g} linear",
+                f"{self._describe('r')} per {window.unit}",
+                self._describe("b"),
+                f"  doubling time at the end of the window: {self.doubling_time:.3g} "
+                f"{window.unit}s",
+                f"  Akaike weights: {weights or 'too few counts'}",
+                *(f"  {caution}" for caution in self._cautions),
+                "  the intervals allow for correlation between successive counts"
+                if self.correlated
+                else "  the intervals take the counts as independent; for an epidemic, use "
+                "correlated=True",
+            ]
+        )
+
+    @property
+    def _cautions(self) -> list[str]:
+        cautions, everything = [], self._everything
+        if self._n_late:
+            first = everything.index[-self._n_late]
+            late = f"the counts from {time_text(first)} on look incompletely reported"
+            if self.window[1] >= first:
+                cautions.append(f"{late}, so growth may seem slower than it is")
+            elif self._phases.finding == "late-reports":
+                cautions.append(f"{late}, and were left out")
         if self._form.blows_up(self._profile.best):
-            lines.append(
-                "  the only clear rise is in the last count, so these counts cannot settle the "
+            cautions.append(
+                "the only clear rise is in the last count, so these counts cannot settle the "
                 "shape or the doubling time; rely on the intervals, not the estimates"
             )
-        scatter = (self._profile.residuals(self._profile.best) ** 2).sum() / (len(self._window) - 3)
-        if self.likelihood == "poisson" and scatter > 2:
-            lines.append(
-                f"  the counts vary {scatter:.0f} times as much as Poisson allows, so these "
+        residuals = self._profile.residuals(self._profile.best)
+        scatter = (residuals**2).sum() / (len(residuals) - 3)
+        if self.likelihood == "poisson" and scatter > 2 and not self.correlated:
+            cautions.append(
+                f"the counts vary {scatter:.0f} times as much as Poisson allows, so these "
                 "intervals are too narrow"
             )
-        return "\n".join(lines)
+        return cautions
+
+
+def _doubling(rate: float) -> float:
+    return math.log(2) / rate if rate > 0 else math.inf
 
 
 def fit_growth(
@@ -277,18 +425,19 @@ def fit_growth(
     likelihood: str = "negative-binomial",
     start: TimeLike | None = None,
     end: TimeLike | None = None,
+    correlated: bool = False,
 ) -> GrowthFit:
     """Find out whether an observed outbreak grows exponentially.
 
     The counts are fitted to the generalized growth model `f' = r f^a`. Its shape `a` is 1 for
-    exponential growth, and less for slower growth. Counts are taken as independent around the
-    curve, so weekday patterns and changes in testing make the intervals too narrow.
+    exponential growth, and less for slower growth. For the counts of a real outbreak, set
+    `correlated=True`, or the intervals will be too narrow.
 
     Parameters
     ----------
     counts : CountsLike
         New cases at even intervals, never running totals: a sequence, or a Series such as
-        `read_cases` gives.
+        `read_cases` gives. NaN is a missing count.
     form : {"incidence", "cumulative"}, default "incidence"
         What f stands for. With "incidence" it is the new cases, and linear growth is `a = 0`. With
         "cumulative" it is the total so far, as in Viboud, Simonsen and Chowell (2016), and linear
@@ -299,8 +448,11 @@ def fit_growth(
     start : TimeLike, optional
         The first date or position to use. By default, where the rising phase starts.
     end : TimeLike, optional
-        The last date or position to use. By default, the first peak that a clear fall follows, or
-        the last count if there is none.
+        The last date or position to use. By default, the first peak, or the last count if there is
+        none. Last counts that look incompletely reported are then left out.
+    correlated : bool, default False
+        Whether to widen the intervals because chance carries over from each count to the later
+        ones, as it does when cases infect others. The estimates stay the same.
 
     Returns
     -------
@@ -312,6 +464,11 @@ def fit_growth(
     ValueError
         If the window has under five counts or under three above 0, or if they are flat or falling.
 
+    Warns
+    -----
+    UserWarning
+        If the counts are not whole numbers, which only the "log" likelihood accepts.
+
     Examples
     --------
     >>> import epinetcore as enc
@@ -321,11 +478,24 @@ def fit_growth(
     >>> fit.compare().index[0]
     'exponential'
     """
+    fit = fit_window(*windowed(counts, start, end), form, likelihood, correlated)
+    warn_of_fractions("counts", fit._window.counts)
+    return fit
+
+
+def fit_window(
+    everything: Observed,
+    window: Observed,
+    choice: str,
+    form: str = FORMS[0],
+    likelihood: str = LIKELIHOODS[0],
+    correlated: bool = False,
+) -> GrowthFit:
     one_of("form", form, FORMS)
     one_of("likelihood", likelihood, LIKELIHOODS)
-    fit = GrowthFit(form, likelihood, *windowed(counts, start, end, LEAST_COUNTS))
+    fit = GrowthFit(form, likelihood, everything, window, choice, flag("correlated", correlated))
     trend = fit._exponential.means if form == "incidence" else fit._fit.means
-    if np.count_nonzero(fit._window.counts) < 3:
+    if (window.counts > 0).sum() < 3:
         raise NothingToFitError(
             "the window is too short of cases: a fit needs three counts above 0"
         )

@@ -80,7 +80,7 @@ def fit_polynomial_growth(
     times : array_like
         Rising times since the index case was infected, in any unit.
     incidence : array_like
-        The new cases per unit of time, at each of those times.
+        The new cases per unit of time, at each of those times. NaN is a missing value.
     generation_time : float, optional
         The mean generation time, in the unit of `times`. By default it is fitted too.
 
@@ -108,7 +108,7 @@ def fit_polynomial_growth(
 
     # The peak lies at (D - 1) T_G, and the mean at D T_G.
     peak = t[y.argmax()]
-    scale = fixed[0] if fixed else max(np.average(t, weights=y) - peak, peak / 20)
+    scale = fixed[0] if fixed else max(np.average(t, weights=y * np.gradient(t)) - peak, peak / 20)
     start = np.log([peak / scale] if fixed else [peak / scale, scale])
     found = least_squares(
         lambda logs: best_curve(logs)[1] - y, start, bounds=(start - 9, start + 9)
@@ -169,7 +169,7 @@ def exponential_or_polynomial(
     times : array_like
         Rising times since the index case was infected, in any unit.
     incidence : array_like
-        The new cases per unit of time, at each of those times.
+        The new cases per unit of time, at each of those times. NaN is a missing value.
     generation_time : float, optional
         The mean generation time, in the unit of `times`. By default the polynomial has no
         exponential decay.

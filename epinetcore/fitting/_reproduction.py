@@ -11,7 +11,12 @@ from numpy.typing import ArrayLike
 from epinetcore._base.arguments import one_of, positive
 from epinetcore._base.types import Floats
 from epinetcore._storage.saveable import Saveable
-from epinetcore.fitting._series import NothingToFitError, checked_series
+from epinetcore.fitting._series import (
+    NothingToFitError,
+    checked_series,
+    counts_with_gaps,
+    warn_of_fractions,
+)
 
 
 def reproduction_numbers(generation_sizes: ArrayLike, method: str = "instantaneous") -> Floats:
@@ -85,7 +90,7 @@ def r0_from_incidence(incidence: ArrayLike, infectious_period: float = 1.0) -> E
     ----------
     incidence : array_like
         New cases at even intervals: at least three counts, all above 0. Pass only the part that
-        grows exponentially.
+        grows exponentially. NaN is a missing count.
     infectious_period : float, default 1.0
         The mean infectious period, in reporting intervals.
 
@@ -99,6 +104,11 @@ def r0_from_incidence(incidence: ArrayLike, infectious_period: float = 1.0) -> E
     ValueError
         If there are too few counts, if one is 0, or if they are flat or falling.
 
+    Warns
+    -----
+    UserWarning
+        If the counts are not whole numbers.
+
     Examples
     --------
     >>> import epinetcore as enc
@@ -109,13 +119,14 @@ def r0_from_incidence(incidence: ArrayLike, infectious_period: float = 1.0) -> E
     from scipy.stats import linregress
 
     period = positive("infectious_period", infectious_period)
-    counts = checked_series("incidence", incidence, least=3)
+    counts = counts_with_gaps("incidence", incidence, least=3)
     if not counts.all():
         raise ValueError(
-            f"incidence is 0 at position {counts.argmin()}, which has no logarithm; "
+            f"incidence is 0 at position {np.nanargmin(counts)}, which has no logarithm; "
             "start later, or add the counts up over longer intervals"
         )
-    line = linregress(np.arange(len(counts)), np.log(counts / counts[0]))
+    times = np.flatnonzero(~np.isnan(counts))
+    line = linregress(times, np.log(counts[times] / counts[times[0]]))
     rate = float(line.slope)
     if rate <= 0:
         raise NothingToFitError(
@@ -123,4 +134,5 @@ def r0_from_incidence(incidence: ArrayLike, infectious_period: float = 1.0) -> E
         )
     if rate * period > 700:
         raise ValueError(f"infectious_period must be in reporting intervals, got {period:g}")
+    warn_of_fractions("incidence", counts)
     return EarlyR0(rate, float(line.stderr), math.exp(rate * period), 1 + rate * period)

@@ -1,5 +1,6 @@
 """The checks that every fit makes on a series before it gives a number."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -49,11 +50,23 @@ def counts_with_gaps(name: str, values: Any, least: int) -> Floats:
     return counts
 
 
+def warn_of_fractions(name: str, counts: Floats) -> None:
+    """To be called by the public function itself."""
+    if (is_fraction := counts % 1 > 0).any():
+        warnings.warn(
+            f"{name} holds fractions, such as {counts[is_fraction][0]:g}; if they are moving "
+            "averages or smoothed estimates, the growth will seem more certain than it is",
+            stacklevel=3,
+        )
+
+
 def checked_curve(times: ArrayLike, incidence: ArrayLike, least: int) -> tuple[Floats, Floats]:
-    values = checked_series("incidence", incidence, least)
+    """Without the times whose incidence is missing."""
+    values = counts_with_gaps("incidence", incidence, least)
     t = time_array("times", times)
     if len(t) != len(values) or (t[1:] <= t[:-1]).any():
         raise ValueError(f"times must be {len(values)} rising times, one for each incidence")
+    t, values = t[~np.isnan(values)], values[~np.isnan(values)]
     if values.argmax() == 0:
         raise NothingToFitError("incidence is flat or falling from the start, so it has no growth")
     return t, values

@@ -99,7 +99,7 @@ class ShapeFit(Saveable, ABC):
         log : bool, default False
             Whether to draw the cases on a logarithmic scale.
         forecast : int, default 0
-            The number of further counts to forecast and draw.
+            The number of further counts to draw, as they would be if growth kept its shape.
 
         Returns
         -------
@@ -110,9 +110,11 @@ class ShapeFit(Saveable, ABC):
 
         if one_of("kind", kind, ["counts", "region"]) == "region":
             return cases.region(self.region(), self.r, self.a, ax)
-        return cases.fitted_counts(
-            self.to_frame(), self.forecast(forecast) if forecast else None, self.a, log, ax
-        )
+        ahead = self._forecast_to_draw(forecast) if forecast else None
+        return cases.fitted_counts(self.to_frame(), ahead, self.a, log, ax)
+
+    def _forecast_to_draw(self, steps: int) -> pd.DataFrame:
+        return self.forecast(steps)
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what is cached, which holds closures."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,25 +12,32 @@ from epinetcore._base.arguments import one_of, whole
 from epinetcore._base.text import time_text
 from epinetcore._base.types import CountsLike, Floats, TimeLike
 from epinetcore._storage.saveable import Saveable
-from epinetcore.fitting._bend_search import BendSearch
-from epinetcore.fitting._noise import LIKELIHOODS, CurveFit, Noise, fit_curve
-from epinetcore.fitting._observed import Observed, windowed
-from epinetcore.fitting._outbreak_fit import LEAST_COUNTS, fit_growth
-from epinetcore.fitting._series import NothingToFitError
+from epinetcore.fitting._bends import LEAST_PHASE, fit_line
+from epinetcore.fitting._noise import LIKELIHOODS, Noise
+from epinetcore.fitting._observed import Observed
+from epinetcore.fitting._outbreak_fit import fit_window
+from epinetcore.fitting._phases import Phases
+from epinetcore.fitting._series import NothingToFitError, warn_of_fractions
+from epinetcore.fitting._window import (
+    LEAST_COUNTS,
+    has_given_end,
+    late_counts,
+    rise_and_after,
+    windowed,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
 _MOST_FITS = 60
-_LEAST_PHASE = 4
-
-
-def _rise_and_after(counts: Any, start: Any, end: Any) -> Observed:
-    """By default, the rising phase and half as long again."""
-    everything, rise, _ = windowed(counts, start, end, LEAST_COUNTS)
-    first, last = everything.index.get_indexer(rise.index[[0, -1]])
-    return rise if end is not None else everything.part(first, last + len(rise) // 2)
+_WHY_NO_BEND = {
+    "no-slowing": "",
+    "never-exponential": ": no exponential phase can be made out, since growth slowed gradually "
+    "from the start, as polynomial growth does",
+    "late-reports": ": the counts after that look incompletely reported, which would explain "
+    "any slowing in them",
+}
 
 
 def rolling_shape(
@@ -49,7 +57,7 @@ def rolling_shape(
     ----------
     counts : CountsLike
         New cases at even intervals, never running totals: a sequence, or a Series such as
-        `read_cases` gives.
+        `read_cases` gives. NaN is a missing count.
     window : int, optional
         The number of latest counts in each fit, at least 5. By default every fit runs from the
         start.
@@ -57,31 +65,36 @@ def rolling_shape(
         The first date or position to use. By default, where the rising phase starts.
     end : TimeLike, optional
         The last date or position to use. By default the counts cover the rising phase and half as
-        long again.
+        long again, without any that look incompletely reported.
     **options
-        The keywords `form` and `likelihood` of `fit_growth`.
+        The keywords `form`, `likelihood` and `correlated` of `fit_growth`.
 
     Returns
     -------
     DataFrame
         The shape and its 95% interval in the columns a, lower and upper, indexed by the last time
-        of each fit. A row is NaN where the counts do not grow.
+        of each fit. A row is NaN where the counts do not grow, or where that time's count is
+        missing.
     """
     import pandas as pd
 
-    span = _rise_and_after(counts, start, end)
+    everything, rise, choice = windowed(counts, start, end)
+    span = rise_and_after(everything, rise, choice)
+    if not has_given_end(choice):
+        span = span.between(None, everything.index[-1 - late_counts(everything)])
     length = (
         min(len(span), 8) if window is None else whole("window", window, LEAST_COUNTS, len(span))
     )
     lasts = np.arange(len(span) - 1, length - 2, -(1 + (len(span) - length) // _MOST_FITS))[::-1]
-    series, rows = pd.Series(span.counts, span.index), []
-    for last in lasts:
+    rows = np.full((len(lasts), 3), np.nan)
+    for row, last in zip(rows, lasts, strict=True):
         first = 0 if window is None else last + 1 - length
-        try:
-            fit = fit_growth(series, start=span.index[first], end=span.index[last], **options)
-            rows.append((fit.a, *fit.interval("a")))
-        except NothingToFitError:
-            rows.append((np.nan,) * 3)
+        part = span.part(first + int(span.known[first:].argmax()), last)
+        if span.known[last] and part.known.sum() >= LEAST_COUNTS:
+            with contextlib.suppress(NothingToFitError):
+                fit = fit_window(span, part, choice, **options)
+                row[:] = fit.a, *fit.interval("a")
+    warn_of_fractions("counts", span.counts)
     return pd.DataFrame(rows, index=span.index[lasts], columns=["a", "lower", "upper"])
 
 
@@ -95,16 +108,17 @@ class Slowdown(Saveable):
     Attributes
     ----------
     time : TimeLike or None
-        The date or position at which growth slowed, or None if the counts show no clear slowing.
+        The last date or position of exponential growth, or None if the counts show no clear end.
+        `finding` then says why.
     earliest : TimeLike or None
         The start of the 95% interval for `time`.
     latest : TimeLike or None
         The end of that interval.
     rate_before : float
-        The exponential growth rate up to `time`, or throughout if there is no clear slowing.
+        The exponential growth rate up to `time`. With no clear end, it is the mean rate throughout.
     rate_after : float
-        The rate after `time`, which is negative if cases fell. With no clear slowing it equals
-        `rate_before`.
+        The rate in the phase after `time`, which is negative if cases fell. With no clear end it
+        equals `rate_before`.
     """
 
     time: TimeLike | None
@@ -114,6 +128,29 @@ class Slowdown(Saveable):
     rate_after: float
     _span: Observed
     _means: Floats
+    _why_none: str = "no-slowing"
+
+    @classmethod
+    def _of(cls, phases: Phases, likelihood: str) -> Slowdown:
+        span = phases.span
+        lines = [fit_line(Noise(likelihood, part.counts)) for part in phases.within(span)]
+        rates = [float(line.profile.best[1] / span.step) for line in lines]
+        means = np.concatenate([line.means for line in lines])
+        if not phases.bends:
+            return cls(None, None, None, rates[0], rates[0], span, means, phases.finding)
+        bend = phases.bends[0]
+        time, earliest, latest = span.index[[bend.place, bend.earliest, bend.latest]]
+        return cls(time, earliest, latest, rates[0], rates[1], span, means)
+
+    @property
+    def finding(self) -> str:
+        """What the counts show.
+
+        It is "slowed" if there is a `time`. Otherwise it is "no-slowing", "never-exponential" if
+        polynomial growth describes the whole rise, or "late-reports" if the only slowing is in last
+        counts that look incompletely reported.
+        """
+        return self._why_none if self.time is None else "slowed"
 
     def to_frame(self) -> pd.DataFrame:
         """Tabulate the counts with the fitted curve.
@@ -147,7 +184,7 @@ class Slowdown(Saveable):
     def __repr__(self) -> str:
         span = f"{time_text(self._span.index[0])} to {time_text(self._span.index[-1])}"
         if self.time is None:
-            return f"No clear end to exponential growth from {span}"
+            return f"No clear end to exponential growth from {span}{_WHY_NO_BEND[self.finding]}"
         return (
             f"Exponential growth gave way at {time_text(self.time)} "
             f"(95%: {time_text(self.earliest)} to {time_text(self.latest)})\n"
@@ -165,20 +202,23 @@ def end_of_exponential(
 ) -> Slowdown:
     """Find the time at which exponential growth gave way.
 
-    A line with one bend is fitted through the logarithm of the counts. The interval holds every
-    time for the bend that the likelihood cannot reject, and is widened where neighbouring residuals
-    are correlated.
+    A line that bends, and may also step down, is fitted through the logarithm of the counts. If
+    growth slowed more than once, the first time is given. The interval holds every time that the
+    likelihood cannot reject, allowing for correlation between successive counts.
+
+    No time is given if polynomial growth describes the rise about as well, or if the slowing is
+    only in last counts that look incompletely reported.
 
     Parameters
     ----------
     counts : CountsLike
         New cases at even intervals, never running totals: a sequence, or a Series such as
-        `read_cases` gives.
+        `read_cases` gives. NaN is a missing count.
     start : TimeLike, optional
         The first date or position to use. By default, where the rising phase starts.
     end : TimeLike, optional
         The last date or position to use. By default the counts cover the rising phase and half as
-        long again.
+        long again, without any that look incompletely reported.
     likelihood : {"negative-binomial", "poisson", "log"}, default "negative-binomial"
         How counts scatter around the curve. The negative binomial allows for more scatter than the
         Poisson, and "log" is least squares on the logarithms.
@@ -193,42 +233,13 @@ def end_of_exponential(
     ValueError
         If there are under nine counts to use, or if they fall from the start.
     """
-    span = _rise_and_after(counts, start, end)
-    if len(span) < 2 * _LEAST_PHASE + 1:
+    one_of("likelihood", likelihood, LIKELIHOODS)
+    everything, rise, choice = windowed(counts, start, end)
+    span = rise_and_after(everything, rise, choice)
+    if (n_known := span.known.sum()) <= 2 * LEAST_PHASE:
         raise NothingToFitError(
-            f"the series is too short: a bend needs {2 * _LEAST_PHASE + 1} counts, got {len(span)}"
+            f"the series is too short: a bend needs {2 * LEAST_PHASE + 1} counts, got {n_known}"
         )
-    t, noise = (
-        np.arange(len(span)),
-        Noise(one_of("likelihood", likelihood, LIKELIHOODS), span.counts),
-    )
-
-    def fit_line(*columns: Any) -> CurveFit:
-        design = np.column_stack([t * 0 + 1, *columns])
-        guess = np.linalg.lstsq(design, np.log(span.counts + 0.5))[0]
-        return fit_curve(lambda p: np.exp(design @ p), guess, noise)
-
-    def fit_bend(bend: int) -> CurveFit:
-        return fit_line(np.minimum(t, bend), np.maximum(t - bend, 0))
-
-    search = BendSearch(
-        lambda bend: fit_bend(bend).aicc, _LEAST_PHASE - 1, len(t) - _LEAST_PHASE - 1
-    )
-    best, straight = fit_bend(search.best()), fit_line(t)
-    _, before, after = best.profile.best / span.step
-
-    residuals = best.profile.residuals(best.profile.best)
-    correlation = np.clip(residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-300), 0, 0.9)
-    reach = (
-        best.profile.critical_rise(0.95)
-        * (1 + correlation)
-        / (1 - correlation)
-        * len(t)
-        / (len(t) - 4)
-    )
-    # Twice the reach, since the best of many bends is being tested.
-    if before <= max(after, 0) or straight.aicc - best.aicc < 2 * reach:
-        rate = float(straight.profile.best[1] / span.step)
-        return Slowdown(None, None, None, rate, rate, span, straight.means)
-    times = span.index[[search.best(), *search.outermost_within(float(reach))]]
-    return Slowdown(times[0], times[1], times[2], float(before), float(after), span, best.means)
+    slowdown = Slowdown._of(Phases.of(everything, span, likelihood), likelihood)
+    warn_of_fractions("counts", span.counts)
+    return slowdown

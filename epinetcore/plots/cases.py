@@ -51,7 +51,7 @@ def fitted_counts(
             color=_style.ORANGE,
             alpha=0.3,
             lw=0,
-            label="forecast, 95%",
+            label="if growth kept its shape, 95%",
         )
     _style.legend(ax)
     return ax
@@ -69,7 +69,7 @@ def region(outline: pd.DataFrame, r: float, a: float, ax: Axes | None = None) ->
 
 def slowdown(table: pd.DataFrame, time: Any, earliest: Any, latest: Any, ax: Axes | None) -> Axes:
     ax = _counts(table, True, ax)
-    ax.plot(table.fitted, color=_style.VERMILION, label="fit")
+    ax.plot(table.fitted, color=_style.VERMILION, label="exponential fit")
     if time is not None:
         ax.axvspan(earliest, latest, color=_style.ORANGE, alpha=0.3, linewidth=0)
         ax.axvline(time, color=_style.ORANGE, label="exponential growth gives way (95%)")
@@ -86,27 +86,5 @@ def rolling_shape(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.plot(band.a, color=_style.BLUE)
     ax.axhline(1, color=_style.GREY, linewidth=0.7, linestyle="--", label="exponential")
     ax.set_ylim(min(-0.1, band.a.min() - 0.2), max(1.6, band.a.max() + 0.2))
-    _style.legend(ax)
-    return ax
-
-
-def reproduction_number(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    ax = _time_axes(ax, table.index, "$R_t$, over the window that ends here")
-    informed = table[~table.uninformed]
-    ax.fill_between(
-        table.index, table.lower, table.upper, color=_style.BLUE, alpha=0.2, lw=0, label="95%"
-    )
-    ax.plot(
-        table["mean"].where(~table.uninformed),
-        color=_style.BLUE,
-        marker=".",
-        markersize=3,
-        label="mean",
-    )
-    if table.uninformed.any():
-        hollow = {"mfc": "white", "markersize": 4, "label": "hardly informed by the data"}
-        ax.plot(table["mean"][table.uninformed], "o", color=_style.GREY, **hollow)  # type: ignore[arg-type]
-    ax.axhline(1, color=_style.GREY, linewidth=0.7, linestyle="--")
-    ax.set_ylim(0, 1.3 * max(1, (informed if len(informed) else table).upper.max()))
     _style.legend(ax)
     return ax

@@ -1,0 +1,74 @@
+"""The counts that a growth fit uses: those given, or else the complete part of the rise."""
+
+from typing import Any
+
+import numpy as np
+
+from epinetcore._base.text import time_text
+from epinetcore.fitting._late_reports import incomplete_tail
+from epinetcore.fitting._observed import Observed
+from epinetcore.fitting._rising_phase import rising_phase
+from epinetcore.fitting._series import NothingToFitError, counts_with_gaps
+
+LEAST_COUNTS = 5
+_LEAST_REPORTED = 0.05
+_CHOICES = {  # by whether the start and the end were given; saved files hold these words
+    (False, False): "the rising phase",
+    (True, False): "the rising phase from the given start",
+    (False, True): "from the start of the rise to the given end",
+    (True, True): "as given",
+}
+
+
+def has_given_end(choice: str) -> bool:
+    return choice in (_CHOICES[False, True], _CHOICES[True, True])
+
+
+def late_counts(everything: Observed) -> int:
+    """How many of the last counts to set aside as incompletely reported.
+
+    The end of a short, steep wave can look like late reports. It is told from them by taking up
+    most of the series, or by falling too far below the growth before it.
+    """
+    n_late = incomplete_tail(everything)
+    times = np.flatnonzero(everything.known)
+    logs, is_late = np.log(everything.counts[times] + 0.5), times >= len(everything) - n_late
+    if not is_late.any() or n_late > max(14 / everything.step, 0.6 * len(everything)):
+        return 0
+    n_before = max((~is_late).sum(), LEAST_COUNTS)
+    trend = np.polyfit(times[:n_before][-14:], logs[:n_before][-14:], 1)
+    shares = logs[is_late] - np.polyval(trend, times[is_late])
+    is_empty = not everything.counts[times[is_late]].any()
+    return n_late if is_empty or np.median(shares) > np.log(_LEAST_REPORTED) else 0
+
+
+def rise_and_after(everything: Observed, window: Observed, choice: str) -> Observed:
+    """The window and, unless its end was given, half as long again, to take in the peak."""
+    first, last = everything.index.get_indexer(window.index[[0, -1]])
+    if not has_given_end(choice):
+        last += len(window) // 2
+    return everything.part(first, first + np.flatnonzero(everything.known[first : last + 1])[-1])
+
+
+def windowed(counts: Any, start: Any, end: Any) -> tuple[Observed, Observed, str]:
+    """All the counts, those in the window, and how the window was chosen."""
+    everything = Observed.of("counts", counts, LEAST_COUNTS)
+    dayfirst = getattr(counts, "attrs", {}).get("dayfirst")
+    given = everything.between(*(everything.in_iso_form(one, dayfirst) for one in (start, end)))
+    counts_with_gaps("the window", given.counts, LEAST_COUNTS)
+    if end is None and (n_late := late_counts(everything)):
+        given = given.part(0, max(len(given) - n_late, 0) - 1)
+        name = f"without its last {n_late} counts, which look incompletely reported, the window"
+        counts_with_gaps(name, given.counts, LEAST_COUNTS)
+    window = rising_phase(given, start is not None, end is not None, LEAST_COUNTS)
+    if window.known.sum() < LEAST_COUNTS:
+        if window.index[-1] <= given.index[given.counts > 0][:2][-1]:
+            raise NothingToFitError(
+                "the counts are falling from the start, so there is no rise to fit"
+            )
+        subject = "the rising phase" if end is None else "the window"
+        raise NothingToFitError(
+            f"{subject}, {time_text(window.index[0])} to {time_text(window.index[-1])}, is too "
+            f"short: a fit needs {LEAST_COUNTS} counts; choose a window with start and end"
+        )
+    return everything, window, _CHOICES[start is not None, end is not None]
