@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from scipy import stats
 
 import epinetcore as enc
 from benchmarks import harness
@@ -29,7 +28,7 @@ SCENARIOS = {
     "200 a day, no reports at weekends": (np.full(100, 200), 3, {"weekends_off": True}),
     "50 a day in clusters, with backlogs": (np.full(100, 50), 5, {"size": 2, "backlogs": 0.6}),
     "50 a day, a tenth withdrawn again": (np.full(100, 50), 4, {"withdrawn": 0.1}),
-    "50 a day for 10 days, mean delay of 9": (np.full(10, 50), 9, {}),
+    "50 a day for 10 days, delays of about 9": (np.full(10, 50), 9, {}),
     "Weekly, in waves": (100 + 80 * np.sin(_DAYS[:60] / 4), 2, {"step": 7, "size": 30}),
 }
 
@@ -48,7 +47,7 @@ def _simulated(
     """All the reports that will ever come, and the last date."""
     rng = np.random.default_rng(seed)
     dates = np.repeat(np.arange(len(means)), rng.negative_binomial(size, size / (size + means)))
-    reported = dates + stats.gamma.rvs(2, 0, mean_delay / 2, len(dates), rng).astype(int)
+    reported = dates + rng.gamma(2, mean_delay / 2, len(dates)).astype(int)
     is_held_up = rng.random(len(dates)) < backlogs * rng.random(reported.max() + 1)[reported]
     reported += is_held_up * rng.integers(1, 4, len(dates))
     if weekends_off:

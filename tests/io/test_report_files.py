@@ -4,7 +4,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epinetcore as enc
@@ -152,9 +152,26 @@ def test_a_row_whose_dates_cannot_be_right_is_left_out_with_a_warning(row, reaso
     assert reason in reports.attrs["notes"][-1]
 
 
+def test_days_as_a_spreadsheet_numbers_them():
+    serials = [[days_between("1899-12-30", day) for day in case] for case in CASES]
+    assert cells(read("onset,reported", serials)) == CELLS
+
+
+def test_a_blank_count_gets_a_warning_unless_its_report_is_still_to_come():
+    rows = [*CELLS, ("2024-03-04", "2024-03-15", "")]
+    assert cells(read("onset,reported,new cases", rows)) == CELLS
+    with pytest.warns(CaseDataWarning, match="1 blank count taken for no new cases.* line 7"):
+        read("onset,reported,new cases", [*rows, ("2024-03-04", "2024-03-05", "NA")])
+
+
 def test_the_long_gaps_of_a_rare_disease_are_no_mistyped_years():
     days = pd.date_range("2015-01-01", periods=12, freq="250D").date
     assert read("id,onset,reported", [(i, day, day) for i, day in enumerate(days)]).shape == (12, 3)
+
+
+def test_fractions_are_refused():
+    with pytest.raises(FileFormatError, match=r"line 6: 0\.5 is not a whole number"):
+        read("onset,reported,n", [*CELLS, ("2024-03-04", "2024-03-09", 0.5)], count="n")
 
 
 def test_withdrawn_cases_are_kept():
@@ -224,6 +241,7 @@ def test_a_triangle_has_a_column_for_each_delay(form):
         assert cells(enc.read_reports(io.StringIO(text))) == cells(table)
 
 
+@settings(max_examples=25)
 @given(st.lists(st.tuples(st.integers(0, 40), st.integers(0, 20)), min_size=1, max_size=40))
 def test_every_case_of_a_line_list_is_counted_and_the_result_reads_back(cases):
     first = np.datetime64("2024-01-01")

@@ -65,7 +65,7 @@ class Triangle:
 
     def within(self, ages: Counts, delays: Counts) -> Floats:
         """The cases of those dates that were reported within those delays."""
-        return self.known[ages, (ages - delays).clip(max=self.n_lags)]
+        return np.asarray(self.known[ages, (ages - delays).clip(max=self.n_lags)])
 
     def by_delay(self) -> tuple[Floats, Floats]:
         """By lag and delay, the cases that came in then, and those of their date until then."""

@@ -12,9 +12,10 @@ from epinetcore.io._cases.times import Times, find_clock, names_a_date, read_tim
 from epinetcore.io._files import words
 from epinetcore.io._files.columns import Cells
 from epinetcore.io._files.cycles import Context
-from epinetcore.io._files.dates import is_date, read_days
+from epinetcore.io._files.dates import is_date, numbers_as_dates, read_days
 from epinetcore.io._files.report import Report
 from epinetcore.io._files.rows import find_column
+from epinetcore.io._files.shapes import is_unknown
 from epinetcore.io._files.tables import Table
 from epinetcore.io._files.words import says, words_of
 
@@ -79,6 +80,7 @@ def dated_columns(table: Table) -> list[int]:
     """Those that are written as dates or weeks, or else are named so."""
     usable = [i for i, name in enumerate(table.header) if not says(name, words.BIRTH)]
     written = [i for i in usable if table.kinds[i] == "date"]
+    numbered = [i for i in usable if table.kinds[i] == "number" and _numbers_dates(table, i)]
     named = [
         i for i in usable if table.kinds[i] in ("number", "text") and names_a_date(table.header[i])
     ]
@@ -88,22 +90,23 @@ def dated_columns(table: Table) -> list[int]:
         if (table.kinds[i] == "week" and not says(table.header[i], words.GROUPS | words.IDS))
         or (table.kinds[i] == "number" and _names_a_week(table.header[i]))
     ]
-    found = written
+    found = {*written, *numbered}
     for more in (named, weeks):
-        # A column that is named as the report's counts in any case.
-        is_short = len(found) < 2
-        found = found + [
-            i for i in more if is_short or (more is named and _names_reports(table, i))
-        ]
-    return sorted(set(found))
+        found |= {*more} if len(found) < 2 else set()
+    return sorted(found)
+
+
+def _numbers_dates(table: Table, column: int) -> bool:
+    """As 20240301, or as a spreadsheet counts days. Then a name such as "reported" will do."""
+    name = table.header[column]
+    if not (names_a_date(name) or _says(name, _OF_REPORTS)) or says(name, words.CASES | words.IDS):
+        return False
+    cells = [cell for cell in table.cells(column).texts if not is_unknown(cell)]
+    return numbers_as_dates(cells, may_be_serial=True) is not None
 
 
 def _names_a_week(name: str) -> bool:
     return says(name, words.WEEKS) and not says(name, words.CASES | words.TRAITS)
-
-
-def _names_reports(table: Table, column: int) -> bool:
-    return _says(table.header[column], _OF_REPORTS)
 
 
 def _only(table: Table, columns: list[int], what: str, option: str) -> int:
@@ -128,7 +131,7 @@ def _from_two_dates(
             "the table needs two dates, that of the case and that of its report, or a date and a "
             "delay; choose the columns with reference_date, and with report_date or with delay"
         )
-    of_reports = [i for i in dated if _names_reports(table, i)]
+    of_reports = [i for i in dated if _says(table.header[i], _OF_REPORTS)]
     is_open = reference is None and reported is None and len(dated) == 2 and len(of_reports) != 1
     if is_open:
         reference, reported = dated

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -37,7 +36,7 @@ if TYPE_CHECKING:
 
 DELAY_UNITS = ["days", "weeks"]
 _STRAY_DAYS = 180
-_DAYS = datetime.date.max.toordinal() + 1
+_DAYS = 1 << 23  # past any day number
 
 
 def read_reports(
@@ -140,7 +139,8 @@ def read_reports(
         table = read_table(source, report, sheet)
         table.decimal = decimal
         records, pairs = _find_reports(table, given, choices, report)
-        check_counts(records, False, report.alerts)
+        _require_whole(records)
+        check_counts(records, count is not None, report.alerts)
         rows, counts = _new_cases(records, pairs, cumulative, report)
         reports = _as_frame(pairs.reference[rows], pairs.reported[rows], counts)
         _check_sums(reports, report)
@@ -171,6 +171,15 @@ def _find_reports(
     return records, pairs
 
 
+def _require_whole(records: Records) -> None:
+    for counts in records.parts:
+        if (fractional := records.chosen & (np.floor(counts) < counts)).any():
+            raise ValueError(
+                f"line {records.lines[fractional.argmax()]}: {counts[fractional][0]:g} is not a "
+                "whole number of cases; if these are not the counts, choose them with count"
+            )
+
+
 def _pair_numbers(reference: Counts, reported: Counts) -> tuple[Counts, Counts]:
     """The distinct pairs in order, each as one number, and each row's place among them."""
     import pandas as pd
@@ -186,6 +195,13 @@ def _new_cases(
     counts = np.nansum(records.parts, axis=0) if records.parts else np.ones(len(records.lines))
     kept = records.chosen & ~np.isnan(records.parts or [counts]).all(axis=0)
     rows = np.flatnonzero(_believable(pairs, kept, counts != 0, records.lines, report))
+    # A triangle is blank where its reports are still to come.
+    is_blank = records.chosen & ~kept & (pairs.reported <= pairs.reported[rows].max())
+    if n_blank := int((is_blank & (pairs.reference <= pairs.reported)).sum()):
+        report.alerts.append(
+            f"{counted(n_blank, 'blank count')} taken for no new cases, the first on line "
+            f"{records.lines[is_blank].min()}"
+        )
     if records.series is None:
         if cumulative or (cumulative is None and claimed_totals(records)):
             raise ValueError(

@@ -53,6 +53,7 @@ def read_triangle(
         report.alerts.append(f"{table.names(others)} names no single delay, and was not counted")
     summed = Choices(None, list(delays), choices.where, None, None)
     rows = records_at(table, times, timed, filters, summed, report)
+    report.notes[:] = [note for note in report.notes if not note.startswith("counts in column")]
     n_cells = len(delays)
     reference = np.tile(times.values, n_cells)
     days = np.array(list(delays.values())) * (7 if unit == "weeks" else 1)
