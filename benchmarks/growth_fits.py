@@ -5,6 +5,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,9 @@ SEIR = [
 ]
 
 
-def _epidemics(graph, model, count: int, least: int, dt: float = 1, **options) -> Iterator:
+def _epidemics(
+    graph: enc.Graph, model: enc.Model, count: int, least: int, dt: float = 1, **options: Any
+) -> Iterator:
     """The counts of those that take off, without the last one, which is cut short."""
     outbreaks = (enc.simulate(graph, model, seed=14, run=run, **options) for run in range(10**6))
     large = (one.incidence(dt)[:-1] for one in outbreaks if one.final_size >= least)
@@ -61,13 +64,13 @@ def intervals() -> None:
         *("Counts", "a (median width)", "a, correlated", "Rate", "Rate, correlated"),
     )
     graph = enc.graphs.from_spec("configuration:n=1e6,degree=poisson(10)", seed=1)
-    rng = np.random.default_rng(14)
     for r0, latent, infectious, n_initial, cases, share, dt in SEIR:
         model = enc.SEIR.from_r0(r0, graph, sigma=1 / latent, gamma=1 / infectious)
         runs = _epidemics(graph, model, EPIDEMICS, cases, dt, n_initial=n_initial, max_cases=cases)
         name = f"SEIR, R0 = {r0}, from {n_initial} to {cases:,} cases"
         name += f", {share:.0%} reported" * (share < 1) + ", weekly" * (dt == 7)
         rate = enc.theory.malthusian_rate(graph, model) * dt
+        rng = np.random.default_rng(14)
         _interval_row(name, (rng.binomial(counts, share) for counts in runs), rate)
     _interval_row("Quadratic growth, 30 days", _noisy(0.3 * (DAYS[:30] + 3) ** 2, EPIDEMICS), None)
     _interval_row("Linear growth, 30 days", _noisy(3.0 * (DAYS[:30] + 1), EPIDEMICS), None)
@@ -126,7 +129,7 @@ def _real_series(folder: Path) -> Iterator[pd.Series]:
 
 def windows(folder: Path) -> None:
     title = "Default windows on real series, cut 20 to 400 days after their first case"
-    harness.table(title, "Series", "Refused", "Ends over a week after a peak")
+    harness.table(title, "Series", "Refused", "Ends over 4 days after a peak")
     tally: Counter[str] = Counter()
     with warnings.catch_warnings(action="ignore", category=enc.io.CaseDataWarning):
         series = [*_real_series(folder)]

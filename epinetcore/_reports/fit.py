@@ -17,7 +17,8 @@ def _terms(fitted: fitting.GrowthFit) -> dict[str, str]:
     cases, unit = f"{_subject(fitted)} cases", fitted._window.unit
     return {
         "Doubling time": f"The number of {unit}s in which {cases} would double, at the pace of a "
-        "phase, or of the end of the fitted period. It stays the same only while growth is exponential.",
+        "phase, or of the end of the fitted period. It stays the same only while growth is "
+        "exponential.",
         "Phase": "A stretch of time with one growth rate. The first phase gives R0, and later ones "
         "give the effective reproduction number R.",
         "Shape of growth, a": "It is 1 if new cases grow exponentially, and "

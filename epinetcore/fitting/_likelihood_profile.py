@@ -156,7 +156,7 @@ class Profile:
         spread = axes * np.sqrt(variances.clip(min=1e-30))
         standardise = np.linalg.inv(spread) * _STIFFNESS * np.sqrt(self.scale)
         heading = self.covariance @ slopes.T @ np.linalg.inv(spread).T @ ray
-        widening = self.widening(slopes.T @ np.linalg.inv(spread).T @ ray)
+        widening = max(map(self.widening, slopes))  # the same along every ray, to keep the shape
         wanted = np.sqrt(self.critical_rise(level, len(quantities)) * widening)
         found = {0.0: (self.best, -wanted)}
 

@@ -19,6 +19,8 @@ def rising_phase(observed: Observed, keep_start: bool, keep_end: bool, least: in
     width = 7 if observed.step < 7 and len(counts) >= 21 else 3
     smooth = _moving_mean(counts, width)
     noise = np.fmin(_noise(counts, 1), _noise(smooth, width))
+    if width == 7:
+        noise = np.fmin(noise, _noise(counts, 1, lag=7))
     rises, trough = [], 0
     while True:
         rest = counts[trough:], smooth[trough:], noise[trough:]
@@ -70,17 +72,18 @@ def _moving_mean(counts: Floats, width: int) -> Floats:
     return np.convolve(filled, kernel, "same") / np.convolve(np.ones(len(counts)), kernel, "same")
 
 
-def _noise(means: Floats, width: int) -> Floats:
+def _noise(means: Floats, width: int, lag: int = 1) -> Floats:
     """The scatter of one count's log around each time, from the wiggles of a moving mean.
 
-    A 7-day mean has none from a weekday pattern. The result is NaN where nothing shows it.
+    A 7-day mean has few from a weekday pattern, and a change over 7 days has none. The result is
+    NaN where nothing shows the scatter.
     """
     import pandas as pd
 
     logs = np.log(np.where(means > 0, means, np.nan) + 0.5)
-    wiggles = pd.Series(np.pad(np.abs(np.diff(logs, 2)), 1, constant_values=np.nan))
+    wiggles = pd.Series(logs).diff(lag).diff().abs().shift(-1)
     usual = wiggles.rolling(_NOISE_SPAN, center=True, min_periods=1).median().to_numpy()
-    return np.asarray(1.48 * usual * (width / 2 if width > 1 else 6**-0.5))
+    return np.asarray(1.48 * usual * (width / 2 if width * lag > 1 else 6**-0.5))
 
 
 def _scatter(noise: Floats | float, level: Floats | float) -> Floats:

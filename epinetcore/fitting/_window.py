@@ -11,7 +11,7 @@ from epinetcore.fitting._rising_phase import rising_phase
 from epinetcore.fitting._series import NothingToFitError, counts_with_gaps
 
 LEAST_COUNTS = 5
-_LEAST_REPORTED = 0.05
+_LEAST_REPORTED = 0.15  # in the middle of a late tail
 _CHOICES = {  # by whether the start and the end were given; saved files hold these words
     (False, False): "the rising phase",
     (True, False): "the rising phase from the given start",

@@ -115,6 +115,14 @@ def test_fit_and_rt(run, saved, tmp_path):
     assert summary["a"] == enc.fit_growth(cases).a
     assert summary["slowdown"]["time"] == "2020-03-21"
     assert (tmp_path / "out/fit.png").exists()
+    fit = enc.fit_growth(cases, correlated=True)
+    assert summary["a_interval"] == list(fit.interval("a"))
+    assert summary["r0"] == summary["phases"][0]["r0"] == pytest.approx(1.25**4, rel=0.05)
+    ahead = pd.read_csv(tmp_path / "out/forecast.csv", index_col="date")
+    assert (ahead.index[0], *ahead) == ("2020-04-06", "mean", "lower", "upper")
+    assert ahead.upper.tolist() == pytest.approx(enc.forecast(cases, 2).to_frame().upper.tolist())
+    opening, _ = (tmp_path / "out/report.html").read_text().split("<h2>", 1)
+    assert "From 2020-03-01 to 2020-03-21, growth was exponential" in opening
     assert "window: 2020-03-01 to 2020-03-20" in run("fit cases.csv --end 2020-03-20")
 
     saved("day,probability\n1,0.25\n3,0.75\n", "si.csv")

@@ -18,7 +18,8 @@ def test_reproduction_numbers_by_generation():
 
 
 def test_the_two_readings_of_a_growth_rate():
-    fit = fitting.r0_from_incidence(5 * np.exp(0.2 * np.arange(9)), infectious_period=3)
+    with pytest.warns(UserWarning, match="holds fractions"):
+        fit = fitting.r0_from_incidence(5 * np.exp(0.2 * np.arange(9)), infectious_period=3)
     assert (fit.rate, fit.next_generation, fit.ode) == pytest.approx((0.2, np.exp(0.6), 1.6))
 
 
@@ -37,6 +38,15 @@ def test_depth_is_recovered(generation_time):
     fit = fitting.fit_polynomial_growth(T, curve, generation_time)
     assert (fit.depth, fit.generation_time, fit.total) == pytest.approx((4.7, 0.7, 900), rel=1e-5)
     assert fit.curve(T) == pytest.approx(curve, rel=1e-4)
+
+
+def test_missing_values_are_skipped_and_keep_their_place_in_time():
+    assert fitting.r0_from_incidence([None, 2, 4, np.nan, 16]).rate == pytest.approx(np.log(2))
+    gaps = np.where(np.arange(len(T)) % 3, 1, np.nan)
+    assert fitting.fit_exponential_rise(T, gaps * np.exp(0.8 * T)).b == pytest.approx(0.8)
+    assert fitting.exponential_or_polynomial(T, gaps * T**3).degree == pytest.approx(3)
+    curve = gaps * stats.gamma(4.7, scale=0.7).pdf(T)
+    assert fitting.fit_polynomial_growth(T, curve).depth == pytest.approx(4.7, rel=1e-4)
 
 
 def test_choosing_between_exponential_and_polynomial():
@@ -65,7 +75,8 @@ def test_choosing_between_exponential_and_polynomial():
         ([0] * 9, "all zero"),
         ([9, 8, 7, 6, 5, 4, 3, 2, 1], "falling"),
         ([3] * 9, "flat"),
-        ([1, 2, np.nan, 4, 5, 6, 7, 8], "must be finite"),
+        ([1, 2, np.inf, 4, 5, 6, 7, 8], "must be finite"),
+        ([1, *[np.nan] * 6, 8], "has 2 that are not missing"),
         ([1, 2, -3, 4, 5, 6, 7, 8], "0 or more"),
     ],
 )

@@ -26,6 +26,7 @@ def noisy(means, seed, size=15):
     return np.random.default_rng(seed).negative_binomial(size, size / (size + means))
 
 
+@pytest.mark.filterwarnings("ignore:counts holds fractions")
 @pytest.mark.parametrize(("a", "r"), [(-0.5, 9), (0, 3), (0.6, 0.8), (1, 0.2), (1.05, 0.1)])
 def test_exact_curves_are_recovered_in_both_forms(a, r):
     fit = enc.fit_growth(curve(a, r, 4), likelihood="log")
@@ -78,7 +79,7 @@ def test_intervals_for_case_counts_cover_the_truth():
     covered = []
     for seed in range(500):
         counts = noisy(curve(0.75, 0.5, 3, np.arange(43)), seed)
-        fit = enc.fit_growth(counts[:40])
+        fit = enc.fit_growth(counts[:40], end=39)
         (low, high), ahead = fit.interval("a"), fit.forecast(3).iloc[-1]
         covered.append([low <= 0.75 <= high, ahead.lower <= counts[-1] <= ahead.upper])
     assert np.mean(covered, axis=0) == pytest.approx([0.94, 0.94], abs=0.04)
@@ -179,7 +180,7 @@ def test_rt_recovers_a_renewal_process():
     cases = [1e6]
     for day in range(1, 40):
         cases.append((1.8 if day < 20 else 0.7) * np.dot(cases[::-1][:19], law[1 : day + 1]))
-    table = enc.estimate_rt(cases, {"mean": 4, "sd": 1})
+    table = enc.estimate_rt(np.round(cases), {"mean": 4, "sd": 1})
     assert table["mean"][[19, 39]].tolist() == pytest.approx([1.8, 0.7], rel=1e-4)
 
 

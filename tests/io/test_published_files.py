@@ -140,3 +140,6 @@ def test_ohio_grew_exponentially_into_march_and_then_levelled_off(data):
         < pd.Timestamp("2020-04-05")
     )
     assert slowdown.rate_after < slowdown.rate_before / 5
+    with pytest.warns(UserWarning, match="whole window would give 1.81"):
+        r0 = enc.fit_growth(cases).r0({"mean": 5, "sd": 2})
+    assert r0.estimate == pytest.approx(3.39, abs=0.01)
