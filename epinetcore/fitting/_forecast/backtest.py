@@ -53,7 +53,7 @@ def backtest(history: Observed, steps: int, n_incomplete: int) -> pd.DataFrame:
     # Every third day still meets every weekday.
     lengths = lengths[:: 3 if period > 1 and len(lengths) > _MOST_ORIGINS else 1][:_MOST_ORIGINS]
     totals = np.zeros((steps, 6))
-    for n in lengths:
+    for n in lengths.tolist():
         outcomes = counts[n : n + steps]
         ours = outlook_of_counts(history.part(0, n - 1), len(outcomes)).distribution
         quantiles = ours.quantiles(LEVELS)

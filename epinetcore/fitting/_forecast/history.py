@@ -18,9 +18,10 @@ def history_of(cases: Any) -> Observed:
     """Unlike a fit, a forecast takes negative corrections, nothing but zeros, or one count."""
     import pandas as pd
 
-    is_flat = isinstance(cases, list | tuple | pd.Series) and np.asarray(cases, object).ndim == 1
-    is_mixed = is_flat and getattr(cases, "dtype", np.dtype("O")).kind == "O"
-    values = [np.nan if one is pd.NA else one for one in cases] if is_mixed else cases
+    values = cases.to_numpy() if isinstance(cases, pd.Series) else cases
+    is_mixed = isinstance(values, np.ndarray) and values.dtype.kind == "O" and values.ndim == 1
+    if is_mixed or isinstance(values, list | tuple):
+        values = [np.nan if one is pd.NA else one for one in values]
     counts = real_array("cases", values)
     if (is_wrong := np.abs(counts) > _LARGEST_COUNT).any():
         raise ValueError(
@@ -34,7 +35,7 @@ def history_of(cases: Any) -> Observed:
     index = cases.index
     if isinstance(index, pd.DatetimeIndex) and index.tz is None and len(index) > 1:
         # The usual case, for which the general check takes as long as the forecast itself.
-        days = np.diff(index.to_numpy()) / np.timedelta64(1, "D")
+        days = np.diff(index.values) / np.timedelta64(1, "D")
         if days[0] in (1, 7) and (days == days[0]).all():
             return Observed(
                 counts, index if index.name else index.rename("date"), days[0].item(), "day"
@@ -54,11 +55,12 @@ def times_after(index: Any, steps: int) -> Any:
         gap = last - int(index[-2]) if len(index) > 1 else 1
         return pd.RangeIndex(last + gap, last + gap * (steps + 1), gap, name=index.name)
     zone = getattr(index, "tz", None)
-    before, last = (index if zone is None else index.tz_localize(None)).to_numpy()[-2:]
+    before, last = (index if zone is None else index.tz_localize(None)).values[-2:]
     times = last + (last - before) * np.arange(1, steps + 1)
-    if times[-1] <= last or (steps > 1 and (times[1:] <= times[:-1]).any()):
+    if times.min() <= last:
         raise ValueError(f"{steps:,} steps would run past the latest date that can be held")
-    following = pd.Index(times, name=index.name)
+    kind = pd.DatetimeIndex if times.dtype.kind == "M" else pd.Index
+    following = kind(times, name=index.name, copy=False)
     if zone is None:
         return following
     return following.tz_localize(zone, ambiguous=np.ones(steps, bool), nonexistent="shift_forward")

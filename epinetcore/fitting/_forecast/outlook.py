@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
+import math
+import statistics
 from typing import NamedTuple
 
 import numpy as np
@@ -73,11 +76,15 @@ def _readings(n_incomplete: int, period: int) -> list[tuple[float, int]]:
 
 
 def _falls_short(weekly: Floats) -> bool:
-    """Of 0.8 of the week before, with half its growth. If not, the costly test can be spared."""
+    """Whether the last week fell by enough to be worth the test for late reports, which is slow.
+
+    That is a fifth, and more than is usual lately, after allowing for half the growth before it.
+    """
     if len(weekly) < 3:
         return False
-    earlier, before, last = (weekly[-3:] + 0.5).tolist()
-    return bool(last < 0.8 * before * (before / earlier) ** 0.5)
+    logs = [math.log(count + 0.5) for count in weekly[-12:].tolist()]
+    *earlier, last = (later - log for log, later in itertools.pairwise(logs))
+    return earlier[-1] / 2 - last > max(0.22, 2 * statistics.median(map(abs, earlier)))
 
 
 def _the_last(number: int, singular: str, plural: str) -> str:

@@ -38,7 +38,8 @@ class PastErrors(NamedTuple):
         usual = np.hypot(noise, POWER * to_root(path) * _USUAL_DRIFT * weeks**0.8)
 
         # The errors of neighbouring days are much alike, so a week's count for less than seven.
-        weights = _MEMORIES[:, None, None] ** self.weeks_ago * self.is_scored / self.period**0.5
+        weights = np.exp(np.log(_MEMORIES)[:, None, None] * self.weeks_ago)
+        weights *= self.is_scored / self.period**0.5
         evidence = weights.sum(axis=1)
         own = np.maximum((weights * self.sizes).sum(axis=1) / (evidence + 1e-12), noise)
         (recent, lasting), (n_recent, n_lasting) = np.log(own / usual), evidence
@@ -55,4 +56,4 @@ class PastErrors(NamedTuple):
 
 
 def _shrunk(own: Floats, evidence: Floats, otherwise: Floats | float) -> Floats:
-    return (evidence * own + _PRIOR_WEIGHT * otherwise) / (evidence + _PRIOR_WEIGHT)
+    return np.asarray((evidence * own + _PRIOR_WEIGHT * otherwise) / (evidence + _PRIOR_WEIGHT))

@@ -47,10 +47,12 @@ def predict(counts: Floats, period: int, steps: int) -> Prediction:
         readings = [(weight * (1 - chance), values) for weight, values in readings]
         readings.append((chance, np.append(roots, to_root(np.zeros(n_skipped)))))
 
-    parts, beyond = [], unknown + np.arange(steps)
+    beyond = unknown + np.arange(steps)
     smoothed = [_without_spikes(values, usual_change) for _, values in readings]
-    for (weight, values), smooth in zip(readings, smoothed, strict=True):
-        parts.append((weight, _extrapolate(smooth, smooth != values, reporting, beyond)))
+    parts = [
+        (weight, _extrapolate(smooth, smooth != values, reporting, beyond))
+        for (weight, values), smooth in zip(readings, smoothed, strict=True)
+    ]
     spikes = end - len(reporting.counts) + np.flatnonzero(smoothed[0] != roots)
     distribution = ForecastDistribution.mixture(parts)
     return Prediction(distribution, n_skipped * int(is_unusual), ends_in_a_jump, spikes)
@@ -116,6 +118,6 @@ def _extrapolate(
         paths[-1, : len(measured)], np.minimum(horizons, len(measured)), expected
     )
     chances = np.append(np.zeros(period), reporting.skip_chances)[weekdays]
-    is_whole = not (reporting.counts % 1 > 0).any()
+    is_whole = not (reporting.counts > np.floor(reporting.counts)).any()
     centres = to_root(expected)
     return ForecastDistribution(np.ones(1), centres[None], spreads[None], chances, is_whole)

@@ -74,7 +74,7 @@ class Forecast(Saveable):
                 f"[0.025, 0.5, 0.975], got {shown(levels)}"
             )
         values = self._distribution.quantiles(chances)
-        return pd.DataFrame(values, self._times.view(), pd.Index(chances, copy=False), copy=False)
+        return pd.DataFrame(values, self._times, pd.Index(chances, copy=False), copy=False)
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """Tabulate the forecast with its prediction intervals.
@@ -97,7 +97,7 @@ class Forecast(Saveable):
         lower, median, upper = self._distribution.quantiles(np.array([tail, 0.5, 1 - tail])).T
         means = self._distribution.means()
         columns = {"mean": means, "lower": lower, "median": median, "upper": upper}
-        return pd.DataFrame(columns, self._times.copy())
+        return pd.DataFrame(columns, self._times)
 
     def backtest(self) -> pd.DataFrame:
         """Find out how well the same method would have forecast this series' own past.
@@ -186,7 +186,7 @@ class Forecast(Saveable):
         quantiles = self.quantiles([0.025, 0.25, 0.5, 0.75, 0.975])
         return fan(counts, quantiles, self._n_incomplete, doubt, ax)
 
-    @cached_property
+    @property
     def _times(self) -> pd.Index:
         return times_after(self._history.index, len(self._distribution.skip_chances))
 
@@ -266,7 +266,7 @@ def forecast(cases: CountsLike | Nowcast, steps: int) -> Forecast:
     >>> ahead.quantiles([0.025, 0.5, 0.975]).shape
     (3, 3)
     >>> ahead.to_frame()["median"].round(-2).tolist()
-    [500.0, 600.0, 600.0]
+    [600.0, 600.0, 600.0]
     """
     steps = whole("steps", steps, 1, MOST_STEPS)
     if isinstance(cases, Nowcast):

@@ -16,16 +16,16 @@ LAGS = np.arange(MOST_COUNTS) - np.arange(MOST_COUNTS)[:, None]
 
 
 def to_root(counts: Any) -> Floats:
-    return np.asarray((counts + 1.0) ** POWER)
+    return np.asarray(np.sqrt(np.sqrt(counts + 1.0)))  # much quicker than a power
 
 
 def to_counts(roots: Floats) -> Floats:
-    return np.maximum(roots, 1) ** (1 / POWER) - 1
+    return np.square(np.square(np.maximum(roots, 1))) - 1
 
 
 def counting_noise(counts: Any) -> Floats:
     """The standard deviation of a Poisson count, on the root scale. It stays above 0 at 0."""
-    return np.asarray(POWER * (counts + 1) ** (POWER - 1) * np.sqrt(counts + 0.5))
+    return np.asarray(POWER * to_root(counts) / (counts + 1) * np.sqrt(counts + 0.5))
 
 
 def fading_sum(values: Any, kept: float) -> Floats:
@@ -36,4 +36,4 @@ def fading_sum(values: Any, kept: float) -> Floats:
 
 @cache
 def _fading(kept: float) -> Floats:
-    return np.triu(kept ** np.abs(LAGS))
+    return np.asarray(np.triu(kept ** np.abs(LAGS)))

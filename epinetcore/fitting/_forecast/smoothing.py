@@ -45,7 +45,7 @@ def damped_trends(roots: Floats, period: int, horizons: int) -> Floats:
     losses = fading_sum(errors, kept) + 1e-3
     # The more errors there are to go by, the more the best smoothers are preferred.
     evidence = np.sqrt(np.cumsum(kept ** np.arange(n)) / period**0.5)
-    weights = (losses.min(axis=0) / losses) ** (_SELECTIVITY * evidence)
+    weights = np.exp(_SELECTIVITY * evidence * np.log(losses.min(axis=0) / losses))
     level, trend = ((weights * part).sum(axis=0) / weights.sum(axis=0) for part in (levels, trends))
     return np.asarray(level[:, None] + trend[:, None] * reach[:horizons])
 
