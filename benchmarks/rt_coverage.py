@@ -19,7 +19,7 @@ from epinetcore.fitting._late_reports import incomplete_tail
 from epinetcore.fitting._observed import Observed
 from tests.reference.renewal import SERIAL, epidemics, reported_so_far, with_weekend_on_monday
 
-RUNS = 200
+RUNS, FLAG_RUNS = 200, 50
 WEEKDAYS = np.array([1.3, 1.2, 1.1, 1.1, 1.1, 0.7, 0.5])
 
 
@@ -122,11 +122,12 @@ def _flagged(series: Iterable[Any]) -> str:
 
 def flags() -> None:
     means = 2, 5, 10
+    title = f"Tails flagged in {FLAG_RUNS} epidemics each: Poisson / geometric delay"
     delays = [f"Mean delay {mean}" for mean in means]
-    harness.table("Tails flagged: Poisson / geometric delay", "Epidemic", "Complete", *delays)
+    harness.table(title, "Epidemic", "Complete", *delays)
     rng = np.random.default_rng(3)
     for r, days, start in (2, 30, 5), (1.2, 50, 20), (0.8, 40, 1000), (1, 50, 30):
-        counts = epidemics(r, days, start, RUNS, rng)
+        counts = epidemics(r, days, start, FLAG_RUNS, rng)
         cells = [
             " / ".join(
                 _flagged(reported_so_far(counts, delay, rng))

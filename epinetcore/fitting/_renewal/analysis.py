@@ -92,7 +92,7 @@ def analyse_rt(
             used, days = found, Days.of(incidence, renewal, in_time, found.pattern.factors)
     variance = _relative_variance(incidence, days, used, delay, delay_error, level)
 
-    is_overfull = step == 1 and delay.is_contradicted_by(days.reported, 1.0 * known)
+    is_overfull = step == 1 and delay.is_contradicted_by(days.reported, known)
     reasons = doubts(incidence, days, in_time, bias, variance, is_overfull)
     reason = np.select(list(reasons.values()), list(reasons), "")
     has_counts = window_sums(days.shares, window) > 0
@@ -165,7 +165,8 @@ def _relative_variance(
         extra += (np.log(longer / shorter) / 2) ** 2
     if incidence.draws is not None:
         extra += days.variance_over(incidence.draws)
-    return 1 / (renewal.prior_shape + days.caused / inflation) + extra.clip(max=_MOST_VARIANCE)
+    own = 1 / (renewal.prior_shape + days.caused / inflation)
+    return np.asarray(own + extra.clip(max=_MOST_VARIANCE))
 
 
 def _posterior(mean: Floats, variance: Floats, level: float) -> dict[str, Any]:

@@ -96,7 +96,7 @@ class Days:
         # No case has more than this share of its infectiousness within one window.
         reach = window_sums(renewal.chances, renewal.window).max()
         chance = reach * renewal.caused_by(scatter, self.shares**2)
-        return (error**2 + chance) / (renewal.prior_rate + self.causing) ** 2
+        return np.asarray((error**2 + chance) / (renewal.prior_rate + self.causing) ** 2)
 
     def variance_over(self, draws: Floats) -> Floats:
         """The relative variance of each window's estimate, over rows of possible counts."""

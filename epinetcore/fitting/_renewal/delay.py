@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epinetcore._base.types import DistributionLike, Floats
+from epinetcore._base.types import DistributionLike, Flags, Floats
 from epinetcore.fitting._serial_intervals import chances_from_day_zero
 
 _ALL_BUT = 1e-4  # a smaller share of late reports is taken as none
@@ -32,7 +32,7 @@ class ReportingDelay:
         shares = chances.cumsum()[:n_days][::-1] / chances.sum()
         return np.where(shares > 1 - _ALL_BUT, 1, np.where(shares < 1e-12, 0, shares))
 
-    def is_contradicted_by(self, reported: Floats, known: Floats) -> bool:
+    def is_contradicted_by(self, reported: Floats, known: Flags) -> bool:
         """Whether the last days hold far more cases than a much shorter delay would let in."""
         shares = self.shares(len(reported), 0.6) * known
         last, before = slice(-3, None), slice(-10, -3)

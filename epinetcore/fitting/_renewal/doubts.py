@@ -44,7 +44,8 @@ def doubts(
     is_few = window_sums(days.reported * arrived, window) < _LEAST_CASES - 1e-9
     reported = window_sums(in_time * arrived, window) / window
     return {
-        "missing days": (window_sums(1.0 * known, window) < window / 2) | (on_missing > 0.5),
+        "missing days": (window_sums(known.astype(float), window) < window / 2)
+        | (on_missing > 0.5),
         "too many reports": is_overfull & (in_time < 0.9),
         "unreported": reported < _LEAST_REPORTED,
         "earlier cases": bias > (np.sqrt(variance) / 2).clip(*_HARMLESS_BIAS),

@@ -43,7 +43,7 @@ class WeekdayPattern:
         ratios = np.pad(ratio(counts, level), (-n % 7, 0)).reshape(-1, 7)
         weeks, weight, total, squares = (
             nearby_sums(one, _PATTERN_WEEKS)
-            for one in (1.0 * (weights > 0), weights, weights * ratios, weights * ratios**2)
+            for one in (np.sign(weights), weights, weights * ratios, weights * ratios**2)
         )
         means, is_seen = ratio(total, weight), weeks > 0
         average = ratio(means.sum(axis=1), is_seen.sum(axis=1), 1)[:, None]

@@ -26,4 +26,5 @@ def nearby_sums(values: Floats, span: int) -> Floats:
 
 def ratio(top: Floats, bottom: Floats, otherwise: float = 0) -> Floats:
     result = np.full(np.broadcast(top, bottom).shape, float(otherwise))
-    return np.divide(top, bottom, out=result, where=bottom > 1e-100)
+    np.divide(top, bottom, out=result, where=bottom > 1e-100)
+    return result
