@@ -52,7 +52,9 @@ class PastErrors(NamedTuple):
         # As in a t test, a spread that rests on few errors may well be too small.
         spreads *= np.sqrt(1 + _FEW / (n_lasting[0] + 1))
         spreads = np.maximum.accumulate(spreads)  # nothing is surer for being further off
-        return np.maximum(spreads[horizons - 1], _LEAST_SPREAD * counting_noise(expected))
+        return np.asarray(
+            np.maximum(spreads[horizons - 1], _LEAST_SPREAD * counting_noise(expected))
+        )
 
 
 def _shrunk(own: Floats, evidence: Floats, otherwise: Floats | float) -> Floats:
