@@ -97,4 +97,4 @@ def _rough_fit(design: Floats, noise: Noise) -> tuple[Floats, float]:
     weights = (1 / above_zero + 0.05) ** -0.5
     rows, logs = design[noise.known] * weights[:, None], np.log(above_zero) * weights
     best = np.linalg.lstsq(rows, logs)[0]
-    return best, float(((rows @ best - logs) ** 2).sum())
+    return np.asarray(best, np.float64), float(((rows @ best - logs) ** 2).sum())
