@@ -29,7 +29,7 @@ def _case_counts(form: str, a: float, r: float, days: int, size: float, seed: in
     f = 5 * np.exp(r * t) if a == 1 else (r * (1 - a) * t + 5 ** (1 - a)) ** (1 / (1 - a))
     means = np.diff(f) if form == "cumulative" else f[:-1]
     counts = np.random.default_rng(seed).negative_binomial(size, size / (size + means))
-    return _hits(enc.fit_growth(counts[:days], form=form), a, r, counts[days:])
+    return _hits(enc.fit_growth(counts[:days], form=form, end=days - 1), a, r, counts[days:])
 
 
 def _generations(r: float, sizes: np.ndarray) -> list[bool]:
