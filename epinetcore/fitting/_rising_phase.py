@@ -7,6 +7,7 @@ from epinetcore.fitting._observed import Observed
 
 _WAVE = 10  # cases a day; a bump below this is a cluster, if the series later goes far higher
 _LONG_SILENCE = 10  # counts of 0 in a row
+_UNUSUAL = 3.2  # standard errors, for a recent peak
 _NOISE_SPAN = 43  # counts, since a series' way of reporting changes over the months
 
 
@@ -110,12 +111,12 @@ def _recent_peak(smooth: Floats, noise: float, width: int) -> int | None:
     """
     logs, peak = np.log(smooth + 0.5), int(smooth.argmax())
     since = len(smooth) - 1 - peak
-    before = min(peak, max(since, width))
+    before = min(peak, max(since, width, 4))
     growth = (logs[peak] - logs[peak - before]) / max(before, 1)
     shortfall = logs[peak] - logs[-1] + np.fmax(growth, 0) * min(since, before) / 2
     error = _scatter(noise, smooth[peak]) * np.sqrt(2 * min(since, width)) / width
     has_stood = since >= 2 * max(width, 4) and logs[peak] > logs[-1]
-    return peak if has_stood or shortfall > 2.3 * error else None
+    return peak if has_stood or shortfall > _UNUSUAL * error else None
 
 
 def _sharp_peak(counts: Floats, noise: float, width: int) -> int:
