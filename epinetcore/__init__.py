@@ -5,7 +5,7 @@ from epinetcore._base import _core  # first, to explain a missing build
 # isort: split
 from epinetcore import fitting, graphs, theory
 from epinetcore.distances import DistanceDistribution, distance_distribution
-from epinetcore.fitting import estimate_rt, fit_generations, fit_growth
+from epinetcore.fitting import estimate_rt, fit_generations, fit_growth, forecast, nowcast
 from epinetcore.graph import Graph, Origin
 from epinetcore.interventions import Change, Isolation, Vaccination
 from epinetcore.io import (
@@ -14,6 +14,7 @@ from epinetcore.io import (
     load,
     read_cases,
     read_graph,
+    read_reports,
     write_graph,
 )
 from epinetcore.models import SEIR, SI, SIR, SIRS, SIS, DiscreteSIR, MaxBound, Model, ReedFrost
@@ -86,13 +87,16 @@ __all__ = [
     "fit_generations",
     "fit_growth",
     "fitting",
+    "forecast",
     "graphs",
     "growth_study",
     "load",
     "match_reed_frost",
     "mean_incidence",
+    "nowcast",
     "read_cases",
     "read_graph",
+    "read_reports",
     "reproduction_profile",
     "rise_study",
     "simulate",

@@ -13,9 +13,11 @@ from epinetcore._base.files import FileFormatError, protecting_inputs
 from epinetcore.cli._advice import with_flags
 from epinetcore.cli.analyze import analyze
 from epinetcore.cli.fit import fit
+from epinetcore.cli.forecast import forecast
 from epinetcore.cli.graph import graph
 from epinetcore.cli.growth import growth
 from epinetcore.cli.inspect import inspect
+from epinetcore.cli.nowcast import nowcast
 from epinetcore.cli.reproduce import reproduce
 from epinetcore.cli.rt import rt
 from epinetcore.cli.simulate import simulate
@@ -31,7 +33,10 @@ def _print_version(context: click.Context, _option: click.Parameter, wanted: boo
 
 
 @click.group(
-    commands=[growth, threshold, analyze, simulate, sweep, graph, inspect, fit, rt, reproduce],
+    commands=[
+        *[growth, threshold, analyze, simulate, sweep, graph, inspect, reproduce],
+        *[fit, rt, nowcast, forecast],
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.option(

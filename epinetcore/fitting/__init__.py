@@ -1,8 +1,10 @@
 """Estimates from counts: arrays in, estimates out, and no graphs."""
 
 from epinetcore.fitting._exponential_rise import ExponentialRise, fit_exponential_rise
+from epinetcore.fitting._forecast import Forecast, forecast
 from epinetcore.fitting._generation_fit import GenerationFit, fit_generations
 from epinetcore.fitting._growth_curves import GrowthCurves, fit_growth_curves
+from epinetcore.fitting._nowcast import Nowcast, nowcast
 from epinetcore.fitting._offspring import OffspringLaw, fit_offspring
 from epinetcore.fitting._outbreak_fit import GrowthFit, fit_growth
 from epinetcore.fitting._polynomial_growth import (
@@ -19,10 +21,12 @@ from epinetcore.fitting._slowing import Slowdown, end_of_exponential, rolling_sh
 __all__ = [
     "EarlyR0",
     "ExponentialRise",
+    "Forecast",
     "GenerationFit",
     "GrowthChoice",
     "GrowthCurves",
     "GrowthFit",
+    "Nowcast",
     "OffspringLaw",
     "PolynomialGrowth",
     "Slowdown",
@@ -35,6 +39,8 @@ __all__ = [
     "fit_growth_curves",
     "fit_offspring",
     "fit_polynomial_growth",
+    "forecast",
+    "nowcast",
     "r0_from_incidence",
     "r0_from_rate",
     "reproduction_numbers",
