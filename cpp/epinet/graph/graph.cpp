@@ -155,6 +155,12 @@ Graph Graph::with_weights(Buffer<double> by_arc) const {
     return weighted;
 }
 
+Graph Graph::with_layers(Layers layers) const {
+    Graph layered = *this;
+    layered.layers_ = std::make_shared<const Layers>(std::move(layers));
+    return layered;
+}
+
 Graph Graph::unweighted() const {
     Graph plain = *this;
     plain.weights_.reset();

@@ -7,6 +7,7 @@
 #include <span>
 #include <string_view>
 
+#include "epinet/graph/layers.hpp"
 #include "epinet/graph/rows.hpp"
 #include "epinet/runtime/buffer.hpp"
 
@@ -31,7 +32,7 @@ public:
     // Not for the complete graph.
     [[nodiscard]] Adjacency adjacency() const;
     [[nodiscard]] bool shares_storage_with(const Graph& other) const {
-        return entries_ == other.entries_ && weights_ == other.weights_;
+        return entries_ == other.entries_ && weights_ == other.weights_ && layers_ == other.layers_;
     }
 
     // Stored in 8 bytes per node: the neighbours of v are a window on the sequence 0 ... n - 1,
@@ -88,6 +89,10 @@ public:
     [[nodiscard]] Graph unweighted() const;
     void require_unweighted(std::string_view what) const;
 
+    // Null if it has none. Layers take another 8 bytes per edge.
+    [[nodiscard]] const Layers* layers() const { return layers_.get(); }
+    [[nodiscard]] Graph with_layers(Layers layers) const;
+
     // The mean number of further neighbours at the end of a random edge.
     [[nodiscard]] double mean_excess_degree() const { return mean_excess_degree_; }
     // The nodes whose rows are empty.
@@ -111,6 +116,7 @@ private:
 
     std::shared_ptr<const void> storage_;
     std::shared_ptr<const double> weights_;
+    std::shared_ptr<const Layers> layers_;
     const std::uint64_t* offsets_ = nullptr;
     const Node* entries_ = nullptr;
     Node n_nodes_ = 0;
