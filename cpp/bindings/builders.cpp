@@ -19,11 +19,27 @@ namespace epinet::bindings {
 namespace {
 
 // Every builder answers (graph, positions, unmatched stubs).
+py::tuple as_tuple(BuiltGraph& built) {
+    return py::make_tuple(built.graph, to_numpy<double>(std::move(built.positions)),
+                          built.unmatched_stubs);
+}
+
 template <class Builder>
 py::tuple build(const Builder& builder) {
     BuiltGraph built{interruptibly(builder)};
-    return py::make_tuple(built.graph, to_numpy<double>(std::move(built.positions)),
-                          built.unmatched_stubs);
+    return as_tuple(built);
+}
+
+// Those that may know more about the people answer (the above, attributes, notes).
+template <class Builder>
+py::tuple populate(const Builder& builder) {
+    BuiltGraph built{interruptibly(builder)};
+    py::dict attributes;
+    for (auto& [name, numbers, words] : built.attributes) {
+        attributes[py::str(name)] =
+            py::make_tuple(words, to_numpy<std::int32_t>(std::move(numbers)));
+    }
+    return py::make_tuple(as_tuple(built), attributes, built.notes);
 }
 
 template <class Result, class... Arguments>
@@ -35,10 +51,14 @@ auto bind_builder(Result (*builder)(Arguments...)) {
 }  // namespace
 
 void register_builders(py::module_& module) {
+    module.attr("layers_dropped") = layers_dropped;
+    module.attr("usual_class_size") = usual_class_size;
     module.def("looks_like_spec", looks_like_spec);
     module.def("spec_keys", spec_keys);
     module.def("parse_numbers", parse_numbers);
-    module.def("from_spec", bind_builder(from_spec));
+    module.def("from_spec", [](std::string_view spec, std::uint64_t seed) {
+        return populate([&] { return from_spec(spec, seed); });
+    });
     module.def("torus", bind_builder(torus));
     module.def("erdos_renyi", bind_builder(erdos_renyi));
     module.def("random_regular", bind_builder(random_regular));
@@ -71,11 +91,15 @@ void register_builders(py::module_& module) {
         .def_readwrite("household_shares", &Population::household_shares)
         .def_readwrite("employment", &Population::employment)
         .def_readwrite("mean_workplace_size", &Population::mean_workplace_size)
-        .def_readwrite("commute", &Population::commute);
-    module.def("households", bind_builder(households));
+        .def_readwrite("commute", &Population::commute)
+        .def_readwrite("class_size", &Population::class_size);
+    module.def("households", [](std::uint64_t n, const Population& population, WorkGroups groups,
+                                std::uint64_t seed) {
+        return populate([&] { return households(n, population, groups, seed); });
+    });
     module.def("from_affiliations", [](const Array<Node>& homes, const Array<Node>& jobs,
                                        WorkGroups groups, std::uint64_t seed) {
-        return build([&] { return from_affiliations(view(homes), view(jobs), groups, seed); });
+        return populate([&] { return from_affiliations(view(homes), view(jobs), groups, seed); });
     });
 }
 

@@ -3,6 +3,8 @@
 #include "bindings.hpp"
 #include "epinet/graph/components.hpp"
 #include "epinet/graph/distances.hpp"
+#include "epinet/graph/layering.hpp"
+#include "epinet/graph/renumber.hpp"
 #include "epinet/graph/weights.hpp"
 #include "epinet/runtime/require.hpp"
 
@@ -40,10 +42,51 @@ py::tuple adjacency_of(const py::object& graph) {
                               : py::array_t<double>(std::ssize(entries), weights, graph));
 }
 
+py::tuple mixes_of(const py::object& graph) {
+    const Layers* layers = graph.cast<const Graph&>().layers();
+    require(layers != nullptr, "the graph has no layers");
+    const auto& [names, mixes, mix_of_arc] = *layers;
+    return py::make_tuple(
+        py::array_t<double>({std::ssize(mixes) / std::ssize(names), std::ssize(names)},
+                            mixes.data(), graph),
+        py::array_t<std::uint32_t>(std::ssize(mix_of_arc), mix_of_arc.data(), graph));
+}
+
+Graph with_stored_layers(const Graph& graph, std::vector<std::string> names,
+                         const Array<double>& mixes, const Array<std::uint32_t>& mix_of_arc) {
+    Layers layers{std::move(names), to_vector(mixes),
+                  Buffer<std::uint32_t>(view(mix_of_arc).size())};
+    layers.mix_of_arc.reserve(1);
+    std::ranges::copy(view(mix_of_arc), layers.mix_of_arc.begin());
+    interruptibly([&] { require_fitting_layers(graph, layers); });
+    return graph.with_layers(std::move(layers));
+}
+
+py::tuple with_stated_layers(const Graph& graph, std::uint64_t repeats, const Array<Node>& pairs,
+                             const std::pair<std::vector<std::string>, Array<LayerNumber>>& layers,
+                             const std::optional<Array<double>>& weights,
+                             std::string_view combine) {
+    SimplifiedGraph built{graph, {.repeats = repeats}};
+    interruptibly([&] {
+        add_layers(built, {layers.first, to_records<Edge>(pairs), view(layers.second),
+                           weights ? std::optional(view(*weights)) : std::nullopt,
+                           parse_combine(combine)});
+    });
+    return py::make_tuple(built.graph, built.dropped.repeats);
+}
+
+py::tuple ties_as_arrays(const Graph& graph) {
+    Ties ties = interruptibly([&] { return ties_of(graph); });
+    return py::make_tuple(to_numpy<std::int32_t>(std::move(ties.pairs)),
+                          to_numpy<LayerNumber>(std::move(ties.layers)),
+                          to_numpy<double>(std::move(ties.weights)));
+}
+
 }  // namespace
 
 void register_graph(py::module_& module) {
     module.attr("max_nodes") = max_nodes;
+    module.attr("max_layers") = max_layers;
     module.attr("row_padding") = Buffer<Node>::slack;
 
     py::class_<Graph>(module, "Graph")
@@ -65,6 +108,19 @@ void register_graph(py::module_& module) {
         .def("unweighted", &Graph::unweighted)
         .def("require_unweighted", &Graph::require_unweighted)
         .def("weights", [](const Graph& g) { return to_numpy<double>(edge_weights(g)); })
+        .def_property_readonly("layer_names",
+                               [](const Graph& g) {
+                                   return g.layers() == nullptr ? std::vector<std::string>()
+                                                                : g.layers()->names;
+                               })
+        .def("layer_sizes", layer_sizes)
+        .def("mixes", mixes_of)
+        .def("with_layers", with_stored_layers)
+        .def("ties", ties_as_arrays)
+        .def("renumbered",
+             [](const Graph& g, const Array<Node>& places, std::uint64_t n_nodes) {
+                 return interruptibly([&] { return renumber(g, view(places), n_nodes); });
+             })
         .def("degrees", [](const Graph& g) { return to_numpy<std::int32_t>(g.degrees()); })
         .def("edges",
              [](const Graph& g) {
@@ -104,6 +160,7 @@ void register_graph(py::module_& module) {
                    });
                    return py::make_tuple(graph, dropped.loops, dropped.repeats, dropped.one_way);
                });
+    module.def("add_layers", with_stated_layers);
     module.def("weigh", [](const Graph& graph, const Array<Node>& pairs,
                            const Array<double>& weights, std::string_view combine) {
         return interruptibly([&] {

@@ -20,6 +20,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * int(count != 1)}"
 
 
+def in_brief(items: list[str], most: int = 12) -> str:
+    """The first of them on one line, without control characters."""
+    text = ", ".join(items[:most]) + f" and {len(items) - most:,} more" * (len(items) > most)
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def abridged(value: Any) -> str:
     """A parameter for a summary or a legend."""
     text = f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -32,6 +32,7 @@ _FROM_ITEMS: dict[str, Callable[[list[Any]], Any]] = {
 class Encoder:
     def __init__(self) -> None:
         self.arrays: dict[str, NDArray[Any]] = {}
+        self.format = 1
 
     def encode(self, value: Any, where: str = "") -> Any:
         """`where` is the path of field names, after which an array's file is named."""
@@ -43,6 +44,7 @@ class Encoder:
         if isinstance(value, float):
             return value if math.isfinite(value) else _text("float", repr(value))
         if isinstance(value, Stored):
+            self.format = max(self.format, value._first_format)
             name = next(c.__name__ for c in type(value).__mro__ if TYPES.get(c.__name__) is c)
             return {"type": name} | self._named(value._to_fields(), where)
         if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":

@@ -17,7 +17,7 @@ from epinetcore._storage.archive import Archive, is_archive, write_archive
 from epinetcore._storage.encoding import Encoder, decode
 from epinetcore._storage.stored import Stored
 
-FORMAT = 1
+FORMAT = 2
 
 # What zipfile, json, numpy and our own types raise when bytes are not what they should be.
 _SIGNS_OF_DAMAGE = (
@@ -40,7 +40,7 @@ _SIGNS_OF_DAMAGE = (
 def save(value: Stored, path: PathLike, durable: bool = True) -> None:
     encoder = Encoder()
     content = encoder.encode(value)
-    manifest = {"format": FORMAT, "epinetcore": _core.version, "summary": str(value)}
+    manifest = {"format": encoder.format, "epinetcore": _core.version, "summary": str(value)}
     with replacing(as_path(path), durable) as file:
         write_archive(file, manifest | {"content": content}, encoder.arrays)
 

@@ -12,6 +12,8 @@ class Stored:
     """A part of a saved file. By default it is a dataclass, and its fields are what is saved."""
 
     _may_be_mapped: ClassVar[bool] = False
+    _first_format: ClassVar[int] = 1
+    """A file that holds one says so, which stops earlier releases from reading only part of it."""
 
     def __init_subclass__(cls) -> None:
         if cls.__module__.startswith("epinetcore."):

@@ -35,7 +35,7 @@ def graph(source: GraphSource, write: Path | None, seed: int, output: Output) ->
       watts-strogatz:n=1000,degree=10,p=0.05
       barabasi-albert:n=1000,m=3
       power-law:n=1000,exponent=2.5[,min-weight=1]
-      households:n=1000[,commute=0.02][,shuffle-workplaces=true]
+      households:n=1000[,commute=0.02][,shuffle-workplaces=true][,schools=true]
       complete:n=1000
 
     \b

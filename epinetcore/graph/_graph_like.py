@@ -46,7 +46,8 @@ def as_graph(value: GraphLike) -> Graph:
         convert: Any = Graph.from_networkx if is_networkx(value) else Graph.from_scipy
         graph: Graph = convert(value)
         for note in graph.origin.notes:
-            warn(_WARNINGS[note])
+            if note in _WARNINGS:
+                warn(_WARNINGS[note])
         return graph
     hint = "; read a file with read_graph, or a spec with graphs.from_spec"
     raise TypeError(

@@ -1,9 +1,11 @@
 """Graphs from networkx."""
 
+import contextlib
 from typing import Any
 
 from epinetcore._base.text import shown
 from epinetcore._base.types import Counts, Floats
+from epinetcore.graph._attributes import Attribute
 from epinetcore.graph._labels import Labels
 from epinetcore.graph._pairs import checked_positions, index_ends
 
@@ -33,3 +35,34 @@ def networkx_positions(graph: Any) -> Floats | None:
         return checked_positions([pos for _, pos in graph.nodes(data="pos")], len(graph))
     except (TypeError, ValueError):
         return None
+
+
+def networkx_layers(graph: Any, name: str) -> list[Any]:
+    if not isinstance(name, str):
+        raise TypeError(f"layer must be the name of an attribute of the edges, got {shown(name)}")
+    edges = list(graph.edges(data=name))
+    if lacking := [(u, v) for u, v, layer in edges if layer is None]:
+        which = (
+            "no edge has the"
+            if len(lacking) == len(edges)
+            else f"the edge {shown(lacking[0])} has no"
+        )
+        raise ValueError(f"{which} attribute {shown(name)} to use as its layer")
+    return [layer for *_, layer in edges]
+
+
+def networkx_attributes(graph: Any, has_positions: bool, notes: list[str]) -> dict[str, Attribute]:
+    """Those of the nodes that hold plain values."""
+    records = [record for _, record in graph.nodes(data=True)]
+    attributes = {}
+    for name in dict.fromkeys(name for record in records for name in record):
+        if name == "pos" and has_positions:
+            continue
+        if isinstance(name, str) and name.strip():
+            with contextlib.suppress(TypeError):
+                attributes[name] = Attribute.of(name, [record.get(name) for record in records])
+        if name not in attributes:
+            notes.append(
+                f"the node attribute {shown(name)} is left out; only text, numbers and dates are kept"
+            )
+    return attributes

@@ -1,15 +1,29 @@
 """People's households and workplaces, from labels to numbers."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from epinetcore._base.text import shown
 from epinetcore._base.types import Counts
+from epinetcore.graph._attributes import Attribute
 from epinetcore.graph._labels import Labels, label_array
 
 
-def affiliation_codes(household: Any, workplace: Any) -> tuple[Labels, Counts, Counts]:
-    """The people, and the numbers of their households and workplaces, with -1 for none."""
+class Groups(NamedTuple):
+    numbers: Counts
+    """For each person, or -1 for none."""
+    names: Any
+    """For each number."""
+
+    def named(self, numbers: Any) -> Attribute:
+        try:
+            return Attribute.of("a group", self.names).at(numbers)
+        except TypeError:  # such as a street and a number in it
+            return Attribute.of("a group", map(str, self.names)).at(numbers)
+
+
+def affiliation_codes(household: Any, workplace: Any) -> tuple[Labels, Groups, Groups]:
+    """The people, their households and their workplaces."""
     import pandas as pd
 
     columns = []
@@ -29,11 +43,14 @@ def affiliation_codes(household: Any, workplace: Any) -> tuple[Labels, Counts, C
             f"got {len(homes)} and {len(jobs)} entries"
         )
     people = homes.index.union(jobs.index, sort=False)
-    codes = [_group_numbers(column).reindex(people, fill_value=-1).to_numpy() for column in columns]
-    return Labels(len(people), label_array(people.to_numpy())), codes[0], codes[1]
+    labels = Labels(len(people), label_array(people.to_numpy()))
+    return labels, _groups(homes, people), _groups(jobs, people)
 
 
-def _group_numbers(column: Any) -> Any:
-    numbers, _ = column.factorize()
+def _groups(column: Any, people: Any) -> Groups:
+    numbers, names = column.factorize()
     numbers[column.isin([""]).to_numpy()] = -1
-    return type(column)(numbers, index=column.index)
+    by_person = type(column)(numbers, index=column.index).reindex(people, fill_value=-1)
+    if names.dtype.kind == "f" and (names % 1 == 0).all() and (abs(names) < 2**53).all():
+        names = names.astype("int64")  # pandas turns integers with gaps into floats
+    return Groups(by_person.to_numpy(), names)

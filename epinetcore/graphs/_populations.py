@@ -12,7 +12,7 @@ from epinetcore._base.arguments import flag, positive, real, seed_or_fresh, whol
 from epinetcore._base.arrays import real_array
 from epinetcore.graph import Graph, Origin
 from epinetcore.graphs._affiliations import affiliation_codes
-from epinetcore.graphs._built import as_built_graph
+from epinetcore.graphs._built import as_populated_graph
 
 GroupsLike: TypeAlias = Iterable[Hashable] | Mapping[Any, Hashable]
 """The group that each person belongs to: a sequence, or a dict or Series by person."""
@@ -28,12 +28,19 @@ def households(
     commute: float | None = None,
     group_size: int = 7,
     shuffle_workplaces: bool = False,
+    schools: bool = False,
+    class_size: int | None = None,
 ) -> Graph:
     """Build a synthetic population of households and workplaces.
 
     People are linked to everyone at home and to everyone in their group at work, as in
     `from_affiliations`. The defaults are not census data. They are chosen to give the mean degree
     of 4.76 that the Swedish register has in Spricer and Trapman (2017).
+
+    The layers are "household" and "work", and a pair that lives together is in the first alone.
+    The attributes are `age` in whole years, `age_group` ("child" up to 17, "adult", and "senior"
+    from 65), and the numbers of each person's `household` and `workplace`. Ages are drawn to suit
+    the households and jobs: everyone with a job is an adult, and every child lives with one.
 
     Parameters
     ----------
@@ -58,6 +65,12 @@ def households(
     shuffle_workplaces : bool, default False
         Whether to reassign the jobs at random among those who have one, which removes any
         geography.
+    schools : bool, default False
+        Whether to add the layer "school", which links each child from 6 to 17 to a class of the
+        same age, and the attributes `school` and `school_class`. The other layers stay the same.
+        With `commute`, a school's pupils live near one another. There are no teachers.
+    class_size : int, optional
+        The most pupils in a class, by default 20.
 
     Returns
     -------
@@ -72,6 +85,8 @@ def households(
     <Graph: 10,000 nodes, 23,894 edges>
     >>> round(float(town.degrees.mean()), 1)
     4.8
+    >>> enc.graphs.households(10_000, seed=1, schools=True).layers
+    ('household', 'work', 'school')
     """
     seed = seed_or_fresh(seed)
     population = _core.Population()
@@ -85,9 +100,14 @@ def households(
     for name, value in given.items():
         if value is not None:
             setattr(population, name, real(name, value))
+    if flag("schools", schools):
+        size = _core.usual_class_size if class_size is None else class_size
+        population.class_size = whole("class_size", size, 1)
+    elif class_size is not None:
+        raise ValueError("class_size needs schools=True")
     groups = _work_groups(group_size, shuffle_workplaces)
     built = _core.households(whole("n", n, 1), population, groups, seed)
-    return as_built_graph(built, "synthetic households and workplaces", seed)
+    return as_populated_graph(built, "synthetic households and workplaces", seed)
 
 
 def from_affiliations(
@@ -100,7 +120,9 @@ def from_affiliations(
 ) -> Graph:
     """Build a network from each person's household and workplace.
 
-    People are linked to everyone in their household and to everyone in their group at work.
+    People are linked to everyone in their household and to everyone in their group at work. These
+    are the layers "household" and "work", and a pair that shares both is in the first alone. The
+    attributes `household` and `workplace` say where each person belongs.
 
     Parameters
     ----------
@@ -136,8 +158,12 @@ def from_affiliations(
     seed = seed_or_fresh(seed)
     labels, homes, jobs = affiliation_codes(household, workplace)
     groups = _work_groups(group_size, shuffle_workplaces)
-    core, _, _ = _core.from_affiliations(homes, jobs, groups, seed)
-    return Graph._wrap(core, Origin("households and workplaces", seed), labels)
+    (core, _, _), known, _ = _core.from_affiliations(homes.numbers, jobs.numbers, groups, seed)
+    attributes = {
+        name: given.named(known[name][1])
+        for name, given in [("household", homes), ("workplace", jobs)]
+    }
+    return Graph._wrap(core, Origin("households and workplaces", seed), labels, None, attributes)
 
 
 def _work_groups(group_size: int, shuffled: bool) -> _core.WorkGroups:

@@ -215,8 +215,8 @@ def sample_degrees(law: str, n: int, seed: int | None = None) -> Counts:
 def rewire(graph: GraphLike, p: float, seed: int | None = None) -> Graph:
     """Break a share of the contacts, and pair their loose ends at random.
 
-    This turns local contacts into long-range ones. Every node keeps its degree, its label and its
-    position.
+    This turns local contacts into long-range ones. Every node keeps its degree, its label, its
+    position and its attributes. Layers are dropped, since the new contacts belong to none.
 
     Parameters
     ----------
@@ -246,4 +246,4 @@ def rewire(graph: GraphLike, p: float, seed: int | None = None) -> Graph:
     before = graph.origin
     source = before.source if before.seed is None else f"{before.source}, seed {before.seed}"
     origin = Origin(f"{source}, rewired with p={p}", seed, unmatched_stubs=before.unmatched_stubs)
-    return Graph._wrap(core, origin, graph._labels, graph.positions)
+    return graph._rewired(core, origin)

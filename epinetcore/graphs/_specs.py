@@ -6,7 +6,7 @@ from epinetcore._base import _core
 from epinetcore._base.arguments import seed_or_fresh
 from epinetcore._base.text import shown
 from epinetcore.graph import Graph
-from epinetcore.graphs._built import as_built_graph
+from epinetcore.graphs._built import as_populated_graph
 
 
 def from_spec(spec: str, seed: int | None = None) -> Graph:
@@ -24,7 +24,7 @@ def from_spec(spec: str, seed: int | None = None) -> Graph:
     - `torus:side=100,dim=2`
     - `lattice-like:n=1600,degree=poisson(10)`
     - `watts-strogatz:n=1000,degree=10,p=0.05`
-    - `households:n=1e5,commute=0.02`
+    - `households:n=1e5,commute=0.02,schools=true`
 
     Parameters
     ----------
@@ -53,4 +53,4 @@ def from_spec(spec: str, seed: int | None = None) -> Graph:
     if not isinstance(spec, str):
         raise TypeError(f"spec must be text such as 'torus:side=100,dim=2', got {shown(spec)}")
     seed = seed_or_fresh(seed)
-    return as_built_graph(_core.from_spec(spec, seed), spec, seed)
+    return as_populated_graph(_core.from_spec(spec, seed), spec, seed)

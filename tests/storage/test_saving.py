@@ -202,7 +202,7 @@ def changed(index, value):
         ({"manifest": lambda m: m | {"content": {"type": "Graph"}}}, "'labels' is missing"),
         ({"manifest": lambda m: m | {"content": 5}}, "neither a graph nor a result"),
         (
-            {"manifest": lambda m: m | {"format": 2, "epinetcore": "9.0"}},
+            {"manifest": lambda m: m | {"format": saving.FORMAT + 1, "epinetcore": "9.0"}},
             r"newer epinetcore \(9.0\)",
         ),
         ({"manifest": lambda m: m | {"format": "1"}}, "no format number"),

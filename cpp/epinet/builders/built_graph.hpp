@@ -1,7 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
+#include <vector>
 
+#include "epinet/graph/attributes.hpp"
 #include "epinet/graph/graph.hpp"
 
 namespace epinet {
@@ -16,6 +19,8 @@ struct BuiltGraph {
     Graph graph;
     Buffer<Point> positions{};          // empty unless the family is spatial
     std::uint64_t unmatched_stubs = 0;  // degree asked for and not given
+    std::vector<NumberedAttribute> attributes{};
+    std::vector<std::string> notes{};
 };
 
 }  // namespace epinet

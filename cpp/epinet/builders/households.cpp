@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "epinet/builders/ages.hpp"
+#include "epinet/graph/layering.hpp"
 #include "epinet/random/shuffle.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/sort.hpp"
@@ -135,13 +137,81 @@ Buffer<Node> draw_workplaces(Node n, const Population& population, std::span<con
     return jobs;
 }
 
-}  // namespace
+// Per person, their numbers or no_node. Both are empty if there are no schools.
+struct Schooling {
+    Buffer<Node> schools;
+    Buffer<Node> classes;
+};
 
-Graph from_affiliations(std::span<const Node> households, std::span<const Node> workplaces,
-                        WorkGroups groups, std::uint64_t seed) {
-    require(!households.empty() && households.size() == workplaces.size(),
-            "households and workplaces must each have one entry per person, got ",
-            households.size(), " and ", workplaces.size());
+// Lines the pupils up by where they live, and cuts the line into schools of about three classes
+// for each age.
+Schooling draw_schools(std::span<const Node> ages, std::span<const Point> positions,
+                       std::uint64_t class_size, Key key) {
+    Schooling schooling{Buffer<Node>(ages.size()), Buffer<Node>(ages.size())};
+    std::ranges::fill(schooling.schools, no_node);
+    std::ranges::fill(schooling.classes, no_node);
+    Buffer<Member> pupils;
+    for (Node person = 0; person < ages.size(); ++person) {
+        checkpoint_at(person);
+        if (ages[person] >= first_school_age && ages[person] < first_adult_age) {
+            pupils.push_back(
+                {positions.empty() ? 0 : place_on_hilbert_curve(positions[person]), person});
+        }
+    }
+    if (!positions.empty()) {  // otherwise households are in random order already
+        interruptible_sort(std::span(pupils));
+    }
+    // Calls `use` with each of the fewest parts of at most this size, which are about equal.
+    const auto divide = [](std::span<Member> all, std::uint64_t most, const auto& use) {
+        for (std::size_t n_left = (all.size() + most - 1) / most; n_left > 0; --n_left) {
+            const std::size_t size = all.size() / n_left;
+            use(all.first(size));
+            all = all.subspan(size);
+        }
+    };
+    class_size = std::min<std::uint64_t>(class_size, max_nodes);
+    Node n_schools = 0;
+    Node n_classes = 0;
+    divide(pupils, 3 * class_size * (first_adult_age - first_school_age),
+           [&](std::span<Member> school) {
+               for (Member& pupil : school) {
+                   pupil.key = ages[pupil.person];
+                   schooling.schools[pupil.person] = n_schools;
+               }
+               ++n_schools;
+               interruptible_sort(school);
+               for_each_key(school, [&](std::span<Member> year) {
+                   shuffle(year, draw(key, n_classes));
+                   divide(year, class_size, [&](std::span<Member> classmates) {
+                       for (const Member& pupil : classmates) {
+                           schooling.classes[pupil.person] = n_classes;
+                       }
+                       ++n_classes;
+                   });
+               });
+           });
+    return schooling;
+}
+
+// Nobody has both a job and a class.
+Layers layers_of(const Graph& graph, std::span<const Node> homes, std::span<const Node> classes) {
+    std::vector<std::string> names{"household", "work", "school"};
+    names.resize(classes.empty() ? 2 : 3);
+    Layers layers = separate_layers(std::move(names), graph.n_arcs());
+    for (Node u = 0; u < graph.n_nodes(); ++u) {
+        checkpoint_at(u);
+        const std::uint32_t away = classes.empty() || classes[u] == no_node ? 1 : 2;
+        const Node home = homes[u];
+        const std::uint32_t with_same_home = home == no_node ? away : 0;
+        for (const Node& v : graph.neighbours(u)) {
+            layers.mix_of_arc[graph.arc_number(&v)] = homes[v] == home ? with_same_home : away;
+        }
+    }
+    return layers;
+}
+
+BuiltGraph link_groups(Buffer<Node> households, Buffer<Node> workplaces,
+                       std::span<const Node> classes, WorkGroups groups, std::uint64_t seed) {
     require(groups.group_size >= 1, "group_size must be 1 or more, got 0");
     Buffer<Edge> edges;
     Buffer<Member> members = members_by_key(households);
@@ -155,6 +225,7 @@ Graph from_affiliations(std::span<const Node> households, std::span<const Node> 
         shuffle(std::span(workers), random.bits());
         for (std::size_t i = 0; i < members.size(); ++i) {
             members[i].person = workers[i];
+            workplaces[workers[i]] = members[i].key;
         }
     }
     for_each_key(members, [&](std::span<Member> staff) {
@@ -165,8 +236,37 @@ Graph from_affiliations(std::span<const Node> households, std::span<const Node> 
             staff = staff.subspan(size);
         }
     });
+    members = members_by_key(classes);
+    for_each_key(members, [&](std::span<Member> classmates) { link_all(classmates, edges); });
     members = {};
-    return graph_from_edges(households.size(), std::move(edges)).graph;
+    const Graph graph = graph_from_edges(households.size(), std::move(edges)).graph;
+    BuiltGraph built{graph.with_layers(layers_of(graph, households, classes))};
+    built.attributes.push_back({"household", std::move(households)});
+    built.attributes.push_back({"workplace", std::move(workplaces)});
+    return built;
+}
+
+NumberedAttribute age_groups_of(std::span<const Node> ages) {
+    NumberedAttribute groups{"age_group", Buffer<Node>(ages.size()), {"adult", "child", "senior"}};
+    std::ranges::transform(ages, groups.numbers.begin(), [](Node age) {
+        return (age < first_adult_age ? 1 : 0) + (age >= first_senior_age ? 2 : 0);
+    });
+    return groups;
+}
+
+}  // namespace
+
+BuiltGraph from_affiliations(std::span<const Node> households, std::span<const Node> workplaces,
+                             WorkGroups groups, std::uint64_t seed) {
+    require(!households.empty() && households.size() == workplaces.size(),
+            "households and workplaces must each have one entry per person, got ",
+            households.size(), " and ", workplaces.size());
+    const auto copy_of = [](std::span<const Node> numbers) {
+        Buffer<Node> copy(numbers.size());
+        std::ranges::copy(numbers, copy.begin());
+        return copy;
+    };
+    return link_groups(copy_of(households), copy_of(workplaces), {}, groups, seed);
 }
 
 BuiltGraph households(std::uint64_t n, const Population& population, WorkGroups groups,
@@ -175,11 +275,32 @@ BuiltGraph households(std::uint64_t n, const Population& population, WorkGroups 
     require_plausible(population);
     require_buildable(static_cast<double>(n), 3 * static_cast<double>(n));
     Buffer<Point> positions(population.commute > 0 ? n : 0);
-    const Buffer<Node> homes = draw_homes(static_cast<Node>(n), population.household_shares,
-                                          positions, Stream(seed, Purpose::positions));
-    const Buffer<Node> jobs = draw_workplaces(static_cast<Node>(n), population, positions,
-                                              Stream(seed, Purpose::degrees));
-    return {from_affiliations(homes, jobs, groups, seed), std::move(positions)};
+    Buffer<Node> homes = draw_homes(static_cast<Node>(n), population.household_shares, positions,
+                                    Stream(seed, Purpose::positions));
+    Buffer<Node> jobs = draw_workplaces(static_cast<Node>(n), population, positions,
+                                        Stream(seed, Purpose::degrees));
+    Buffer<Node> ages = draw_ages(homes, jobs, key_for(seed, Purpose::ages));
+    Schooling schooling;
+    if (population.class_size > 0) {
+        const auto n_pupils = static_cast<double>(n) / 8;
+        require_buildable(
+            static_cast<double>(n),
+            n_pupils * std::min(static_cast<double>(population.class_size), n_pupils / 12) / 2);
+        schooling =
+            draw_schools(ages, positions, population.class_size, key_for(seed, Purpose::schools));
+    }
+
+    BuiltGraph built =
+        link_groups(std::move(homes), std::move(jobs), schooling.classes, groups, seed);
+    built.positions = std::move(positions);
+    auto& attributes = built.attributes;
+    attributes.insert(attributes.begin(), age_groups_of(ages));
+    attributes.insert(attributes.begin(), NumberedAttribute{"age", std::move(ages)});
+    if (population.class_size > 0) {
+        attributes.push_back({"school", std::move(schooling.schools)});
+        attributes.push_back({"school_class", std::move(schooling.classes)});
+    }
+    return built;
 }
 
 }  // namespace epinet

@@ -23,15 +23,24 @@ namespace {
 
 DegreeLaw degree_law(const Settings& s) { return {s.text("degree"), s.count("n")}; }
 
+bool is_set(const Settings& s, const char* key) {
+    const std::string word = s.word(key, "false");
+    require(word == "true" || word == "false", key, " must be true or false, got '", word, "'");
+    return word == "true";
+}
+
 BuiltGraph build_households(const Settings& s, std::uint64_t seed) {
     Population population;
     population.employment = s.real("employment", population.employment);
     population.mean_workplace_size = s.real("mean-workplace-size", population.mean_workplace_size);
     population.commute = s.real("commute", population.commute);
-    const std::string shuffled = s.word("shuffle-workplaces", "false");
-    require(shuffled == "true" || shuffled == "false",
-            "shuffle-workplaces must be true or false, got '", shuffled, "'");
-    WorkGroups groups{.shuffled = shuffled == "true"};
+    const bool has_schools = is_set(s, "schools");
+    require(has_schools || !s.has("class-size"), "class-size needs schools=true");
+    if (has_schools) {
+        population.class_size = s.has("class-size") ? s.count("class-size") : usual_class_size;
+        require(population.class_size >= 1, "class-size must be 1 or more, got 0");
+    }
+    WorkGroups groups{.shuffled = is_set(s, "shuffle-workplaces")};
     groups.group_size = s.has("group-size") ? s.count("group-size") : groups.group_size;
     return households(s.count("n"), population, groups, seed);
 }
@@ -96,7 +105,8 @@ const std::vector<Family>& families() {
          }},
         {"households",
          {"n"},
-         {"employment", "mean-workplace-size", "commute", "group-size", "shuffle-workplaces"},
+         {"employment", "mean-workplace-size", "commute", "group-size", "shuffle-workplaces",
+          "schools", "class-size"},
          build_households},
         {"complete",
          {"n"},
@@ -166,6 +176,9 @@ BuiltGraph from_spec(std::string_view spec, std::uint64_t seed) {
     require_probability("rewire", p);
 
     BuiltGraph built = family.build(settings, seed);
+    if (p > 0 && built.graph.layers() != nullptr) {
+        built.notes.emplace_back(layers_dropped);
+    }
     built.graph = rewire(built.graph, p, seed);
     return built;
 }

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "epinet/graph/layering.hpp"
 #include "epinet/graph/well_formed.hpp"
 #include "epinet/random/keyed.hpp"
 #include "epinet/runtime/require.hpp"
@@ -165,12 +166,13 @@ Graph Graph::unweighted() const {
     Graph plain = *this;
     plain.weights_.reset();
     plain.max_weight_ = plain.mean_weight_ = 1;
-    return plain;
+    return is_weighted() && layers_ ? plain.with_layers(with_equal_shares(*layers_)) : plain;
 }
 
 void Graph::require_unweighted(std::string_view what) const {
     require(!is_weighted(), what, " is not defined on a weighted graph; drop the weights with ",
-            "graph.unweighted() or --unweighted");
+            "graph.unweighted() or --unweighted",
+            layers_ ? ", and mind that a pair in several layers has the sum of their weights" : "");
 }
 
 void Graph::require_undirected(std::string_view what) const {

@@ -86,6 +86,7 @@ public:
     [[nodiscard]] double max_weight() const { return max_weight_; }
     [[nodiscard]] double mean_weight() const { return mean_weight_; }
     [[nodiscard]] Graph with_weights(Buffer<double> by_arc) const;
+    // The layers of a pair then have equal shares of its weight of 1.
     [[nodiscard]] Graph unweighted() const;
     void require_unweighted(std::string_view what) const;
 

@@ -2,6 +2,7 @@
 // several. It is still one edge, whose weight is the sum of its weights in each.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -27,5 +28,9 @@ struct Layers {
         return {&mixes[mix_of_arc[arc_number] * names.size()], names.size()};
     }
 };
+
+inline bool is_in_several(std::span<const double> mix) {
+    return std::ranges::count_if(mix, [](double weight) { return weight > 0; }) > 1;
+}
 
 }  // namespace epinet

@@ -17,10 +17,28 @@ Combine parse_combine(std::string_view name) {
     return static_cast<Combine>(found - names.begin());
 }
 
+void merge_weight(double& value, double weight, std::uint32_t n_stated, Combine combine) {
+    require(n_stated == 1 || combine != Combine::same || value == weight,
+            "a pair is stated with the weights ", value, " and ", weight,
+            "; set combine to sum, max or mean");
+    if (combine == Combine::sum) {
+        value += weight;
+        require_weight(value);
+    } else if (combine == Combine::mean) {
+        value += (weight - value) / n_stated;
+    } else {
+        value = std::max(value, weight);
+    }
+}
+
+void require_one_weight_each(std::size_t n_pairs, std::size_t n_weights) {
+    require(n_weights == n_pairs, "weights must have one entry for each of the ", n_pairs,
+            " pairs, got ", n_weights);
+}
+
 Graph weigh(const Graph& graph, std::span<const Edge> statements, std::span<const double> weights,
             Combine combine) {
-    require(weights.size() == statements.size(), "weights must have one entry for each of the ",
-            statements.size(), " pairs, got ", weights.size());
+    require_one_weight_each(statements.size(), weights.size());
     require(!graph.is_complete(), "the implicit complete graph cannot have weights");
     auto combined = Buffer<double>::zeros(graph.n_arcs());
     auto n_stated = Buffer<std::uint32_t>::zeros(combined.size());
@@ -35,18 +53,7 @@ Graph weigh(const Graph& graph, std::span<const Edge> statements, std::span<cons
                 continue;
             }
             const std::uint64_t arc = graph.arc_number(found);
-            double& value = combined[arc];
-            require(++n_stated[arc] == 1 || combine != Combine::same || value == weight,
-                    "a pair is stated with the weights ", value, " and ", weight,
-                    "; set combine to sum, max or mean");
-            if (combine == Combine::sum) {
-                value += weight;
-                require_weight(value);
-            } else if (combine == Combine::mean) {
-                value += (weight - value) / n_stated[arc];
-            } else {
-                value = std::max(value, weight);
-            }
+            merge_weight(combined[arc], weight, ++n_stated[arc], combine);
         }
     }
     return graph.with_weights(std::move(combined));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <span>
 #include <string_view>
@@ -12,6 +13,11 @@ namespace epinet {
 enum class Combine : std::uint8_t { same, sum, max, mean };
 
 Combine parse_combine(std::string_view name);
+
+// Takes the statement number `n_stated`, counted from 1, into `value`, which starts at 0.
+void merge_weight(double& value, double weight, std::uint32_t n_stated, Combine combine);
+
+void require_one_weight_each(std::size_t n_pairs, std::size_t n_weights);
 
 // Gives the graph the weights of the statements that it was built from. Statements that did not
 // become an edge are passed over. Weights are finite and 0 or more.

@@ -39,6 +39,8 @@ enum class Purpose : std::uint8_t {
     rewiring = 4,
     sampling = 5,
     replicates = 6,
+    ages = 7,
+    schools = 8,
 };
 
 constexpr Key key_for(std::uint64_t seed, Purpose purpose) {

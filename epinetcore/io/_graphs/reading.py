@@ -147,7 +147,7 @@ def read_graph(
             graph, _ = _read(source, choices, sheet)
     notes = (*graph.origin.notes, *source.notes, *_lookalike_names(graph))
     origin = replace(graph.origin, source=title, notes=notes)
-    graph = Graph._wrap(graph._core, origin, graph._labels, graph.positions)
+    graph = graph._with(origin=origin)
     return graph if nodes is None else with_nodes(graph, nodes, encoding)
 
 
