@@ -11,9 +11,11 @@ from epinetcore._base.types import (
     TimeLike,
 )
 from epinetcore.graph import GraphLike
+from epinetcore.graph._attributes import AttributesLike, ValuesLike
 from epinetcore.interventions import InterventionsLike
 
 __all__ = [
+    "AttributesLike",
     "CountsLike",
     "DistributionLike",
     "ExecutorLike",
@@ -24,4 +26,5 @@ __all__ = [
     "PathLike",
     "TableLike",
     "TimeLike",
+    "ValuesLike",
 ]

@@ -8,6 +8,7 @@
 #include "epinet/builders/spec.hpp"
 #include "epinet/io/lookalikes.hpp"
 #include "epinet/io/node_factors.hpp"
+#include "epinet/io/node_table.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/spec_text.hpp"
 #include "files.hpp"
@@ -31,11 +32,12 @@ ParsedGraph read_edge_list(const std::string& path, ReadOptions options) {
     });
 }
 
-template <class Sorted, class Label>
-Node place_of(const Sorted& labels, const Label& label) {
-    const auto place =
-        static_cast<Node>(std::lower_bound(labels.begin(), labels.end(), label) - labels.begin());
-    return place < labels.size() && labels[place] == label ? place : no_node;
+std::string whole_text(Input& input, std::string_view piece) {
+    std::string text;
+    for (; !piece.empty(); piece = input.next_piece()) {
+        text += piece;
+    }
+    return text;
 }
 
 std::string label_of(const ParsedGraph& loaded, Node v) {
@@ -46,13 +48,10 @@ std::string label_of(const ParsedGraph& loaded, Node v) {
 }  // namespace
 
 Node find_node(const ParsedGraph& loaded, std::string_view label) {
-    if (!loaded.labels.texts.empty()) {
-        return place_of(loaded.labels.texts, label);
+    if (!loaded.labels.texts.empty() || !loaded.labels.integers.empty()) {
+        return find_label(loaded.labels, label);
     }
     const auto id = as_integer(trim(label));
-    if (id && !loaded.labels.integers.empty()) {
-        return place_of(loaded.labels.integers, *id);
-    }
     return id && *id >= 0 && std::cmp_less(*id, loaded.graph.n_nodes()) ? static_cast<Node>(*id)
                                                                         : no_node;
 }
@@ -63,13 +62,28 @@ bool is_spec(const std::string& source) {
 
 ParsedGraph load_graph(const std::string& source, const ReadOptions& options, std::uint64_t seed) {
     if (!is_spec(source)) {
-        return read_edge_list(source, options);
+        require(options.node_columns.empty() || !options.node_file.empty(),
+                "--node-columns needs --nodes");
+        ParsedGraph parsed = read_edge_list(source, options);
+        if (!options.node_file.empty()) {
+            reading(options.node_file, [&](Input& input, std::string_view piece) {
+                add_node_table(parsed, whole_text(input, piece), options.node_columns);
+            });
+        }
+        return parsed;
     }
     require(options.columns.empty() && !options.header && !options.contacts &&
                 options.weighted != true && options.directed != true && !options.mutual &&
-                !options.text_ids && options.partners == Partners::detect && !options.two_mode,
+                !options.text_ids && options.partners == Partners::detect && !options.two_mode &&
+                options.layer_column.empty() && options.node_file.empty() &&
+                options.node_columns.empty(),
             "the options for reading a file were given, but GRAPH is a spec");
-    return {from_spec(source, seed).graph, {}, {}, {}};
+    const BuiltGraph built = from_spec(source, seed);
+    ParsedGraph parsed{built.graph, {}, {}, built.notes};
+    for (const NumberedAttribute& attribute : built.attributes) {
+        parsed.attributes.push_back(as_attribute(attribute));
+    }
+    return parsed;
 }
 
 std::vector<Node> find_nodes(const ParsedGraph& loaded, std::span<const std::string> labels,
@@ -89,11 +103,7 @@ std::vector<Node> find_nodes(const ParsedGraph& loaded, std::span<const std::str
 std::vector<double> read_node_factors(const std::string& path, std::string_view name,
                                       const ParsedGraph& loaded) {
     return reading(path, [&](Input& input, std::string_view piece) {
-        std::string text;
-        for (; !piece.empty(); piece = input.next_piece()) {
-            text += piece;
-        }
-        return parse_node_factors(text, name, loaded.graph.n_nodes(),
+        return parse_node_factors(whole_text(input, piece), name, loaded.graph.n_nodes(),
                                   [&](std::string_view label) { return find_node(loaded, label); });
     });
 }

@@ -36,6 +36,11 @@ network to build, such as "lattice-like:n=1600,degree=poisson(10),rewire=0.05". 
   --combine sum|max|mean   Merge the weights of a pair that is listed with different ones.
   --unweighted             Do not weight a contact list by each pair's number of contacts.
   --text-ids               Keep ids as text even if they are numbers.
+  --layer COLUMN           Use this column as the setting in which each pair meets, such as home or
+                           work. The weights of a pair in several settings add up.
+  --nodes FILE             Read a table with a row for each person. It adds those without contacts,
+                           and its other columns, such as age, become attributes.
+  --node-columns A,B,...   Name the columns of that table, if it has no header.
 
 MODEL is a set of the parameters below. Rates are per unit of time, and you choose the unit.
   --model NAME             Name the model, if its parameters do not settle it. Each model takes:
@@ -205,6 +210,13 @@ std::map<std::string, Setter> setters_of(Options& o) {
          [&](auto& v) {
              o.reading.weighted = true;
              o.reading.weight_column = v;
+         }},
+        {"--layer", [&](auto& v) { o.reading.layer_column = v; }},
+        {"--nodes", [&](auto& v) { o.reading.node_file = v; }},
+        {"--node-columns",
+         [&](auto& v) {
+             const auto names = split_arguments(v);
+             o.reading.node_columns.assign(names.begin(), names.end());
          }},
         {"--combine", [&](auto& v) { o.reading.combine = parse_combine(v); }},
         {"--model", [&](auto& v) { o.model.name = canonical_name(v); }},

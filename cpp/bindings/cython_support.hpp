@@ -8,7 +8,9 @@
 #include <memory>
 #include <new>
 #include <stdexcept>
+#include <vector>
 
+#include "epinet/io/attribute_values.hpp"
 #include "epinet/io/edge_list_parser.hpp"
 #include "epinet/io/edge_list_writer.hpp"
 #include "epinet/runtime/watch.hpp"
@@ -49,15 +51,18 @@ inline std::unique_ptr<ParsedGraph> finish_interruptibly(EdgeListParser& parser)
 }
 
 inline void write_to_python(const Graph& graph, const Labels& labels, char separator,
-                            PyObject* write) {
-    write_edge_list(graph, labels, separator, [write](std::string_view text) {
-        PyObject* result =
-            PyObject_CallFunction(write, "y#", text.data(), static_cast<Py_ssize_t>(text.size()));
-        Py_XDECREF(result);
-        if (result == nullptr || PyErr_CheckSignals() != 0) {
-            throw PythonError();
-        }
-    });
+                            PyObject* write, const std::vector<Attribute>& attributes) {
+    write_edge_list(
+        graph, labels, separator,
+        [write](std::string_view text) {
+            PyObject* result = PyObject_CallFunction(write, "y#", text.data(),
+                                                     static_cast<Py_ssize_t>(text.size()));
+            Py_XDECREF(result);
+            if (result == nullptr || PyErr_CheckSignals() != 0) {
+                throw PythonError();
+            }
+        },
+        attributes);
 }
 
 }  // namespace epinet::cython

@@ -42,6 +42,10 @@ py::tuple adjacency_of(const py::object& graph) {
                               : py::array_t<double>(std::ssize(entries), weights, graph));
 }
 
+std::vector<std::string> layer_names_of(const Graph& graph) {
+    return graph.layers() == nullptr ? std::vector<std::string>() : graph.layers()->names;
+}
+
 py::tuple mixes_of(const py::object& graph) {
     const Layers* layers = graph.cast<const Graph&>().layers();
     require(layers != nullptr, "the graph has no layers");
@@ -108,10 +112,12 @@ void register_graph(py::module_& module) {
         .def("unweighted", &Graph::unweighted)
         .def("require_unweighted", &Graph::require_unweighted)
         .def("weights", [](const Graph& g) { return to_numpy<double>(edge_weights(g)); })
-        .def_property_readonly("layer_names",
+        .def_property_readonly("layer_names", layer_names_of)
+        // From a file whose encoding is still in doubt.
+        .def_property_readonly("layer_bytes",
                                [](const Graph& g) {
-                                   return g.layers() == nullptr ? std::vector<std::string>()
-                                                                : g.layers()->names;
+                                   const auto names = layer_names_of(g);
+                                   return std::vector<py::bytes>(names.begin(), names.end());
                                })
         .def("layer_sizes", layer_sizes)
         .def("mixes", mixes_of)

@@ -3,8 +3,11 @@
 #include <unordered_map>
 
 #include "bindings.hpp"
+#include "epinet/io/attribute_values.hpp"
 #include "epinet/io/header_names.hpp"
+#include "epinet/io/layer_columns.hpp"
 #include "epinet/io/node_factors.hpp"
+#include "epinet/io/node_table.hpp"
 #include "epinet/io/numbers.hpp"
 
 namespace epinet::bindings {
@@ -42,6 +45,32 @@ py::array_t<double> factors_by_label(std::string_view text, std::string_view nam
         parse_node_factors(text, name, static_cast<Node>(labels.size()), find_node));
 }
 
+py::tuple as_spelt(const Attribute& attribute) {
+    return py::make_tuple(attribute.name, attribute.values,
+                          to_numpy<std::uint32_t>(attribute.codes), name_of(attribute.kind));
+}
+
+py::dict node_table_of(std::vector<std::pair<std::uint64_t, Row>> numbered,
+                       const std::vector<std::string>& linked, std::string_view separator,
+                       Row names, std::optional<bool> header) {
+    std::vector<ShownRow> rows;
+    rows.reserve(numbered.size());
+    for (auto& [line, cells] : numbered) {
+        rows.push_back({line, std::move(cells)});
+    }
+    const NodeTable table = interruptibly([&] {
+        return read_node_table(rows, linked, {first_of(separator), std::move(names), header});
+    });
+    py::list attributes;
+    for (const Attribute& attribute : table.attributes) {
+        attributes.append(as_spelt(attribute));
+    }
+    using py::literals::operator""_a;
+    return py::dict("names"_a = table.names, "id_column"_a = table.id_column, "body"_a = table.body,
+                    "repeats"_a = table.repeats, "ids"_a = table.ids, "attributes"_a = attributes,
+                    "notes"_a = table.notes);
+}
+
 }  // namespace
 
 void register_tables(py::module_& module) {
@@ -55,6 +84,15 @@ void register_tables(py::module_& module) {
         const char mark = decimal_mark_in(cells);
         return std::string(mark == 0 ? 0 : 1, mark);
     });
+    module.def("is_blank_text", is_blank_text);
+    module.def("may_name_layers", may_name_layers);
+    module.def("read_node_table", node_table_of);
+    module.def("attribute_from_cells",
+               [](const std::string& name, const std::vector<std::string_view>& cells) {
+                   std::vector<std::string> notes;
+                   const Attribute attribute = attribute_from_cells(name, cells, ',', notes);
+                   return py::make_tuple(as_spelt(attribute), notes);
+               });
     module.def("parse_column", parse_column);
     module.def("parse_node_factors", factors_by_label);
 }

@@ -22,6 +22,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         options.partners =
             size % 2 == 0 ? epinet::Partners::rest_of_row : epinet::Partners::after_kind;
     }
+    if (size % 5 == 0) {
+        options.layer_column = size % 2 == 0 ? "2" : "layer";
+    }
     if (size % 11 == 0) {
         options.two_mode = true;
     }

@@ -21,7 +21,9 @@ inline std::string reading_of(std::string_view text, std::size_t piece_size,
         }
         const ParsedGraph parsed = parser.finish();
         std::string written;
-        write_edge_list(parsed.graph, parsed.labels, '\t', [&](auto piece) { written += piece; });
+        write_edge_list(
+            parsed.graph, parsed.labels, '\t', [&](auto piece) { written += piece; },
+            parsed.attributes);
         return written;
     } catch (const std::invalid_argument& error) {
         return std::string("error: ") + error.what();

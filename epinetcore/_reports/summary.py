@@ -20,8 +20,13 @@ if TYPE_CHECKING:
 
 def describe_graph(graph: Graph) -> dict[str, Any]:
     size = {"n_nodes": graph.n_nodes, "n_edges": graph.n_edges, "fingerprint": graph.fingerprint}
+    groups = {
+        "layers": dict(zip(graph.layers, graph._core.layer_sizes(), strict=True)),
+        "attributes": list(graph._attributes),
+    }
     return (
         size
+        | {name: given for name, given in groups.items() if given}
         | {"weighted": graph._core.is_weighted, "directed": graph.directed}
         | dataclasses.asdict(graph.origin)
     )

@@ -69,6 +69,8 @@ class GraphSource:
     mutual: bool
     two_mode: str | None
     nodes: Path | None
+    node_columns: str | None
+    layer: str | None
     text_ids: bool
     sheet: str | None
     member: str | None
@@ -161,8 +163,19 @@ graph_options = gathered_options(
     click.option(
         "--nodes",
         type=click.Path(path_type=Path),
-        help="Read all the nodes from this file, which adds people without contacts, and "
-        "positions.",
+        help="Read all the nodes from this file, which adds people without contacts, "
+        "positions, and attributes such as age.",
+    ),
+    click.option(
+        "--node-columns",
+        metavar="A,B,...",
+        help="Name the columns of that file, if it has no header, as in id,department.",
+    ),
+    click.option(
+        "--layer",
+        metavar="COLUMN",
+        help="Take the setting in which each pair meets, such as home or work, from this column or "
+        "attribute. The weights of a pair in several settings add up.",
     ),
     click.option(
         "--text-ids",

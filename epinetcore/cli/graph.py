@@ -75,4 +75,6 @@ def _nodes(graph: Graph) -> Any:
     table = pd.DataFrame({"node": graph.labels, "degree": graph.degrees})
     if graph.positions is not None:
         table[["x", "y"]] = np.asarray(graph.positions)
-    return table
+    known = graph.attributes.reset_index(drop=True)
+    known.columns = pd.Index([name + "_attribute" * (name in table) for name in known])
+    return pd.concat([table, known], axis=1)

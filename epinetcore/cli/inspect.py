@@ -20,6 +20,8 @@ class Attempt:
     outcome: str
     """What was read, or why nothing was."""
     is_refused: bool
+    nodes: Account | None = None
+    """Of the table that --nodes names."""
 
 
 @click.command()
@@ -68,6 +70,9 @@ def inspect(arguments: tuple[str, ...], kind: str | None, output: Output) -> Non
     for one in shown:
         heading = f"{'Not read' if one.is_refused else 'Read'} as {_NOUNS[one.kind]}"
         parts.append(f"{heading}\n{describe_reading(one.account, one.outcome, one.is_refused)}")
+        if one.nodes is not None:
+            described = describe_reading(one.nodes, "", one.is_refused)
+            parts.append(f"The table of nodes\n\n{first_rows(one.nodes)}{described}")
     parts += [
         f"It does not read as {_NOUNS[one.kind]}; --as {one.kind} says why."
         for one in attempts
@@ -92,5 +97,5 @@ def _attempt(kind: str, arguments: tuple[str, ...]) -> Attempt:
                 break_long_words=False,
                 break_on_hyphens=False,
             )
-            return Attempt(kind, next(iter(accounts), Account()), cause, True)
-    return Attempt(kind, next(iter(accounts), Account()), outcomes[0], False)
+            return Attempt(kind, next(iter(accounts), Account()), cause, True, *accounts[1:2])
+    return Attempt(kind, next(iter(accounts), Account()), outcomes[0], False, *accounts[1:2])

@@ -6,7 +6,7 @@ import datetime
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,9 +37,12 @@ class Attribute(Stored):
     _first_format = 2
 
     @classmethod
-    def of(cls, name: str, given: Any) -> Self:
+    def of(cls, name: str, given: Any) -> Attribute:
         """From one value for each node."""
         dtype = getattr(given, "dtype", None)
+        if getattr(dtype, "name", None) == "category":
+            categorical = getattr(given, "array", given)
+            return cls.of(name, categorical.categories).at(categorical.codes)
         if isinstance(dtype, np.dtype) and dtype.kind in "bif" and not np.ma.is_masked(given):
             array = np.asarray(given, {"b": np.bool_, "i": np.int64, "f": np.float64}[dtype.kind])
             is_known = array == array

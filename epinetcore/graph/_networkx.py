@@ -63,6 +63,6 @@ def networkx_attributes(graph: Any, has_positions: bool, notes: list[str]) -> di
                 attributes[name] = Attribute.of(name, [record.get(name) for record in records])
         if name not in attributes:
             notes.append(
-                f"the node attribute {shown(name)} is left out; only text, numbers and dates are kept"
+                f"the node attribute {shown(name)} is left out, as it is no text or number"
             )
     return attributes

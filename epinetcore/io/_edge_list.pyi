@@ -9,11 +9,17 @@ def parse(
     file_name: str,
     report: Callable[[dict[str, Any]], None],
 ) -> tuple[
-    object, NDArray[Any] | list[bytes], dict[str, int], list[str], tuple[list[int], bytes]
+    object,
+    NDArray[Any] | list[bytes],
+    dict[str, int],
+    list[str],
+    tuple[list[int], bytes],
+    list[tuple[bytes, list[bytes], list[int], str]],
 ]: ...
 def write(
     capsule: object,
     labels: NDArray[Any] | list[str] | None,
     separator: bytes,
     sink: Callable[[bytes], object],
+    spelt: list[tuple[str, list[str], Any, str]],
 ) -> None: ...

@@ -3,7 +3,7 @@
 from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
 from cpython.ref cimport PyObject
 from cython.operator cimport dereference
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from libcpp cimport bool
 from libcpp.memory cimport unique_ptr
@@ -17,6 +17,20 @@ import numpy as np
 
 cdef extern from "cython_support.hpp" namespace "epinet::cython":
     void raise_in_python()
+
+
+cdef extern from "epinet/io/attribute_values.hpp" namespace "epinet" nogil:
+    cdef enum class ValueKind(uint8_t):
+        text
+
+    cdef cppclass Attribute:
+        string name
+        vector[string] values
+        vector[uint32_t] codes
+        ValueKind kind
+
+    string_view name_of(ValueKind)
+    ValueKind parse_value_kind(string) except +raise_in_python
 
 
 cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
@@ -44,6 +58,7 @@ cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
         vector[string] notes
         vector[uint8_t] modes
         string person_prefix
+        vector[Attribute] attributes
 
     cdef struct ShownRow:
         uint64_t line
@@ -93,6 +108,7 @@ cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
         optional[bool] two_mode
         bool is_from_memory
         string file_name
+        string layer_column
 
     cdef cppclass EdgeListParser:
         EdgeListParser(ReadOptions) except +raise_in_python
@@ -102,7 +118,9 @@ cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
 
 cdef extern from "cython_support.hpp" namespace "epinet::cython":
     unique_ptr[ParsedGraph] finish_interruptibly(EdgeListParser&) except +raise_in_python nogil
-    void write_to_python(const Graph&, const Labels&, char, PyObject*) except +raise_in_python
+    void write_to_python(
+        const Graph&, const Labels&, char, PyObject*, const vector[Attribute]&
+    ) except +raise_in_python
 
 
 cdef const char* CAPSULE_NAME = b"epinet::Graph"
@@ -124,6 +142,20 @@ cdef object to_array(Labels& labels):
     return integers
 
 
+cdef list to_spelt(vector[Attribute]& attributes):
+    cdef list spelt = []
+    cdef string_view kind
+    for i in range(attributes.size()):
+        kind = name_of(attributes[i].kind)
+        spelt.append((
+            attributes[i].name,
+            attributes[i].values,
+            attributes[i].codes,
+            kind.data()[:kind.size()].decode(),
+        ))
+    return spelt
+
+
 cdef optional[bool] to_optional(value):
     cdef optional[bool] result
     if value is not None:
@@ -140,7 +172,7 @@ cdef Partners partners_in(format):
 
 
 def parse(pieces, choices, file_name, report):
-    """Returns (graph capsule, labels, dropped counts, notes, modes) for text given in pieces.
+    """Returns (graph capsule, labels, dropped counts, notes, modes, attributes) for the text.
 
     `report` is called with the account of the rows and columns, also if the text is refused.
     """
@@ -150,6 +182,7 @@ def parse(pieces, choices, file_name, report):
     options.contacts = to_optional({"contacts": True, "edgelist": False}.get(choices.format))
     options.weighted = to_optional(choices.weighted)
     options.weight_column = choices.weight_column.encode()
+    options.layer_column = choices.layer.encode()
     options.combine = parse_combine(choices.combine.encode())
     options.directed = to_optional(choices.directed)
     options.mutual = choices.mutual
@@ -180,10 +213,11 @@ def parse(pieces, choices, file_name, report):
         parsed.get().dropped,
         [note.decode("utf-8", "replace") for note in parsed.get().notes],
         (parsed.get().modes, parsed.get().person_prefix),
+        to_spelt(parsed.get().attributes),
     )
 
 
-def write(capsule, labels, bytes separator, sink):
+def write(capsule, labels, bytes separator, sink, spelt):
     """Calls `sink` with pieces of text. `labels` is None, an int64 array or a list of str."""
     cdef Labels names
     cdef const int64_t[::1] integers
@@ -193,5 +227,12 @@ def write(capsule, labels, bytes separator, sink):
         integers = np.ascontiguousarray(labels)
         names.integers.resize(integers.shape[0])
         memcpy(names.integers.data(), &integers[0], integers.shape[0] * sizeof(int64_t))
+    cdef vector[Attribute] attributes
+    attributes.resize(len(spelt))
+    for i, (name, values, codes, kind) in enumerate(spelt):
+        attributes[i].name = name.encode()
+        attributes[i].values = [value.encode() for value in values]
+        attributes[i].codes = codes.tolist()
+        attributes[i].kind = parse_value_kind(kind.encode())
     cdef Graph* graph = <Graph*>PyCapsule_GetPointer(capsule, CAPSULE_NAME)
-    write_to_python(dereference(graph), names, separator[0], <PyObject*>sink)
+    write_to_python(dereference(graph), names, separator[0], <PyObject*>sink, attributes)

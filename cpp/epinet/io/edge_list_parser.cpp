@@ -164,6 +164,9 @@ void EdgeListParser::take_comment(std::string_view comment) {
         ++n_lone_rows_;
         return;
     }
+    if (declared_edges_ && take_own_groups(comment)) {
+        return;
+    }
     if (opens_file) {
         preamble_.last_comment = comment;
         preamble_.is_from_networkx = preamble_.is_from_networkx || comment.starts_with("# GMT ");
@@ -202,6 +205,7 @@ void EdgeListParser::take_marked_line(std::uint64_t number, std::string_view lin
 void EdgeListParser::settle_layout() {
     has_marked_labels_ = !matrix_market_ && take_marked_labels(first_rows_, marked_lines_);
     if (matrix_market_) {
+        require(options_.layer_column.empty(), "a Matrix Market file has no layers");
         layout_.ragged_allowed = true;
         if (options_.weighted == true) {
             layout_.weight_column = 2;
@@ -326,9 +330,12 @@ ParsedGraph EdgeListParser::finish() {
 
     Labels labels = collector_.finish();
     refuse_doubtful_ids(labels);
+    std::vector<Attribute> attributes = settle_attributes(labels);
     std::vector<std::uint8_t> modes;
     const std::string prefix = layout_.is_two_mode ? separate_modes(labels, modes) : "";
     const std::size_t n_nodes = labels.integers.size() + labels.texts.size();
+    require(attributes.empty() || prefix.empty(),
+            "the file gives each id one set of attributes, so two_mode cannot split them");
     if (n_nodes == 0 || (!declared_edges_ && n_lone_rows_ == n_stated && n_stated > 0 &&
                          !layout_.lists_partners())) {
         throw ParseError(0, n_lines_ == 0 ? "the file is empty" : "the file holds no edges");
@@ -339,7 +346,8 @@ ParsedGraph EdgeListParser::finish() {
             "'NA' is taken for a name; leave the cell blank if it means nobody");
     }
     auto [graph, dropped] = build_graph(n_nodes);
-    return {std::move(graph), std::move(labels), dropped, describe(), std::move(modes), prefix};
+    return {std::move(graph), std::move(labels),    dropped, describe(), std::move(modes),
+            prefix,           std::move(attributes)};
 }
 
 SimplifiedGraph EdgeListParser::build_graph(std::size_t n_nodes) {
@@ -364,21 +372,30 @@ SimplifiedGraph EdgeListParser::build_graph(std::size_t n_nodes) {
             if (is_weighted) {
                 weights.push_back(double{weights[i]});
             }
+            if (layout_.layer_column) {
+                layer_of_edge_.push_back(LayerNumber{layer_of_edge_[i]});
+            }
         }
     }
 
-    Buffer<Edge> statements(is_weighted ? edges.size() : 0);
+    Buffer<Edge> statements(is_weighted || layout_.layer_column ? edges.size() : 0);
     std::copy_n(edges.begin(), statements.size(), statements.begin());
     SimplifiedGraph built =
         is_directed
             ? graph_from_arcs(n_nodes, std::move(edges))
             : graph_from_edges(n_nodes, std::move(edges), options_.mutual && !declared_undirected_);
-    if (is_weighted) {
-        const bool adds_up =
-            counts_contacts() || ((layout_.is_contact_list || layout_.weighs_by_duration) &&
-                                  options_.combine == Combine::same);
-        built.graph =
-            weigh(built.graph, statements, weights, adds_up ? Combine::sum : options_.combine);
+    const bool adds_up =
+        counts_contacts() || ((layout_.is_contact_list || layout_.weighs_by_duration) &&
+                              options_.combine == Combine::same);
+    const Combine combine = adds_up ? Combine::sum : options_.combine;
+    if (layer_names_.size() > 0) {
+        add_layers(built,
+                   {settle_layer_names(), statements, layer_of_edge_,
+                    is_weighted ? std::optional<std::span<const double>>(weights) : std::nullopt,
+                    combine});
+        built.graph = declared_unweighted_ ? built.graph.unweighted() : built.graph;
+    } else if (is_weighted) {
+        built.graph = weigh(built.graph, statements, weights, combine);
     }
     return built;
 }

@@ -10,7 +10,9 @@
 #include <string_view>
 #include <vector>
 
+#include "epinet/graph/attributes.hpp"
 #include "epinet/graph/graph.hpp"
+#include "epinet/graph/layering.hpp"
 #include "epinet/io/account.hpp"
 #include "epinet/io/konect.hpp"
 #include "epinet/io/layout.hpp"
@@ -35,6 +37,7 @@ struct ParsedGraph {
     // For a two-mode table, 0 for each person and 1 for each group. Otherwise empty.
     std::vector<std::uint8_t> modes{};
     std::string person_prefix{};  // that their labels got, if they clashed with those of groups
+    std::vector<Attribute> attributes{};
 };
 
 class EdgeListParser {
@@ -58,6 +61,7 @@ private:
         nobody,
         total,
         closing,
+        groups,
         n_reasons
     };
 
@@ -91,6 +95,12 @@ private:
     void check_width(std::uint64_t number, std::string_view row) const;
     void note_ids(std::uint64_t number, std::string_view source, std::string_view target);
 
+    // Layers and attributes: edge_list_groups.cpp.
+    void take_layer(std::uint64_t number);
+    std::vector<std::string> settle_layer_names();
+    bool take_own_groups(std::string_view comment);
+    std::vector<Attribute> settle_attributes(const Labels& labels);
+
     // What is told about it: edge_list_report.cpp.
     void leave_out(Reason reason, std::uint64_t line);
     [[nodiscard]] std::string_view format_name() const;
@@ -98,6 +108,7 @@ private:
     [[nodiscard]] std::string shown(const Columns& parts) const;
     [[nodiscard]] std::vector<std::string> describe() const;
     void describe_weights(std::vector<std::string>& notes) const;
+    void describe_layers(std::vector<std::string>& notes) const;
     void describe_rows(std::vector<std::string>& notes) const;
 
     [[nodiscard]] bool counts_contacts() const {
@@ -132,6 +143,13 @@ private:
     std::optional<std::uint64_t> declared_edges_;  // by a file of our own
     bool declared_undirected_ = false;
     bool plain_rows_ = false;  // whether take_plain_rows applies
+
+    TextTable layer_names_;
+    Buffer<LayerNumber> layer_of_edge_;
+    bool declared_unweighted_ = false;        // although a pair may be in several layers
+    std::vector<std::string> attribute_ids_;  // which the codes follow until the end
+    std::vector<Attribute> attributes_;
+    std::vector<TextTable> attribute_values_;
 
     std::uint64_t n_rows_ = 0;  // that were used
     std::array<LeftOut, static_cast<std::size_t>(Reason::n_reasons)> left_out_{};

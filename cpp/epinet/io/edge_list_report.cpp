@@ -18,7 +18,7 @@ struct Wording {
 };
 
 // In the order of Reason.
-constexpr std::array<Wording, 10> wordings{{
+constexpr std::array<Wording, 11> wordings{{
     {"a comment", "", ""},
     {"the format or the sizes", "", ""},
     {"a title", "header", "title row"},
@@ -29,6 +29,7 @@ constexpr std::array<Wording, 10> wordings{{
     {"names nobody", "columns", "nameless row"},
     {"a total", "", "total row"},
     {"a total or a footnote at the end", "", ""},
+    {"a comment that gives layers or attributes", "", ""},
 }};
 
 std::string counted(std::uint64_t count, std::string_view noun) {
@@ -88,6 +89,13 @@ ColumnRole EdgeListParser::role_of(std::size_t column) const {
         }
         return {name, concat(part, is_first ? "the first person" : "the second person"), true,
                 "columns"};
+    }
+    if (layout_.layer_column == column) {
+        return {name, layout_.weight_column == column ? "the weight and the layer" : "the layer",
+                true, "layer"};
+    }
+    if (layout_.likely_layer_column == column) {
+        return {name, "perhaps the layer", false, "layer"};
     }
     if (layout_.weight_column == column) {
         return {name, "the weight", true, "weight"};
@@ -157,11 +165,23 @@ void EdgeListParser::describe_weights(std::vector<std::string>& notes) const {
         n_unused += role_of(column).is_used ? 0 : 1;
     }
     if (n_unused > 0 && (!counts_contacts() || n_unused > 1)) {
-        notes.push_back(concat(counted(n_unused, "other column"), " not used",
-                               is_weighted ? "" : "; the graph is unweighted"));
+        notes.push_back(
+            concat(counted(n_unused, "other column"), " not used",
+                   is_weighted || layout_.layer_column ? "" : "; the graph is unweighted"));
     }
     if (layout_.interval && !is_weighted) {
         notes.emplace_back("to weight each pair by its time in contact, set weight=duration");
+    }
+}
+
+void EdgeListParser::describe_layers(std::vector<std::string>& notes) const {
+    if (layout_.layer_column) {
+        notes.push_back(layout_.layer_key.empty()
+                            ? "layers in column " + shown({*layout_.layer_column})
+                            : "layers in the attribute " + excerpt(layout_.layer_key));
+    } else if (layout_.likely_layer_column) {
+        notes.push_back(concat("if the column ", shown({*layout_.likely_layer_column}),
+                               " says where pairs meet, set layer to it"));
     }
 }
 
@@ -203,6 +223,7 @@ std::vector<std::string> EdgeListParser::describe() const {
                                has_several ? " onwards" : ""));
     }
     describe_weights(notes);
+    describe_layers(notes);
     if (options_.directed == true) {
         notes.emplace_back(declared_undirected_
                                ? "the file is undirected, so each edge leads both ways"

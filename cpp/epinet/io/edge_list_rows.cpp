@@ -96,6 +96,9 @@ void EdgeListParser::take_row(std::uint64_t number, std::string_view row) {
     if (layout_.weight_column || layout_.weighs_by_duration) {
         take_weight(number);
     }
+    if (layout_.layer_column) {
+        take_layer(number);
+    }
 }
 
 // As when files were joined. Their columns must be in the same order.
@@ -137,6 +140,11 @@ bool EdgeListParser::take_if_header(std::uint64_t number) {
         is_reordered = is_reordered || (!same(weight, header[*layout_.weight_column]) &&
                                         !named_weight_column({std::string(weight)}));
     }
+    if (is_header && layout_.layer_column && layout_.layer_key.empty() &&
+        *layout_.layer_column < header.size()) {
+        is_reordered = is_reordered ||
+                       !same(field(*layout_.layer_column - shift), header[*layout_.layer_column]);
+    }
     const bool has_moved = !is_header && header.size() > 2 && !first.empty() &&
                            std::ranges::count(splitter_.fields(), first) > 0 &&
                            std::ranges::count(splitter_.fields(), second) > 0;
@@ -173,6 +181,9 @@ void EdgeListParser::take_partners(std::uint64_t number, std::string_view source
         }
         if (!is_nobody(target)) {
             collector_.add_edge(source, target);
+            if (layout_.layer_column) {
+                take_layer(number);
+            }
         }
     };
     ++n_rows_;

@@ -27,11 +27,18 @@ bool EdgeListParser::take_declaration(std::string_view comment) {
         has_layout_ = true;
         layout_.separator = own->separator;
         layout_.n_columns = own->weighted ? 3 : 2;
+        require(own->layered || options_.layer_column.empty(), "the file has no layers");
+        require(!own->layered || own->weighted || options_.weighted != true,
+                "there is no column of weights");
+        if (own->layered) {
+            layout_.layer_column = layout_.n_columns++;
+            declared_unweighted_ = !own->weighted || options_.weighted == false;
+        }
         layout_.is_two_mode = options_.two_mode == true;
         if (own->weighted || options_.weighted == true) {
             (options_.weighted != false ? layout_.weight_column : layout_.tie_column) = 2;
         }
-        plain_rows_ = !layout_.weight_column && !own->weighted;
+        plain_rows_ = !layout_.weight_column && !own->weighted && !own->layered;
     } else if (konect_ && !konect_->sizes) {
         konect_->take_sizes(comment);
         return konect_->sizes.has_value();

@@ -309,13 +309,16 @@ Table take_heading(Layout& layout, std::span<const NumberedLine> rows, const Pre
     const bool names_first_row = std::ranges::any_of(options.columns, [&](const std::string& name) {
         return !as_integer(name) && find_column(table[0], name);
     });
+    const bool names_layer = !options.layer_column.empty() && !as_integer(options.layer_column) &&
+                             !is_list && find_column(table[0], options.layer_column) &&
+                             std::ranges::none_of(table[0], starts_with_number);
     layout.may_open_with_sizes = options.header != false && !options.is_from_memory && !is_list &&
                                  !preamble.is_konect && may_be_sizes(table);
     if (layout.may_open_with_sizes) {
         table.erase(table.begin());
-    } else if (options.header
-                   ? *options.header
-                   : names_first_row || starts_with_header(table) || starts_with_codes(table)) {
+    } else if (options.header ? *options.header
+                              : names_first_row || names_layer || starts_with_header(table) ||
+                                    starts_with_codes(table)) {
         layout.header = table.front();
         table = without_copies(std::span(table).subspan(1), layout.header);
         layout.n_header_rows = 1;

@@ -8,6 +8,7 @@
 #include "epinet/io/header_words.hpp"
 #include "epinet/io/heading.hpp"
 #include "epinet/io/id_columns.hpp"
+#include "epinet/io/layer_columns.hpp"
 #include "epinet/io/lookalikes.hpp"
 #include "epinet/io/partner_lists.hpp"
 #include "epinet/io/weight_columns.hpp"
@@ -44,6 +45,20 @@ bool may_source_be_blank(const Layout& layout, const Sample& sample) {
 }
 
 }  // namespace
+
+std::vector<NumberedLine> filled_lines(std::string_view text) {
+    std::vector<NumberedLine> lines;
+    text.remove_prefix(text.starts_with("\xEF\xBB\xBF") ? 3 : 0);
+    for (std::uint64_t number = 1; !text.empty(); ++number) {
+        const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
+        text.remove_prefix(line.size());
+        text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(text.size(), 1));
+        if (!is_empty_row(trim(line))) {
+            lines.push_back({number, std::string(line)});
+        }
+    }
+    return lines;
+}
 
 char detect_separator(std::span<const NumberedLine> rows) {
     const auto body = rows.subspan(rows.size() > 1 ? 1 : 0);  // a header may be spaced otherwise
@@ -109,7 +124,11 @@ Layout detect_layout(std::span<const NumberedLine> rows, const Preamble& preambl
     }
     refuse_other_formats(rows, options);
     layout.partners = declared_partners(rows, preamble, options);
-    const Table body = take_heading(layout, rows, preamble, options);
+    Table body = take_heading(layout, rows, preamble, options);
+    const Row header = layout.header;
+    if (!options.layer_column.empty()) {
+        set_layer_column_aside(layout, body, options);
+    }
     const Sample sample(body);
     if (!settle_partner_lists(layout, sample, options)) {
         choose_id_columns(layout, sample, preamble, options);
@@ -118,6 +137,12 @@ Layout detect_layout(std::span<const NumberedLine> rows, const Preamble& preambl
         }
     }
     choose_weights(layout, sample, preamble, options);
+    layout.header = header;
+    if (layout.layer_column) {
+        check_layer_column(layout);
+    } else {
+        find_likely_layer_column(layout, sample);
+    }
     layout.is_two_mode = options.two_mode.value_or(layout.is_two_mode);
     layout.na_is_a_name = is_na_a_name(layout, sample, rows);
     layout.source_may_be_blank = may_source_be_blank(layout, sample);

@@ -7,6 +7,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "epinet/graph/weights.hpp"
@@ -42,7 +43,11 @@ struct ReadOptions {
     std::optional<bool> two_mode{};
     // The text was made from a table in memory, so it has tabs and no titles.
     bool is_from_memory = false;
-    std::string file_name{};  // whose ending may give the format
+    std::string file_name{};     // whose ending may give the format
+    std::string layer_column{};  // or the key in networkx's dicts; empty for no layers
+    // A table of the nodes and the names of its columns, for whoever opens the files.
+    std::string node_file{};
+    std::vector<std::string> node_columns{};
 };
 
 struct NumberedLine {
@@ -81,6 +86,10 @@ struct Layout {
     bool zero_is_in_doubt = false;
     std::string dict_key;  // if either of those columns holds Python dicts
 
+    std::optional<std::size_t> layer_column;
+    std::string layer_key;                           // if that column holds Python dicts
+    std::optional<std::size_t> likely_layer_column;  // that nobody asked for
+
     // Whether a row may have a different number of fields without that hiding a mistake.
     bool ragged_allowed = false;
 
@@ -96,6 +105,9 @@ struct Preamble {
     bool is_from_networkx = false;  // which heads only adjacency lists with the time
     bool is_konect = false;
 };
+
+// Those that are not empty.
+std::vector<NumberedLine> filled_lines(std::string_view text);
 
 char detect_separator(std::span<const NumberedLine> rows);
 Table split_rows(std::span<const NumberedLine> rows, char separator);

@@ -8,16 +8,12 @@
 #include "epinet/graph/node_set.hpp"
 #include "epinet/io/fields.hpp"
 #include "epinet/io/header_names.hpp"
+#include "epinet/io/layout.hpp"
 #include "epinet/io/numbers.hpp"
 #include "epinet/runtime/require.hpp"
 
 namespace epinet {
 namespace {
-
-struct FactorLine {
-    std::uint64_t number;
-    std::string_view text;
-};
 
 struct FactorRow {
     std::uint64_t line;
@@ -35,22 +31,8 @@ struct FactorTable {
     std::size_t width = 0;
 };
 
-std::vector<FactorLine> filled_lines(std::string_view text) {
-    std::vector<FactorLine> lines;
-    text.remove_prefix(text.starts_with("\xEF\xBB\xBF") ? 3 : 0);
-    for (std::uint64_t number = 1; !text.empty(); ++number) {
-        const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
-        text.remove_prefix(line.size());
-        text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(text.size(), 1));
-        if (!is_empty_row(trim(line))) {
-            lines.push_back({number, line});
-        }
-    }
-    return lines;
-}
-
 // The first that cuts half of the lines with a digit in them, which leaves most titles out.
-char separator_of(std::span<const FactorLine> lines) {
+char separator_of(std::span<const NumberedLine> lines) {
     for (const char separator : std::string_view("\t;,|")) {
         int balance = 0;
         bool is_used = false;
@@ -69,7 +51,7 @@ char separator_of(std::span<const FactorLine> lines) {
 }
 
 FactorTable factor_table(std::string_view text, const FindNode& find_node) {
-    const std::vector<FactorLine> lines = filled_lines(text);
+    const std::vector<NumberedLine> lines = filled_lines(text);
     FactorTable table{.header{}, .body{}, .separator = separator_of(lines)};
     FieldSplitter splitter;
     for (const auto& [number, line] : lines) {

@@ -38,7 +38,22 @@ std::vector<Node> rank_by(std::vector<std::pair<Value, Node>> numbered, Containe
     return ranks;
 }
 
+template <class Sorted, class Label>
+Node place_among(const Sorted& labels, const Label& label) {
+    const auto place =
+        static_cast<Node>(std::lower_bound(labels.begin(), labels.end(), label) - labels.begin());
+    return place < labels.size() && labels[place] == label ? place : no_node;
+}
+
 }  // namespace
+
+Node find_label(const Labels& labels, std::string_view label) {
+    if (!labels.texts.empty()) {
+        return place_among(labels.texts, label);
+    }
+    const auto id = as_integer(trim(label));
+    return id ? place_among(labels.integers, *id) : no_node;
+}
 
 std::string_view TextTable::operator[](Node number) const {
     const std::uint64_t start = number == 0 ? 0 : ends_[number - 1];

@@ -20,6 +20,9 @@ struct Labels {
     std::vector<std::string> texts;
 };
 
+// no_node if there is none.
+Node find_label(const Labels& labels, std::string_view label);
+
 // Gives each distinct text a number, in order of first appearance.
 class TextTable {
 public:

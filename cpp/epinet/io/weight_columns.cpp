@@ -11,7 +11,9 @@ namespace epinet {
 namespace {
 
 std::size_t column_after_ids(const Layout& layout) {
-    return std::max(std::ranges::max(layout.source), std::ranges::max(layout.target)) + 1;
+    const std::size_t next =
+        std::max(std::ranges::max(layout.source), std::ranges::max(layout.target)) + 1;
+    return next + (layout.layer_column == next && layout.layer_key.empty() ? 1 : 0);
 }
 
 void find_tie_column(Layout& layout, const Sample& sample, const ReadOptions& options) {
@@ -78,19 +80,20 @@ void choose_weights(Layout& layout, const Sample& sample, const Preamble& preamb
         return;
     }
     const auto named = named_weight_column(layout.header);
+    const std::size_t n_others = layout.n_columns - (layout.layer_column ? 1 : 0);
+    const std::size_t end = layout.layer_column == n_others ? n_others : layout.n_columns;
     if (!is_wanted || (layout.is_contact_list && choice.empty())) {
         if (!preamble.is_konect) {
             find_tie_column(layout, sample, options);
         }
     } else if (layout.interval && !find_column(layout.header, "duration") &&
                (choice.empty()
-                    ? !named && layout.n_columns == layout.source.size() + layout.target.size() + 2
+                    ? !named && n_others == layout.source.size() + layout.target.size() + 2
                     : choice == "duration")) {
         layout.weighs_by_duration = true;
     } else if (!choice.empty()) {
         layout.weight_column = chosen_column(choice, layout.header);
-    } else if (named ||
-               (next < layout.n_columns && (next + 1 == layout.n_columns || preamble.is_konect))) {
+    } else if (named || (next < end && (next + 1 == end || preamble.is_konect))) {
         layout.weight_column = named.value_or(next);
         if (!named && next < layout.header.size() && topic_of(layout.header[next]) == Topic::time &&
             (sample.largest(next) > 9e8 || plain_name(layout.header[next]) == "year")) {
@@ -100,7 +103,7 @@ void choose_weights(Layout& layout, const Sample& sample, const Preamble& preamb
         }
     } else {
         throw ParseError(
-            0, next >= layout.n_columns && !layout.interval
+            0, next >= end && !layout.interval
                    ? "there is no column of weights"
                    : "several columns could be the weights; set weight to one's name or position");
     }

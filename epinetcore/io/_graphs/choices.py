@@ -1,9 +1,10 @@
 """The options of `read_graph`, checked."""
 
+import os
 from dataclasses import dataclass
 from typing import Any
 
-from epinetcore._base.text import shown
+from epinetcore._base.text import for_engine, shown
 from epinetcore.graph._labels import is_integer
 
 TWO_MODE_READINGS = ["keep", "project", "off"]
@@ -23,6 +24,7 @@ class Choices:
     mutual: bool = False
     text_ids: bool = False
     two_mode: str | None = None
+    layer: str = ""
     is_from_memory: bool = False
 
     @property
@@ -43,6 +45,34 @@ def column_choices(columns: Any) -> tuple[str, ...]:
             f"columns must be two different names or positions, like (0, 1), got {shown(columns)}"
         )
     return tuple("+".join(map(str, one)) for one in ids)
+
+
+def layer_choice(layer: Any) -> str:
+    if not (
+        layer is None or (isinstance(layer, str) and layer) or (is_integer(layer) and layer >= 0)
+    ):
+        raise TypeError(f"layer must be the name or position of a column, got {shown(layer)}")
+    return "" if layer is None else for_engine(str(layer))
+
+
+def node_column_names(names: Any, nodes: Any) -> list[str]:
+    if names is None:
+        return []
+    listed = names.split(",") if isinstance(names, str) else _as_list(names)
+    if not all(isinstance(name, str) for name in listed):
+        raise TypeError(f"node_columns must be a list of names, got {shown(names)}")
+    listed = [for_engine(name.strip()) for name in listed]
+    if len({*listed} - {""}) < len(listed) - listed.count(""):
+        raise ValueError(f"node_columns must be different names, got {shown(names)}")
+    if not is_table(nodes):
+        raise ValueError("node_columns names the columns of a table, so set nodes to one")
+    return listed
+
+
+def is_table(nodes: Any) -> bool:
+    return (
+        isinstance(nodes, str | os.PathLike) or hasattr(nodes, "read") or hasattr(nodes, "columns")
+    )
 
 
 def _as_list(given: Any) -> list[Any]:

@@ -12,6 +12,7 @@ from epinetcore.graph._labels import Labels, label_array
 from epinetcore.io import _edge_list
 from epinetcore.io._files.account import Account, ColumnRole
 from epinetcore.io._files.decoding import Source
+from epinetcore.io._graphs.attributes import from_spelling
 from epinetcore.io._graphs.choices import Choices
 from epinetcore.io._graphs.projection import Modes
 
@@ -20,7 +21,7 @@ LIST_FORMATS = ["edgelist", "contacts", "adjlist", "sif", "mtx"]
 
 def read_list(pieces: Iterable[bytes], source: Source, choices: Choices) -> tuple[Graph, Modes]:
     """The graph, and for a two-mode table which of its nodes are groups."""
-    capsule, labels, dropped, notes, (modes, prefix) = _edge_list.parse(
+    capsule, labels, dropped, notes, (modes, prefix), spelt = _edge_list.parse(
         pieces, choices, source.name, partial(_record, source.account)
     )
     if isinstance(labels, list):
@@ -28,8 +29,22 @@ def read_list(pieces: Iterable[bytes], source: Source, choices: Choices) -> tupl
     origin = Origin(
         "", None, dropped["loops"], dropped["repeats"], dropped["one_way"], notes=tuple(notes)
     )
-    graph = Graph._wrap(_core.Graph.from_capsule(capsule), origin, Labels(len(labels), labels))
+    core = _core.Graph.from_capsule(capsule)
+    names = _decoded(core.layer_bytes, source)
+    if core.layer_bytes != [name.encode() for name in names]:
+        core = core.with_layers(names, *core.mixes())
+    attributes = from_spelling(
+        [
+            (source.decode(name), _decoded(values, source), codes, kind)
+            for name, values, codes, kind in spelt
+        ]
+    )
+    graph = Graph._wrap(core, origin, Labels(len(labels), labels), None, attributes)
     return graph, Modes(np.array(modes, dtype=np.bool_), _text(prefix))
+
+
+def _decoded(texts: list[bytes], source: Source) -> list[str]:
+    return [source.decode(text) for text in texts]
 
 
 def _record(account: Account, found: dict[str, Any]) -> None:

@@ -18,7 +18,7 @@ def as_text(source: Source, choices: Choices) -> tuple[Source, Choices]:
     has_labels = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
     is_square = not is_numbered and set(frame.index[: frame.shape[1] + 1]) == set(frame.columns)
     # Positions count the frame's own columns.
-    chosen = "+".join([*choices.columns, choices.weight_column]).split("+")
+    chosen = "+".join([*choices.columns, choices.weight_column, choices.layer]).split("+")
     by_position = any(part.isdecimal() for part in chosen)
     with_index = (has_labels or is_square) and not by_position
     plain = pd.DataFrame({i: _plain(frame.iloc[:, i]) for i in range(frame.shape[1])})

@@ -10,9 +10,11 @@ import numpy as np
 
 from epinetcore._base import _core
 from epinetcore._base.text import shown
-from epinetcore._base.types import Counts, Flags, Floats
+from epinetcore._base.types import Counts, Flags, Floats, LabelArray
+from epinetcore.graph._attributes import Attribute, attributes_at
 from epinetcore.graph._labels import Labels, label_array
 from epinetcore.io._files.rows import listed, plain_name
+from epinetcore.io._graphs.attributes import from_cells
 
 MOST_NESTING = 100
 
@@ -50,6 +52,8 @@ class Listing:
     """What the numbers of the edges count."""
     node_roles: dict[str, str] = field(default_factory=dict)
     """Of the attributes of nodes that are used."""
+    node_kinds: dict[str, str] = field(default_factory=dict)
+    """Of those that the file declares as "text" or "truth", whatever they look like."""
     unusable: dict[str, str] = field(default_factory=dict)
     """Why an attribute of the edges cannot be the weight."""
     notes: list[str] = field(default_factory=list)
@@ -102,8 +106,8 @@ class Listing:
 
     def numbered(
         self, text_ids: bool, notes: list[str]
-    ) -> tuple[Labels, Counts, Floats | None, Flags]:
-        """The labels in sorted order, the edges as indices, the positions, and the groups."""
+    ) -> tuple[Labels, Counts, Floats | None, Flags, dict[str, Attribute]]:
+        """The sorted labels, the edges as indices, and the positions, groups and attributes."""
         if not self.nodes:
             raise ValueError("the file holds no nodes")
         labels = label_array(as_labels(self._names(notes), text_ids))
@@ -123,10 +127,14 @@ class Listing:
             np.array(ends, dtype=np.int64).reshape(-1, 2),
             None if positions is None else positions[order],
             self._are_groups()[order],
+            attributes_at(self._node_attributes(labels, notes), order),
         )
 
     def attribute_names(self) -> list[str]:
         return list({name: None for *_, attributes in self.edges for name in attributes})
+
+    def node_attribute_names(self) -> list[str]:
+        return list({name: None for values in self.nodes.values() for name in values})
 
     def weight_name(self, choice: str) -> str | None:
         names = self.attribute_names()
@@ -138,6 +146,28 @@ class Listing:
             raise ValueError(
                 f"no edge has {shown(choice)}; their attributes are {listed(names) or 'none'}"
             )
+        return None
+
+    def layer_name(self, choice: str) -> str:
+        if self.is_table:
+            raise ValueError("a matrix has no layers")
+        return self.weight_name(choice) or choice
+
+    def layers(self, name: str) -> list[str]:
+        if name in self.unusable:
+            raise ValueError(self.unusable[name])
+        for line, _, _, attributes in self.edges:
+            if _core.is_blank_text(attributes.get(name, "").strip()):
+                raise ValueError(
+                    f"{self.place} {line}: the edge has no {shown(name)}; give such edges a layer "
+                    "of their own, such as 'other'"
+                )
+        return [attributes[name] for *_, attributes in self.edges]
+
+    def likely_layer(self) -> str | None:
+        for name in filter(_core.may_name_layers, self.attribute_names()):
+            if len({attributes.get(name) for *_, attributes in self.edges}) <= _core.max_layers:
+                return name
         return None
 
     def stated_values(self, name: str) -> Floats:
@@ -170,6 +200,25 @@ class Listing:
                     names
                 )
         return ids
+
+    def _node_attributes(self, labels: LabelArray, notes: list[str]) -> dict[str, Attribute]:
+        """Those that are not used otherwise, and do not just repeat the ids."""
+        found = {}
+        for name in self.node_attribute_names():
+            cells = [values.get(name, "") for values in self.nodes.values()]
+            is_idle = not (name.strip() and any(cells)) or (
+                name in ("id", "label", "name") and cells in (list(self.nodes), [*map(str, labels)])
+            )
+            if name in self.node_roles or is_idle:
+                continue
+            kind = self.node_kinds.get(name)
+            if kind == "truth":
+                cells = [{"0": "false", "1": "true"}.get(cell, cell) for cell in cells]
+            found[name] = (
+                Attribute.of(name, cells) if kind == "text" else from_cells(name, cells, notes)
+            )
+            self.node_roles[name] = "an attribute of the nodes"
+        return found
 
     def _positions(self) -> Floats | None:
         points = np.array(

@@ -1,27 +1,27 @@
-"""A list of nodes, which adds the isolated ones and the positions to a graph."""
+"""A list of nodes, which adds the isolated ones, the positions and the attributes to a graph."""
 
-import os
+import contextlib
 import re
 from collections.abc import Iterable
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from epinetcore._base import _core
-from epinetcore._base.text import shown
+from epinetcore._base.text import for_engine, shown
 from epinetcore._base.types import Floats
 from epinetcore.graph import Graph
+from epinetcore.graph._attributes import Attribute, Attributes, attributes_at
 from epinetcore.graph._labels import Labels, label_array
 from epinetcore.io._files.account import Account, ColumnRole
+from epinetcore.io._files.decoding import Source
 from epinetcore.io._files.numbers import parse_numbers
 from epinetcore.io._files.opening import reading
-from epinetcore.io._files.rows import Row, Rows, plain_name, read_rows
-from epinetcore.io._graphs import frames
-from epinetcore.io._graphs.choices import Choices
+from epinetcore.io._files.rows import Row, Rows, cell_text, plain_name, read_rows
+from epinetcore.io._graphs.attributes import from_spelling
+from epinetcore.io._graphs.choices import is_table
 from epinetcore.io._graphs.listing import as_labels
 
-_ID_NAMES = _core.node_id_names()
 _AXIS_NAMES = [
     ("x", "y"),
     ("lon", "lat"),
@@ -31,79 +31,101 @@ _AXIS_NAMES = [
 ]
 
 
-def with_nodes(graph: Graph, nodes: Any, encoding: str | None) -> Graph:
+class _People(NamedTuple):
+    ids: list[str]
+    points: Floats | None
+    attributes: Attributes
+    notes: list[str]
+
+
+def with_nodes(graph: Graph, nodes: Any, names: list[str], encoding: str | None) -> Graph:
     linked = [str(label) for label in graph.labels.tolist()]
-    if isinstance(nodes, str | os.PathLike) or hasattr(nodes, "read") or hasattr(nodes, "columns"):
+    if is_table(nodes):
         with reading(nodes, encoding) as source:
-            text = source if source.frame is None else frames.as_text(source, Choices())[0]
-            return _extended(
-                graph, linked, *_read_nodes(read_rows(text), set(linked), source.account)
-            )
+            return _extended(graph, linked, _read_people(source, linked, names))
     if not isinstance(nodes, Iterable):
         raise TypeError(f"nodes must be a file or a list of labels, got {shown(nodes)}")
-    return _extended(graph, linked, list(dict.fromkeys(map(str, nodes))), None)
+    return _extended(graph, linked, _People(list(dict.fromkeys(map(str, nodes))), None, {}, []))
 
 
-def _read_nodes(found: Rows, linked: set[str], account: Account) -> tuple[list[str], Floats | None]:
-    rows = found.rows
-    account.format = "node list"
-    account.show_rows(rows)
-    if all(map(str.isdecimal, linked)):  # pandas may write the id 7 as 7.0
-        rows = [Row(n, [re.sub(r"^(\d+)\.0$", r"\1", cell) for cell in cells]) for n, cells in rows]
-    known = {*_ID_NAMES, *(name for pair in _AXIS_NAMES for name in pair)}
-    header_at = next(
-        (
-            i
-            for i, row in enumerate(rows[:10])
-            if known.intersection(map(plain_name, row.cells)) and not linked.intersection(row.cells)
-        ),
-        None,
-    )
-    header = [] if header_at is None else [plain_name(cell) for cell in rows[header_at].cells]
-    body = [
-        row
-        for row in rows[0 if header_at is None else header_at + 1 :]
-        if not row.cells[0].startswith(("#", "%"))
-    ]
-    if body and linked and all(map(str.isdecimal, linked)):  # so words are titles or footnotes
-        body = [row for row in body if any(cell.isdecimal() for cell in row.cells)]
-    if not body:
-        raise ValueError("the file holds no nodes")
+def _read_people(source: Source, linked: list[str], names: list[str]) -> _People:
+    frame = None if source.frame is None else _with_index_as_column(source.frame, bool(names))
+    has_header = None if frame is None else list(frame.columns) != list(range(frame.shape[1]))
+    rows, separator = read_rows(source) if frame is None else _rows_of(frame, bool(has_header))
+    source.account.format = "node list"
+    source.account.show_rows(rows)
+    found = _core.read_node_table(rows, linked, separator, names, has_header)
+    header, body = [*map(plain_name, found["names"])], [rows[place] for place in found["body"]]
+    axes = _axes(header)
+    points = _positions(axes, body, separator)
+    attributes = from_spelling(found["attributes"])
+    for column, name in enumerate(found["names"]):
+        if column in axes:
+            attributes.pop(name, None)
+        elif frame is not None and name in attributes:
+            # A frame knows its own types, which its text would lose.
+            own = frame.iloc[[row.line - 1 - bool(has_header) for row in body], column]
+            with contextlib.suppress(TypeError):
+                attributes[name] = Attribute.of(name, own)
+    _record(source.account, found, rows, axes)
+    notes = [f"the node list: {note}" for note in source.notes] + found["notes"]
+    return _People(found["ids"], points, attributes, notes)
 
-    candidates = [header.index(name) for name in _ID_NAMES if name in header] or [0]
-    column = max(candidates, key=lambda i: len(linked.intersection(row.cells[i] for row in body)))
-    seen: set[str] = set()
-    for line, cells in body:
-        if not cells[column] or cells[column] in seen:
-            raise ValueError(f"line {line}: the id {shown(cells[column])} is empty or came before")
-        seen.add(cells[column])
-    points = _positions(header, body, found.separator)
-    axes = {"pos", *(name for pair in _AXIS_NAMES if set(pair) <= set(header) for name in pair)}
-    for i, name in enumerate(
-        rows[header_at].cells if header_at is not None else [""] * len(rows[0].cells)
+
+def _with_index_as_column(frame: Any, has_names: bool) -> Any:
+    """Unless it only counts the rows."""
+    if frame.empty and not len(frame.index):
+        raise ValueError("the table is empty")
+    is_numbered = list(frame.columns) == list(range(frame.shape[1])) or has_names
+    may_count = is_numbered or np.array_equal(frame.index, np.arange(len(frame)))
+    if (
+        not any(frame.index.names)
+        and frame.index.dtype.kind in "iu"
+        and may_count
+        and frame.shape[1]
     ):
-        role = "the id" if i == column else "a position" if plain_name(name) in axes else ""
-        account.columns.append(
-            ColumnRole(name, role or "neither the id nor a position", bool(role))
-        )
-    account.rows_used = len(body)
-    others = {row.line for row in rows} - {row.line for row in body}
-    account.leave_out("the header, a title or a comment", sorted(others))
-    return [row.cells[column] for row in body], points
+        return frame
+    levels = [name or "" for name in frame.index.names]
+    if any(name in frame.columns for name in levels if name):
+        return frame
+    return frame.reset_index(allow_duplicates=True).set_axis([*levels, *frame.columns], axis=1)
 
 
-def _positions(header: list[str], body: list[Row], separator: str) -> Floats | None:
-    lines = [row.line for row in body]
-    axes = next(
-        ([header.index(name) for name in pair] for pair in _AXIS_NAMES if set(pair) <= set(header)),
-        None,
+def _rows_of(frame: Any, has_header: bool) -> Rows:
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    names = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame]
+    rows = (
+        Row(line, [for_engine(cell_text(cell)).strip() for cell in row])
+        for line, row in enumerate([names] * has_header + cells, 1)
     )
-    if axes:
-        columns = [[row.cells[i] for row in body] for i in axes]
-    elif "pos" in header:  # Netzschleuder's "array([0.5, 1.5])"
-        pairs = (
-            re.findall(r"-?\d[\d.]*(?:e[+-]?\d+)?", row.cells[header.index("pos")]) for row in body
+    return Rows([row for row in rows if row.n_filled or (has_header and row.line == 1)], "\t")
+
+
+def _record(account: Account, found: dict[str, Any], rows: list[Row], axes: list[int]) -> None:
+    for column, name in enumerate(found["names"]):
+        role = "a position" if column in axes else "an attribute of the nodes" * bool(name)
+        role = "the id" if column == found["id_column"] else role
+        account.columns.append(
+            ColumnRole(name, role or "row names or blanks", bool(role), "node_columns")
         )
+    account.rows_used = len(found["body"])
+    others = set(range(len(rows))).difference(found["body"], found["repeats"])
+    account.leave_out("the header, a title or a comment", sorted(rows[i].line for i in others))
+    account.leave_out("the same row again", [rows[place].line for place in found["repeats"]])
+
+
+def _axes(header: list[str]) -> list[int]:
+    """The columns of the positions."""
+    names = next((one for one in [*_AXIS_NAMES, ("pos",)] if set(one) <= set(header)), ())
+    return [header.index(name) for name in names]
+
+
+def _positions(axes: list[int], body: list[Row], separator: str) -> Floats | None:
+    lines = [row.line for row in body]
+    if len(axes) == 2:
+        columns = [[row.cells[i] for row in body] for i in axes]
+    elif axes:  # Netzschleuder's "array([0.5, 1.5])"
+        pairs = (re.findall(r"-?\d[\d.]*(?:e[+-]?\d+)?", row.cells[axes[0]]) for row in body)
         columns = [
             list(axis) for axis in zip(*([*pair, "", ""][:2] for pair in pairs), strict=True)
         ]
@@ -117,7 +139,8 @@ def _positions(header: list[str], body: list[Row], separator: str) -> Floats | N
     return points
 
 
-def _extended(graph: Graph, linked: list[str], listed: list[str], points: Floats | None) -> Graph:
+def _extended(graph: Graph, linked: list[str], people: _People) -> Graph:
+    listed, points = people.ids, people.points
     if unlisted := sorted(set(linked).difference(listed)):
         raise ValueError(
             f"the node list lacks {len(unlisted):,} of the network's nodes, such as "
@@ -126,10 +149,10 @@ def _extended(graph: Graph, linked: list[str], listed: list[str], points: Floats
     labels = label_array(as_labels(listed, text_ids=graph.labels.dtype == object))
     order = np.argsort(labels, kind="stable")
     index_of = dict(zip(listed, np.argsort(order).tolist(), strict=True))
-    ends = np.array([index_of[name] for name in linked], dtype=np.int64)[graph.edges()]
-    core, *_ = _core.graph_from_edges(len(labels), ends, False, graph.directed)
-    if graph.weights is not None:
-        core = _core.weigh(core, ends, graph.weights, "same")
+    places = np.array([index_of[name] for name in linked], dtype=np.int64)
+    was_at = np.full(len(listed), -1)
+    was_at[places] = np.arange(len(linked))
+    attributes = attributes_at(graph._attributes, was_at) | attributes_at(people.attributes, order)
     if points is None and len(listed) == len(linked):
         positions = graph.positions
     else:
@@ -137,5 +160,5 @@ def _extended(graph: Graph, linked: list[str], listed: list[str], points: Floats
     note = f"the node list adds {len(listed) - len(linked):,} isolated nodes" + (
         " and positions" if points is not None else ""
     )
-    origin = replace(graph.origin, notes=(*graph.origin.notes, note))
-    return Graph._wrap(core, origin, Labels(len(labels), labels[order]), positions)
+    core, origin = graph._core.renumbered(places, len(labels)), graph._noting(note, *people.notes)
+    return Graph._wrap(core, origin, Labels(len(labels), labels[order]), positions, attributes)

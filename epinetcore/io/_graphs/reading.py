@@ -9,10 +9,12 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from epinetcore._base.arguments import flag, one_of
 from epinetcore._base.files import FileFormatError, as_path
 from epinetcore._base.text import shown
-from epinetcore._base.types import TableLike
+from epinetcore._base.types import LabelArray, TableLike
 from epinetcore._storage.archive import is_archive
 from epinetcore._storage.saving import load
 from epinetcore.graph import COMBINE_RULES, Graph
@@ -22,7 +24,13 @@ from epinetcore.io._files.opening import reading, title_of
 from epinetcore.io._files.rows import Rows, read_rows, split_text
 from epinetcore.io._graphs import frames
 from epinetcore.io._graphs.building import build
-from epinetcore.io._graphs.choices import TWO_MODE_READINGS, Choices, column_choices
+from epinetcore.io._graphs.choices import (
+    TWO_MODE_READINGS,
+    Choices,
+    column_choices,
+    layer_choice,
+    node_column_names,
+)
 from epinetcore.io._graphs.edge_lists import LIST_FORMATS, read_list
 from epinetcore.io._graphs.formats import FORMAT_TABLE, detect_format
 from epinetcore.io._graphs.formats.matrix import read_incidence, read_matrix
@@ -47,6 +55,8 @@ def read_graph(
     mutual: bool = False,
     two_mode: str | None = None,
     nodes: TableLike | Iterable[Hashable] | None = None,
+    node_columns: Sequence[str] | None = None,
+    layer: int | str | None = None,
     text_ids: bool = False,
     sheet: str | int | None = None,
     member: str | None = None,
@@ -75,7 +85,8 @@ def read_graph(
         weighted, by its counts, and False turns that off. Where weights are not used, a pair with
         a weight of 0 is not linked.
     combine : {"same", "sum", "max", "mean"}, default "same"
-        What to do with a pair that is stated with different weights. "same" refuses it.
+        What to do with a pair that is stated with different weights in one layer. "same" refuses
+        it.
     directed : bool, optional
         Let each edge lead from its first node to its second. By default only a directed graph
         from `write_graph` does.
@@ -86,7 +97,13 @@ def read_graph(
         who share a group, and ``weight=True`` then counts those groups. "off" says that both
         columns hold the same kind of node. By default the header or the format decides.
     nodes : TableLike or iterable of labels, optional
-        All the nodes, which adds isolated ones and positions.
+        All the nodes, which adds isolated ones. In a table, columns such as x and y give the
+        positions, and the others beside the id become `attributes`.
+    node_columns : sequence of str, optional
+        A name for each column of that table, such as ``["id", "department"]``, if it has no header.
+    layer : int or str, optional
+        The column or edge attribute that names the setting in which each pair meets. A pair may be
+        in several, and its weight is then the sum of its weights in each, or their number.
     text_ids : bool, default False
         Keep ids as they are written, even where they look like numbers or like NA.
     sheet : str or int, optional
@@ -131,7 +148,9 @@ def read_graph(
         flag("mutual", mutual),
         flag("text_ids", text_ids),
         None if two_mode is None else one_of("two_mode", two_mode, TWO_MODE_READINGS),
+        layer_choice(layer),
     )
+    node_names = node_column_names(node_columns, nodes)
     if mutual and directed:
         raise ValueError("mutual makes an undirected graph, so it cannot go with directed")
     if two_mode == "project" and (mutual or directed or choices.weight_column):
@@ -145,10 +164,15 @@ def read_graph(
             graph = projected(graph, modes, bool(choices.weighted), text_ids)
         else:
             graph, _ = _read(source, choices, sheet)
-    notes = (*graph.origin.notes, *source.notes, *_lookalike_names(graph))
+    notes = (
+        *graph.origin.notes,
+        *dict.fromkeys(source.notes),
+        *_lookalike_names(graph.labels, "nodes"),
+        *_lookalike_names(np.array(graph.layers, dtype=object), "layers"),
+    )
     origin = replace(graph.origin, source=title, notes=notes)
     graph = graph._with(origin=origin)
-    return graph if nodes is None else with_nodes(graph, nodes, encoding)
+    return graph if nodes is None else with_nodes(graph, nodes, node_names, encoding)
 
 
 def _saved_graph(path: Path, without_options: bool) -> Graph:
@@ -159,13 +183,13 @@ def _saved_graph(path: Path, without_options: bool) -> Graph:
     return saved
 
 
-def _lookalike_names(graph: Graph) -> list[str]:
+def _lookalike_names(names: LabelArray, what: str) -> list[str]:
     first_with: dict[str, str] = {}
-    for name in graph.labels if graph.labels.dtype == object else ():
+    for name in names if names.dtype == object else ():
         plain = name if name.isascii() else unicodedata.normalize("NFKC", name)
         if (first := first_with.setdefault(plain.casefold().rstrip("."), name)) != name:
             how = "letter case" if first.casefold() == name.casefold() else "how they are typed"
-            return [f"{shown(first)} and {shown(name)} differ only in {how}, and are two nodes"]
+            return [f"{shown(first)} and {shown(name)} differ only in {how}, and are two {what}"]
     return []
 
 
@@ -174,7 +198,7 @@ def _read(source: Source, choices: Choices, sheet: str | int | None) -> tuple[Gr
         source, choices = frames.as_text(source, choices)
     format, start = choices.format, source.start[:_SNIFFED_BYTES]
     may_be_matrix = format == "matrix" or not (
-        format or choices.columns or source.name.endswith((".adjlist", ".sif"))
+        format or choices.columns or choices.layer or source.name.endswith((".adjlist", ".sif"))
     )
     if source.workbook is not None or sheet is not None:
         rows = read_rows(source, sheet)

@@ -10,6 +10,7 @@ from epinetcore._base.files import as_path, replacing
 from epinetcore._base.types import PathLike
 from epinetcore.graph import GraphLike, as_graph
 from epinetcore.io import _edge_list
+from epinetcore.io._graphs.attributes import spelling_of
 
 _OTHER_FORMATS = {
     ".graphml",
@@ -30,12 +31,14 @@ def write_graph(graph: GraphLike, path: PathLike) -> None:
     """Write an edge list that `read_graph` reads back whole, isolated nodes and all.
 
     It has tabs, or commas if the name has `.csv`, and is compressed if the name ends in `.gz`.
-    Labels other than integers are written as text. Positions are not written.
+    Layers are a last column, with a row for each layer of a pair, and attributes are comments at
+    the top. Labels other than integers are written as text, and so are dates. Positions are not
+    written.
 
     Parameters
     ----------
     graph : GraphLike
-        The network, with any weights and directions.
+        The network, with any weights, directions, layers and attributes.
     path : PathLike
         The file. One that exists is replaced only once the new one is complete.
     """
@@ -56,4 +59,5 @@ def write_graph(graph: GraphLike, path: PathLike) -> None:
         if suffixes[-1:] == [".gz"]:
             file = stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0))
         separator = b"," if ".csv" in suffixes else b"\t"
-        _edge_list.write(graph._core.to_capsule(), labels, separator, file.write)
+        spelt = [spelling_of(name, attribute) for name, attribute in graph._attributes.items()]
+        _edge_list.write(graph._core.to_capsule(), labels, separator, file.write, spelt)

@@ -35,6 +35,8 @@ def read_gml(text: str) -> Listing:
             key = token
         else:
             blocks[-1][2][key] = html.unescape(token.strip('"'))
+            if blocks[-1][0] == "node" and token.startswith('"') and token != '""':
+                listing.node_kinds[key] = "text"
             key = None
     if len(blocks) > 1 or key is not None:
         raise ValueError(f"line {line}: the file is cut short")

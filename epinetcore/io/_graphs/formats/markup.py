@@ -5,6 +5,7 @@ from xml.parsers import expat
 from epinetcore.io._graphs.listing import MOST_NESTING, Listing
 
 _FORMATS = {"graphml": "GraphML", "gexf": "GEXF"}
+_KINDS = {"string": "text", "boolean": "truth"}
 
 
 class _Reader:
@@ -49,8 +50,10 @@ class _Reader:
             self._refuse("hyperedges cannot be read")
         elif tag == "key":
             self._names["", get("id", "")] = get("attr.name", get("id", ""))
+            self._declare(get("for", "all"), self._names["", get("id", "")], get("attr.type"))
         elif tag == "attribute":  # GEXF numbers those of nodes and of edges separately
             self._names[self._open[-1][1].get("class", ""), get("id", "")] = get("title", "")
+            self._declare(self._open[-1][1].get("class"), get("title", ""), get("type"))
         elif tag == "node":
             label = {"label": attributes["label"]} if "label" in attributes else {}
             self._owners.append(self._defaults["node"] | label)
@@ -74,6 +77,10 @@ class _Reader:
         elif tag in ("position", "Geometry") and self._owners:
             self._owners[-1].update({axis: get(axis, "") for axis in "xy"})
         self._open.append((tag, attributes))
+
+    def _declare(self, owner: str | None, name: str, kind: str | None) -> None:
+        if owner in ("node", "all") and kind in _KINDS:
+            self.listing.node_kinds[name] = _KINDS[kind]
 
     def _edge_default(self) -> str:
         """That of the innermost graph, since GraphML lets them be nested."""

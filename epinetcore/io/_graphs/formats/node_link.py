@@ -27,6 +27,10 @@ def read_node_link(text: str) -> Listing:
     ids = _node_ids(nodes, [end for pair in pairs for end in pair])
     for number, (name, node) in enumerate(zip(ids, nodes, strict=True), 1):
         listing.add_node(number, name, {key: _text(value) for key, value in node.items()})
+    for key in listing.node_attribute_names():
+        types = {type(node[key]) for node in nodes if node.get(key) not in (None, "")}
+        if types in ({str}, {bool}):
+            listing.node_kinds[key] = "text" if str in types else "truth"
     if not nodes:
         listing.nodes = {_text(end): {} for pair in pairs for end in pair}
     # Without a word on directions, each link is a statement as in an edge list.
