@@ -159,7 +159,7 @@ MATRIX_MARKET = "%%MatrixMarket matrix coordinate pattern general\n"
         (MATRIX_MARKET + "3 3 2\n1 2\n", "promises 2 entries, but there are 1"),
         (MATRIX_MARKET + "3 3 1\n1 4\n", "line 3: expected an index from 1 to 3"),
         (MATRIX_MARKET + "3 4 1\n1 2\n", "must be square"),
-        ("# epinetcore edge list, format 2: 1 edges\n1\t2\n", "newer version"),
+        ("# epinetcore edge list, format 3: 1 edges\n1\t2\n", "newer version"),
     ],
     ids=lambda value: repr(value)[:30],
 )

@@ -79,6 +79,7 @@ def test_names_of_layers_are_decoded_and_near_misses_noted(saved):
 @pytest.mark.parametrize(
     "content",
     [
+        "badge,age,code\n,(years),-\n3,71,007\n1,34,12\n4,,9\n2,8,\n",
         "Kennung;age;code\n3;71;007\n1;34;12\n4;NA;9\n2;8;NA\n",
         ",pid,age,code\n0,3,71.0,007\n1,1,34.0,12\n2,4,,9\n3,2,8.0,\n",
         '"id" "age" "code"\n"1" 3 71 "007"\n"2" 1 34 "12"\n"3" 4 NA "9"\n"4" 2 8 NA\n',
@@ -92,6 +93,13 @@ def test_tables_of_people_as_programs_write_them(content, saved, tmp_path):
     assert (graph.labels.tolist(), known(graph)) == ([1, 2, 3, 4], KNOWN)
     listed = sim(f"{tmp_path}/graph.txt --nodes {tmp_path}/people.csv --tau 1 --report nodes")
     assert [line.split(",")[0] for line in listed.splitlines()[1:]] == ["1", "2", "3", "4"]
+
+
+def test_the_last_person_is_no_footnote_and_near_misses_are_noted(saved):
+    nodes = saved("id,class\nAl,red\nBo,Red\nFlo,3\n", "people.csv")
+    graph = enc.read_graph(saved("Al Bo\n"), nodes=nodes)
+    assert known(graph) == {"class": ["red", "Red", "3"]}
+    assert "are two values of 'class'" in str(graph)
 
 
 def test_values_get_the_types_that_suit_them(saved):

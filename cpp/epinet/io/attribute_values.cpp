@@ -62,7 +62,7 @@ bool spell_numbers(std::vector<std::string>& values, const std::string& name, ch
         }
     }
     if (!words.empty()) {
-        if (4 * words.size() < values.size() && !is_code(words[0])) {
+        if (2 * words.size() < values.size() && !is_code(words[0])) {
             notes.push_back(concat("the attribute ", excerpt(name), " is text, since ",
                                    excerpt(words[0]), " is not a number"));
         }

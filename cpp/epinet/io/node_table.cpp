@@ -32,6 +32,11 @@ std::size_t filled_width(const Row& row) {
         std::find_if(row.rbegin(), row.rend(), [](auto& cell) { return !cell.empty(); }));
 }
 
+std::ptrdiff_t n_words(const Row& row) {
+    return std::ranges::count_if(row,
+                                 [](auto& cell) { return !cell.empty() && is_letter(cell[0]); });
+}
+
 bool is_usual_id_name(std::string_view name) {
     return std::ranges::count(node_id_names(), plain_name(name)) > 0;
 }
@@ -159,10 +164,15 @@ std::optional<std::size_t> NodeTableReader::find_header() {
             }
         }
     }
-    if (const std::size_t first = table_.body[0];
-        are_numbers_ && first > 0 && fits(first - 1) && filled_width(rows_[first - 1].cells) > 1 &&
-        (!is_comment(cell(first - 1, 0)) || heads_its_columns(first - 1))) {
-        return first - 1;
+    if (are_numbers_ && table_.body[0] > 0) {
+        std::size_t row = table_.body[0] - 1;
+        if (row > 0 && fits(row - 1) && n_words(rows_[row - 1].cells) > n_words(rows_[row].cells)) {
+            --row;  // the one below gives units
+        }
+        if (fits(row) && filled_width(rows_[row].cells) > 1 &&
+            (!is_comment(cell(row, 0)) || heads_its_columns(row))) {
+            return row;
+        }
     }
     for (std::size_t row = 0; row < n_above; ++row) {
         const bool is_wide = filled_width(rows_[row].cells) > 1 || width_ == 1;
@@ -278,8 +288,8 @@ void NodeTableReader::drop_closing_rows() {
     std::vector<std::size_t>& body = table_.body;
     while (body.size() > 1 && options_.header != true) {
         const std::string_view id = cell(body.back(), table_.id_column);
-        if (is_linked(id) || is_numeral_id(id) ||
-            !is_footnote(text_of(body.back()), text_of(body[0]))) {
+        // Judged as among numbers, since a figure beside a name is usual here.
+        if (is_linked(id) || is_numeral_id(id) || !is_footnote(text_of(body.back()), "0,0")) {
             return;
         }
         table_.notes.push_back(

@@ -105,6 +105,6 @@ def _record(
     ]
     for name in listing.node_attribute_names():
         role = listing.node_roles.get(name)
-        account.columns.append(ColumnRole(name, role or "blank, or the ids again", bool(role)))
+        account.columns.append(ColumnRole(name, role or "says nothing of the people", bool(role)))
     account.rows_used = len(listing.nodes) + len(listing.edges) - len(zero_lines)
     account.leave_out(_NO_TIE, zero_lines, "weight")

@@ -202,14 +202,16 @@ class Listing:
         return ids
 
     def _node_attributes(self, labels: LabelArray, notes: list[str]) -> dict[str, Attribute]:
-        """Those that are not used otherwise, and do not just repeat the ids."""
+        """Those that are not used otherwise, and that say something about the people."""
         found = {}
+        ids = list(self.nodes), [*map(str, labels)]
+        # Programs repeat the ids, put all nodes at 0, or give them the default of the edges.
+        fillers = {"x", "y", *self.attribute_names()}
         for name in self.node_attribute_names():
             cells = [values.get(name, "") for values in self.nodes.values()]
-            is_idle = not (name.strip() and any(cells)) or (
-                name in ("id", "label", "name") and cells in (list(self.nodes), [*map(str, labels)])
-            )
-            if name in self.node_roles or is_idle:
+            is_id = name in ("id", "label", "name", "shared_name", "value") and cells in ids
+            is_filler = name in fillers and len(set(cells)) == 1
+            if name in self.node_roles or is_id or is_filler or not (name.strip() and any(cells)):
                 continue
             kind = self.node_kinds.get(name)
             if kind == "truth":

@@ -5,16 +5,15 @@ from __future__ import annotations
 import os
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from epinetcore._base.arguments import flag, one_of
 from epinetcore._base.files import FileFormatError, as_path
 from epinetcore._base.text import shown
-from epinetcore._base.types import LabelArray, TableLike
+from epinetcore._base.types import TableLike
 from epinetcore._storage.archive import is_archive
 from epinetcore._storage.saving import load
 from epinetcore.graph import COMBINE_RULES, Graph
@@ -164,15 +163,10 @@ def read_graph(
             graph = projected(graph, modes, bool(choices.weighted), text_ids)
         else:
             graph, _ = _read(source, choices, sheet)
-    notes = (
-        *graph.origin.notes,
-        *dict.fromkeys(source.notes),
-        *_lookalike_names(graph.labels, "nodes"),
-        *_lookalike_names(np.array(graph.layers, dtype=object), "layers"),
-    )
-    origin = replace(graph.origin, source=title, notes=notes)
-    graph = graph._with(origin=origin)
-    return graph if nodes is None else with_nodes(graph, nodes, node_names, encoding)
+    notes = (*graph.origin.notes, *dict.fromkeys(source.notes))
+    graph = graph._with(origin=replace(graph.origin, source=title, notes=notes))
+    graph = graph if nodes is None else with_nodes(graph, nodes, node_names, encoding)
+    return graph._with(origin=graph._noting(*_lookalikes(graph)))
 
 
 def _saved_graph(path: Path, without_options: bool) -> Graph:
@@ -183,9 +177,18 @@ def _saved_graph(path: Path, without_options: bool) -> Graph:
     return saved
 
 
-def _lookalike_names(names: LabelArray, what: str) -> list[str]:
+def _lookalikes(graph: Graph) -> Iterator[str]:
+    yield from _lookalike_names(graph.labels if graph.labels.dtype == object else (), "nodes")
+    yield from _lookalike_names(graph.layers, "layers")
+    for name, attribute in graph._attributes.items():
+        if attribute.values is not None and attribute.values.dtype == object:
+            texts = (value for value in attribute.values if isinstance(value, str))
+            yield from _lookalike_names(texts, f"values of {shown(name)}")
+
+
+def _lookalike_names(names: Iterable[Any], what: str) -> list[str]:
     first_with: dict[str, str] = {}
-    for name in names if names.dtype == object else ():
+    for name in names:
         plain = name if name.isascii() else unicodedata.normalize("NFKC", name)
         if (first := first_with.setdefault(plain.casefold().rstrip("."), name)) != name:
             how = "letter case" if first.casefold() == name.casefold() else "how they are typed"
