@@ -44,7 +44,8 @@ class Attribute(Stored):
             categorical = getattr(given, "array", given)
             return cls.of(name, categorical.categories).at(categorical.codes)
         if isinstance(dtype, np.dtype) and dtype.kind in "bif" and not np.ma.is_masked(given):
-            array = np.asarray(given, {"b": np.bool_, "i": np.int64, "f": np.float64}[dtype.kind])
+            widest = {"b": "bool", "i": "int64", "f": "float64"}[dtype.kind]
+            array: NDArray[Any] = np.asarray(given, widest)
             is_known = array == array
             values, places = np.unique(array[is_known], return_inverse=True)
             codes = np.full(len(array), -1, dtype=np.int32)

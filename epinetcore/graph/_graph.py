@@ -458,7 +458,8 @@ class Graph(Saveable):
         kept = [name for name in self.layers if name in wanted]
         ends, numbers, weights = self._core.ties()
         numbers = np.array([kept.index(one) if one in kept else -1 for one in self.layers])[numbers]
-        ends, numbers, weights = (array[numbers >= 0] for array in (ends, numbers, weights))
+        is_kept = numbers >= 0
+        ends, numbers, weights = ends[is_kept], numbers[is_kept], weights[is_kept]
         graph = self._from_ends(
             self._labels,
             ends,
