@@ -48,6 +48,7 @@ void EdgeListParser::take_layer(std::uint64_t number) {
 // Sorted, so that the order of the rows does not matter, unless the file declares an order.
 std::vector<std::string> EdgeListParser::settle_layer_names() {
     std::vector<std::string> names;
+    names.reserve(layer_names_.size());
     for (Node layer = 0; layer < layer_names_.size(); ++layer) {
         names.emplace_back(layer_names_[layer]);
     }
@@ -56,6 +57,7 @@ std::vector<std::string> EdgeListParser::settle_layer_names() {
     }
     std::ranges::sort(names);
     std::vector<LayerNumber> ranks;
+    ranks.reserve(names.size());
     for (Node layer = 0; layer < names.size(); ++layer) {
         ranks.push_back(static_cast<LayerNumber>(std::ranges::find(names, layer_names_[layer]) -
                                                  names.begin()));

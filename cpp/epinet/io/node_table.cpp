@@ -27,9 +27,11 @@ bool is_numeral_id(std::string_view cell) {
 
 // Up to its last cell that is filled.
 std::size_t filled_width(const Row& row) {
-    return static_cast<std::size_t>(
-        row.rend() -
-        std::find_if(row.rbegin(), row.rend(), [](auto& cell) { return !cell.empty(); }));
+    std::size_t width = row.size();
+    while (width > 0 && row[width - 1].empty()) {
+        --width;
+    }
+    return width;
 }
 
 std::ptrdiff_t n_words(const Row& row) {
@@ -78,8 +80,10 @@ private:
     [[nodiscard]] bool heads_its_columns(std::size_t row) const;
     [[nodiscard]] std::size_t n_linked_in(std::size_t column) const;
     [[nodiscard]] std::set<std::string_view> values_in(std::size_t column) const;
+    [[nodiscard]] bool fits(std::size_t row) const;
     void find_body(std::size_t first);
     std::optional<std::size_t> find_header();
+    std::optional<std::size_t> find_unusual_header(std::size_t n_above);
     void take_names(std::optional<std::size_t> header);
     void choose_id_column();
     void drop_closing_rows();
@@ -91,6 +95,7 @@ private:
     bool are_numbers_;
     const NodeTableOptions& options_;
     std::size_t width_ = 0;
+    std::size_t usual_width_ = 0;  // of the first row that names somebody
     NodeTable table_;
 };
 
@@ -138,6 +143,13 @@ bool NodeTableReader::heads_its_columns(std::size_t row) const {
     return is_unlike || (names[0].empty() && !cell(row + 1, 0).empty());
 }
 
+// The words of a title may be those of a header, but there are more or fewer of them.
+bool NodeTableReader::fits(std::size_t row) const {
+    const std::size_t width = filled_width(rows_[row].cells) - (cell(row, 0) == "#" ? 1 : 0);
+    return (width > 1 || usual_width_ <= 2) && width + 1 >= usual_width_ &&
+           (!comes_in_runs(options_.separator) || width <= width_);
+}
+
 std::optional<std::size_t> NodeTableReader::find_header() {
     if (options_.header) {
         return *options_.header ? std::optional<std::size_t>(0) : std::nullopt;
@@ -148,13 +160,7 @@ std::optional<std::size_t> NodeTableReader::find_header() {
         ++n_above;
     }
     find_body(0);
-    const std::size_t usual_width = filled_width(rows_[n_above].cells);
-    // The words of a title may be those of a header, but there are more or fewer of them.
-    const auto fits = [&](std::size_t row) {
-        const std::size_t width = filled_width(rows_[row].cells) - (cell(row, 0) == "#" ? 1 : 0);
-        return (width > 1 || usual_width <= 2) && width + 1 >= usual_width &&
-               (!comes_in_runs(options_.separator) || width <= width_);
-    };
+    usual_width_ = filled_width(rows_[n_above].cells);
     for (const bool must_fit : {true, false}) {
         for (std::size_t row = 0; row < std::min(most_rows_above_header, rows_.size()); ++row) {
             const bool may_be =
@@ -164,6 +170,10 @@ std::optional<std::size_t> NodeTableReader::find_header() {
             }
         }
     }
+    return find_unusual_header(n_above);
+}
+
+std::optional<std::size_t> NodeTableReader::find_unusual_header(std::size_t n_above) {
     if (are_numbers_ && table_.body[0] > 0) {
         std::size_t row = table_.body[0] - 1;
         if (row > 0 && fits(row - 1) && n_words(rows_[row - 1].cells) > n_words(rows_[row].cells)) {
@@ -264,7 +274,8 @@ void NodeTableReader::choose_id_column() {
     };
     Columns columns(width_);
     std::iota(columns.begin(), columns.end(), 0);
-    std::ranges::stable_sort(columns, {}, rank);
+    std::ranges::sort(columns, {},
+                      [&](std::size_t column) { return std::pair(rank(column), column); });
     for (const std::size_t column : columns) {
         const bool may_be_ids =
             column == 0 || rank(column) == 0 ||

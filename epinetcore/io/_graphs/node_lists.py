@@ -1,14 +1,16 @@
 """A list of nodes, which adds the isolated ones, the positions and the attributes to a graph."""
 
 import contextlib
+import datetime
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from epinetcore._base import _core
-from epinetcore._base.text import for_engine, shown
+from epinetcore._base.text import for_engine, shown, time_text
 from epinetcore._base.types import Floats
 from epinetcore.graph import Graph
 from epinetcore.graph._attributes import Attribute, Attributes, attributes_at
@@ -17,7 +19,7 @@ from epinetcore.io._files.account import Account, ColumnRole
 from epinetcore.io._files.decoding import Source
 from epinetcore.io._files.numbers import parse_numbers
 from epinetcore.io._files.opening import reading
-from epinetcore.io._files.rows import Row, Rows, cell_text, plain_name, read_rows
+from epinetcore.io._files.rows import Row, Rows, plain_name, read_rows
 from epinetcore.io._graphs.attributes import from_spelling
 from epinetcore.io._graphs.choices import is_table
 from epinetcore.io._graphs.listing import as_labels
@@ -95,10 +97,17 @@ def _rows_of(frame: Any, has_header: bool) -> Rows:
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     names = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame]
     rows = (
-        Row(line, [for_engine(cell_text(cell)).strip() for cell in row])
+        Row(line, [_as_cell(cell) for cell in row])
         for line, row in enumerate([names] * has_header + cells, 1)
     )
     return Rows([row for row in rows if row.n_filled or (has_header and row.line == 1)], "\t")
+
+
+def _as_cell(value: Any) -> str:
+    """As an id reads in a DataFrame of edges."""
+    is_date = isinstance(value, datetime.date)
+    text = "" if value is None else time_text(value) if is_date else for_engine(str(value))
+    return unicodedata.normalize("NFC", " ".join(text.splitlines()).strip())
 
 
 def _record(account: Account, found: dict[str, Any], rows: list[Row], axes: list[int]) -> None:
