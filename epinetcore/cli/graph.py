@@ -35,7 +35,7 @@ def graph(source: GraphSource, write: Path | None, seed: int, output: Output) ->
       watts-strogatz:n=1000,degree=10,p=0.05
       barabasi-albert:n=1000,m=3
       power-law:n=1000,exponent=2.5[,min-weight=1]
-      households:n=1000[,commute=0.02][,shuffle-workplaces=true]
+      households:n=1000[,commute=0.02][,shuffle-workplaces=true][,schools=true]
       complete:n=1000
 
     \b
@@ -75,4 +75,6 @@ def _nodes(graph: Graph) -> Any:
     table = pd.DataFrame({"node": graph.labels, "degree": graph.degrees})
     if graph.positions is not None:
         table[["x", "y"]] = np.asarray(graph.positions)
-    return table
+    known = graph.attributes.reset_index(drop=True)
+    known.columns = pd.Index([name + "_attribute" * (name in table) for name in known])
+    return pd.concat([table, known], axis=1)
