@@ -99,6 +99,14 @@ inline void refuse_other_containers(std::string_view start) {
     }
 }
 
+inline std::string whole_text(Input& input, std::string_view piece) {
+    std::string text;
+    for (; !piece.empty(); piece = input.next_piece()) {
+        text += piece;
+    }
+    return text;
+}
+
 // Calls read(input, its first piece), and puts the file's name to any fault that it finds.
 template <class Read>
 auto reading(const std::string& path, const Read& read) {

@@ -32,14 +32,6 @@ ParsedGraph read_edge_list(const std::string& path, ReadOptions options) {
     });
 }
 
-std::string whole_text(Input& input, std::string_view piece) {
-    std::string text;
-    for (; !piece.empty(); piece = input.next_piece()) {
-        text += piece;
-    }
-    return text;
-}
-
 std::string label_of(const ParsedGraph& loaded, Node v) {
     const auto& [integers, texts] = loaded.labels;
     return texts.empty() ? std::to_string(integers.empty() ? v : integers[v]) : texts[v];
@@ -54,6 +46,29 @@ Node find_node(const ParsedGraph& loaded, std::string_view label) {
     const auto id = as_integer(trim(label));
     return id && *id >= 0 && std::cmp_less(*id, loaded.graph.n_nodes()) ? static_cast<Node>(*id)
                                                                         : no_node;
+}
+
+People people_of(const ParsedGraph& loaded) {
+    std::vector<std::string> names;
+    names.reserve(loaded.attributes.size() + 1);
+    for (const Attribute& attribute : loaded.attributes) {
+        names.push_back(attribute.name);
+    }
+    if (std::ranges::find(names, "node") == names.end()) {
+        names.emplace_back("node");
+    }
+    return {loaded.graph.n_nodes(), names, [&loaded](const std::string& name) {
+                const auto found = std::ranges::find(loaded.attributes, name, &Attribute::name);
+                if (found != loaded.attributes.end()) {
+                    return *found;
+                }
+                Attribute labels{name, {}, {}};
+                for (Node v = 0; v < loaded.graph.n_nodes(); ++v) {
+                    labels.values.push_back(label_of(loaded, v));
+                    labels.codes.push_back(v);
+                }
+                return labels;
+            }};
 }
 
 bool is_spec(const std::string& source) {

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "epinet/engines/groups.hpp"
 #include "epinet/io/edge_list_parser.hpp"
 
 namespace epinet::app {
@@ -29,5 +30,8 @@ std::vector<double> read_node_factors(const std::string& path, std::string_view 
 // `other` came from `source`.
 void require_same_nodes(const ParsedGraph& loaded, const ParsedGraph& other,
                         const std::string& source);
+
+// The graph must outlive them.
+People people_of(const ParsedGraph& loaded);
 
 }  // namespace epinet::app

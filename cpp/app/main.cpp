@@ -9,6 +9,7 @@
 #include <random>
 #include <system_error>
 
+#include "epinet/engines/measures.hpp"
 #include "epinet/runtime/require.hpp"
 #include "input.hpp"
 #include "options.hpp"
@@ -32,7 +33,8 @@ std::uint64_t fresh_seed() {
     return std::uniform_int_distribution<std::uint64_t>(0, (std::uint64_t{1} << 49) - 1)(device);
 }
 
-Conditions conditions_on(const ParsedGraph& loaded, const Options& options, std::uint64_t seed) {
+Conditions conditions_on(const ParsedGraph& loaded, const People& people, const Options& options,
+                         std::uint64_t seed) {
     Conditions conditions = options.conditions;
     conditions.seed = seed;
     conditions.index_cases = find_nodes(loaded, options.initial_infected, "--initial-infected");
@@ -51,15 +53,25 @@ Conditions conditions_on(const ParsedGraph& loaded, const Options& options, std:
         conditions.infectiousness =
             read_node_factors(options.infectiousness, "infectiousness", loaded);
     }
-    for (std::size_t i = 0; i < conditions.changes.size(); ++i) {
-        const std::string& source = options.change_graphs[i];
+    for (const Value& one : options.vaccinations) {
+        conditions.vaccinations.push_back(vaccination_from(one, &people));
+    }
+    for (const Value& one : options.testing) {
+        conditions.testing.push_back(testing_from(one, &people));
+    }
+    if (options.tracing) {
+        conditions.tracing = tracing_from(*options.tracing, &people);
+    }
+    for (const Value& one : options.changes) {
+        Change& change = conditions.changes.emplace_back(change_from(one, &people));
+        const std::string source = one.find("graph") == nullptr ? "" : one.find("graph")->text;
         if (source == options.graph) {
-            conditions.changes[i].graph = loaded.graph;
+            change.graph = loaded.graph;
         } else if (!source.empty()) {
             const ParsedGraph other =
                 load_graph(source, is_spec(source) ? ReadOptions() : options.reading, seed);
             require_same_nodes(loaded, other, source);
-            conditions.changes[i].graph = other.graph;
+            change.graph = other.graph;
         }
     }
     return conditions;
@@ -72,8 +84,9 @@ void run(Options options) {
     }
     const std::uint64_t seed = options.seed ? *options.seed : fresh_seed();
     const ParsedGraph loaded = load_graph(options.graph, options.reading, seed);
-    const Conditions conditions = conditions_on(loaded, options, seed);
-    const Scenario scenario(loaded.graph, options.model.build(loaded.graph), conditions);
+    const People people = people_of(loaded);
+    const Conditions conditions = conditions_on(loaded, people, options, seed);
+    const Scenario scenario(loaded.graph, options.model.build(loaded.graph, people), conditions);
     bool has_begun = false;
     write_report(options, scenario, loaded.labels, [&](std::string_view text) {
         // Only once there is output, so that a mistake stays one line.

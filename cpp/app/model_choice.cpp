@@ -6,7 +6,10 @@
 #include <utility>
 #include <vector>
 
+#include "epinet/engines/disease.hpp"
 #include "epinet/engines/model_names.hpp"
+#include "files.hpp"
+#include "toml.hpp"
 
 namespace epinet::app {
 
@@ -17,6 +20,11 @@ void ModelChoice::settle() {
     }
     for (const auto& [parameter, text] : distributions) {
         given.push_back(parameter);
+    }
+    if (!disease_file.empty()) {
+        require_disease_flags(name, given);
+        name = "disease";
+        return;
     }
     SettledModel settled = settle_model(name, given, true);
     name = settled.name;
@@ -29,7 +37,40 @@ Delay ModelChoice::stage(const std::string& rate) const {
                                         : Delay::parse(given->second, given->first);
 }
 
-Model ModelChoice::build(const Graph& graph) {
+void ModelChoice::settle_r0(const Model& model, const Graph& graph) {
+    const auto r0 = parameters.extract("r0");
+    if (!r0) {
+        return;
+    }
+    const R0Method method = r0_method.value_or(R0Method::degrees);
+    const auto [tau, caution] = rate_for_r0(r0.mapped(), method, model, graph);
+    parameters["tau"] = tau;
+    remarks = {caution};
+    // The check takes some simulations, so only a person at a terminal gets it.
+    if (isatty(STDERR_FILENO) == 1) {
+        const R0Check check = check_r0(r0.mapped(), method, model.with_rate(tau), graph);
+        remarks.push_back(check.fact + (check.advice.empty() ? "" : " " + check.advice));
+    }
+    std::erase(remarks, "");
+}
+
+Model ModelChoice::build_disease(const Graph& graph, const People& people) {
+    const Model stated = reading(disease_file, [&](Input& input, std::string_view piece) {
+        Value description = parse_toml(whole_text(input, piece));
+        if (description.find("tau") == nullptr && !parameters.empty()) {
+            description.add("tau", Value::of(1));
+        }
+        return disease_model(description, people);
+    });
+    settle_r0(stated, graph);
+    return stated.with_rate(
+        parameters.try_emplace("tau", stated.transmission_hazard()).first->second);
+}
+
+Model ModelChoice::build(const Graph& graph, const People& people) {
+    if (!disease_file.empty()) {
+        return build_disease(graph, people);
+    }
     if (name == "max-bound") {
         return Model::max_bound(static_cast<std::uint64_t>(parameters.at("c")));
     }
@@ -38,19 +79,7 @@ Model ModelChoice::build(const Graph& graph) {
                                    name == "reed-frost" ? 1 : parameters.at("recovery"));
     }
     const Delay infectious = name == "si" ? Delay::exponential(0) : stage("gamma");
-    if (const auto r0 = parameters.extract("r0")) {
-        const R0Method method = r0_method.value_or(R0Method::degrees);
-        const auto [tau, caution] = rate_for_r0(r0.mapped(), method, infectious, graph);
-        parameters["tau"] = tau;
-        remarks = {caution};
-        // The check takes some simulations, so only a person at a terminal gets it.
-        if (isatty(STDERR_FILENO) == 1) {
-            const Model without_latency = Model::continuous({Delay::exponential(tau), infectious});
-            const R0Check check = check_r0(r0.mapped(), method, without_latency, graph);
-            remarks.push_back(check.fact + (check.advice.empty() ? "" : " " + check.advice));
-        }
-        std::erase(remarks, "");
-    }
+    settle_r0(Model::continuous({Delay::exponential(1), infectious}), graph);
     Stages stages{stage("tau"), infectious};
     if (name == "seir") {
         stages.latent = stage("sigma");

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "epinet/engines/groups.hpp"
 #include "epinet/engines/realized_r0.hpp"
 #include "epinet/graph/graph.hpp"
 
@@ -13,6 +14,7 @@ namespace epinet::app {
 
 struct ModelChoice {
     std::string name;
+    std::string disease_file;
     std::map<std::string, double> parameters;
     std::map<std::string, std::string> distributions;
     std::optional<R0Method> r0_method;
@@ -21,10 +23,12 @@ struct ModelChoice {
     // Finds the name if none was given, and adds the defaults.
     void settle();
     // Also replaces r0 with the tau that it stands for.
-    Model build(const Graph& graph);
+    Model build(const Graph& graph, const People& people);
 
 private:
     [[nodiscard]] Delay stage(const std::string& rate) const;
+    Model build_disease(const Graph& graph, const People& people);
+    void settle_r0(const Model& model, const Graph& graph);
 };
 
 }  // namespace epinet::app

@@ -5,8 +5,8 @@
 #include <functional>
 #include <set>
 #include <string_view>
-#include <tuple>
 
+#include "epinet/engines/measures.hpp"
 #include "epinet/engines/model_names.hpp"
 #include "epinet/runtime/parallel.hpp"
 #include "epinet/runtime/require.hpp"
@@ -52,6 +52,8 @@ MODEL is a set of the parameters below. Rates are per unit of time, and you choo
                              reed-frost     --p
                              discrete-sir   --p and --recovery
                              max-bound      --c
+  --disease FILE           Read a disease with states of your own from this TOML file, in place of
+                           --model. --tau or --r0 replaces its rate of transmission.
   --tau X                  A case transmits to each of its contacts at this rate.
   --r0 X                   Choose the transmission rate that gives this R0 on the network.
   --r0-method NAME         Say what R0 means: the usual formula from the numbers of contacts
@@ -86,7 +88,17 @@ Interventions:
   --change WHEN,WHAT       Change transmission during the outbreak. WHEN is time=T, cases=N, or
                            after=T since the last change. WHAT is factor=X to multiply the
                            original hazard, graph=GRAPH to replace the network, or both in that
-                           order. Repeat it for several changes.
+                           order. Before graph, layer=NAME or among=ATTRIBUTE:GROUP confines the
+                           factor to that layer or group. Repeat it for several changes.
+  --vaccination KEY=VALUE,...
+                           Vaccinate a group, or over time: coverage=0.8,among=age:65+,start=30,
+                           per-day=500. Other keys are strategy, efficacy and leaky. Repeatable.
+  --testing KEY=VALUE,...  Test people as they enter a state, on=I,share=0.6,delay=1,isolation=10,
+                           or screen them, every=7,sensitivity=0.8,isolation=10. Other keys are
+                           detects, layers, start and end. Repeat it for several kinds of test.
+  --tracing KEY=VALUE,...  Quarantine the contacts of those who test positive: share=0.8,delay=1,
+                           quarantine=14. Other keys are layers, along, start and end.
+                           In all of these, join several states, layers or groups with /.
 
 Running:
   --runs N                 Simulate this many outbreaks. [default: 1]
@@ -101,8 +113,9 @@ Running:
   --threads N              Use this many threads. The results stay the same. [default: all cores]
 
 Output:
-  --report summary         Write run, final_size and duration. This is the default.
-  --report curves          Write run, t, S, E (in seir), I, R and cases, at each of --times.
+  --report summary         Write run, final_size and duration, with the entries to each state of a
+                           --disease, and the costs with --testing. This is the default.
+  --report curves          Write run, t, the number in each state, and cases, at each of --times.
   --report generations     Write run, generation and cases.
   --report events          Write run, t, event, node and infector.
   --report nodes           Write node, infection_probability and mean_arrival_time.
@@ -173,9 +186,24 @@ std::map<std::string, Setter> intervention_setters(Options& o) {
         {"--isolate", [&](auto& v) { made(c.isolation).share = parse_real("--isolate", v); }},
         {"--isolation-delay",
          [&](auto& v) { made(c.isolation).delay = Delay::parse(v, "--isolation-delay"); }},
+        {"--vaccination",
+         [&](auto& v) {
+             vaccination_from(o.vaccinations.emplace_back(parse_measure(v)), nullptr).check();
+             require(o.vaccinations.back().find("coverage") != nullptr,
+                     "--vaccination needs coverage");
+         }},
         {"--change",
          [&](auto& v) {
-             std::tie(c.changes.emplace_back(), o.change_graphs.emplace_back()) = parse_change(v);
+             const Change change = change_from(o.changes.emplace_back(parse_measure(v)), nullptr);
+             require(change.time || change.cases || change.after,
+                     "a change needs time, cases or after, before any graph, got '", v, "'");
+         }},
+        {"--testing",
+         [&](auto& v) { testing_from(o.testing.emplace_back(parse_measure(v)), nullptr).check(); }},
+        {"--tracing",
+         [&](auto& v) {
+             require(!o.tracing, "--tracing can be given only once");
+             tracing_from(o.tracing.emplace(parse_measure(v)), nullptr).check();
          }},
     };
 }
@@ -220,6 +248,7 @@ std::map<std::string, Setter> setters_of(Options& o) {
          }},
         {"--combine", [&](auto& v) { o.reading.combine = parse_combine(v); }},
         {"--model", [&](auto& v) { o.model.name = canonical_name(v); }},
+        {"--disease", [&](auto& v) { o.model.disease_file = v; }},
         {"--r0-method", [&](auto& v) { o.model.r0_method = parse_r0_method(v); }},
         {"--c",
          [&](auto& v) {

@@ -30,7 +30,11 @@ struct Options {
     std::vector<std::string> vaccinated;
     std::string susceptibility;  // a file
     std::string infectiousness;
-    std::vector<std::string> change_graphs;  // for each change, empty if it has none
+    // Descriptions, which may name groups of the graph's people.
+    std::vector<Value> vaccinations;
+    std::vector<Value> changes;
+    std::vector<Value> testing;
+    std::optional<Value> tracing;
     Runs runs;
     Report report = Report::summary;
     std::vector<double> times;

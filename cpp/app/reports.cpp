@@ -1,7 +1,6 @@
 #include "reports.hpp"
 
 #include <algorithm>
-#include <array>
 #include <iomanip>
 #include <tuple>
 
@@ -15,15 +14,34 @@ namespace {
 
 constexpr int json_format = 1;
 
-std::vector<std::string_view> columns_of(Report report, const Model& model) {
+// The summary adds the entries to a disease's states, from the first up to this one.
+std::size_t end_of_totals(const Model& model) {
+    return model.table() == nullptr ? first_state : model.immune_state();
+}
+
+std::vector<std::string> summary_columns(const Scenario& scenario) {
+    std::vector<std::string> columns{"run", "final_size", "duration"};
+    for (State state = first_state; state < end_of_totals(scenario.model()); ++state) {
+        columns.push_back("total_" + scenario.model().state_names()[state]);
+    }
+    if (!scenario.conditions().testing.empty()) {
+        columns.insert(columns.end(),
+                       {"doses", "tests", "positives", "isolation_days", "quarantine_days"});
+    }
+    return columns;
+}
+
+std::vector<std::string> columns_of(Report report, const Scenario& scenario) {
     switch (report) {
         case Report::summary:
-            return {"run", "final_size", "duration"};
-        case Report::curves:
-            if (model.has_latency()) {
-                return {"run", "t", "S", "E", "I", "R", "cases"};
-            }
-            return {"run", "t", "S", "I", "R", "cases"};
+            return summary_columns(scenario);
+        case Report::curves: {
+            std::vector<std::string> columns = scenario.model().state_names();
+            columns.resize(scenario.n_states());
+            columns.insert(columns.begin(), {"run", "t"});
+            columns.emplace_back("cases");
+            return columns;
+        }
         case Report::nodes:
             return {"node", "infection_probability", "mean_arrival_time"};
         case Report::generations:
@@ -43,6 +61,10 @@ std::string describe(const Options& options, const Scenario& scenario) {
         model += concat(", \"", name, "\": ");
         Table({}, true).append(model, std::string_view(text));
     }
+    if (!options.model.disease_file.empty()) {
+        model += R"(, "file": )";
+        Table({}, true).append(model, std::string_view(options.model.disease_file));
+    }
     const Graph& graph = scenario.graph();
     return concat(R"("format": )", json_format, R"(, "version": ")" EPINET_VERSION R"(", "seed": )",
                   scenario.conditions().seed, R"(, "model": {)", model,
@@ -57,7 +79,7 @@ public:
         : options_(options),
           scenario_(scenario),
           labels_(labels),
-          table_(columns_of(options.report, scenario.model()), options.json) {}
+          table_(columns_of(options.report, scenario), options.json) {}
 
     [[nodiscard]] const Table& table() const { return table_; }
 
@@ -67,7 +89,8 @@ public:
             return unlimited;
         }
         const std::uint64_t n_nodes = scenario_.graph().n_nodes();
-        const std::uint64_t n_events = scenario_.model().is_recurrent() ? unlimited : 2 * n_nodes;
+        const std::uint64_t n_events =
+            scenario_.model().is_recurrent() ? unlimited : (scenario_.n_states() - 1) * n_nodes;
         const std::uint64_t rows_per_run =
             options_.report == Report::events ? n_events : options_.times.size() + 64;
         const int threads = options_.runs.threads > 0 ? options_.runs.threads : default_threads();
@@ -97,24 +120,36 @@ private:
     [[nodiscard]] std::string ensemble_rows(Runs runs) const {
         const Ensemble many = run_ensemble(scenario_, runs, options_.times);
         std::string out;
+        std::vector<std::int64_t> counts(scenario_.n_states());
         for (std::uint64_t k = 0, cell = 0; k < runs.count; ++k) {
             if (options_.report == Report::summary) {
-                table_.add_row(out, runs.first + k, many.final_sizes[k], many.durations[k]);
+                add_summary_row(out, many, runs.first, k);
             }
             for (const double time : options_.times) {
-                const std::int64_t s = many.susceptible[cell];
-                const std::int64_t i = many.infectious[cell];
-                const std::int64_t r = many.recovered[cell];
-                const std::int64_t cases = many.cases[cell++];
-                if (scenario_.model().has_latency()) {
-                    const std::int64_t e = scenario_.graph().n_nodes() - s - i - r;
-                    table_.add_row(out, runs.first + k, time, s, e, i, r, cases);
-                } else {
-                    table_.add_row(out, runs.first + k, time, s, i, r, cases);
+                for (std::size_t state = 0; state < counts.size(); ++state) {
+                    counts[state] = many.counts[state * many.cases.size() + cell];
                 }
+                table_.add_row(out, runs.first + k, time, counts, many.cases[cell++]);
             }
         }
         return out;
+    }
+
+    void add_summary_row(std::string& out, const Ensemble& many, std::uint64_t first,
+                         std::uint64_t k) const {
+        std::vector<std::int64_t> counts;
+        for (State state = first_state; state < end_of_totals(scenario_.model()); ++state) {
+            counts.push_back(many.totals[state * many.final_sizes.size() + k]);
+        }
+        std::vector<std::optional<double>> days;
+        if (!scenario_.conditions().testing.empty()) {
+            const auto [doses, tests, positives, isolated, quarantined] = many.costs[k];
+            for (const double count : {doses, tests, positives}) {
+                counts.push_back(static_cast<std::int64_t>(count));
+            }
+            days = {isolated < never ? std::optional(isolated) : std::nullopt, quarantined};
+        }
+        table_.add_row(out, first + k, many.final_sizes[k], many.durations[k], counts, days);
     }
 
     [[nodiscard]] std::string node_rows(Runs runs) const {
@@ -142,24 +177,36 @@ private:
 
     // At one time, infections come before recoveries, so every infector is still infectious.
     [[nodiscard]] std::string event_rows(std::uint64_t run, const Outbreak& outbreak) const {
-        constexpr std::array<std::string_view, 4> names{"infection", "onset", "recovery", "waning"};
-        const std::array stages{&outbreak.infection_times, &outbreak.onset_times,
-                                &outbreak.recovery_times, &outbreak.waning_times};
-        std::vector<std::tuple<double, std::size_t, Node, Node>> events;
-        // In SIS, recovering is all there is to waning.
-        const std::size_t n_stages = options_.model.name == "sis" ? 3 : 4;
-        for (std::size_t stage = 0; stage < n_stages; ++stage) {
-            for (std::size_t i = 0; i < stages[stage]->size(); ++i) {
-                if (const double time = (*stages[stage])[i]; time < never) {
-                    events.emplace_back(time, stage, outbreak.nodes[i],
-                                        stage == 0 ? outbreak.infectors[i] : no_node);
+        std::vector<std::tuple<double, std::size_t, Node, Node, std::string_view>> events;
+        const auto add = [&](const Buffer<double>& times, std::size_t order,
+                             std::string_view name) {
+            for (std::size_t i = 0; i < times.size(); ++i) {
+                if (times[i] < never) {
+                    events.emplace_back(times[i], order, outbreak.nodes[i],
+                                        order == 0 ? outbreak.infectors[i] : no_node, name);
                 }
             }
+        };
+        const Model& model = scenario_.model();
+        add(outbreak.infection_times, 0, "infection");
+        if (model.table() == nullptr) {
+            add(outbreak.onset_times, 1, "onset");
+            add(outbreak.recovery_times, 2, "recovery");
+        }
+        for (std::size_t i = 1; i < outbreak.stays.size(); ++i) {
+            if (const Stay& stay = outbreak.stays[i];
+                stay.case_number == outbreak.stays[i - 1].case_number) {
+                events.emplace_back(stay.from, i, outbreak.nodes[stay.case_number], no_node,
+                                    model.state_names()[stay.state]);
+            }
+        }
+        if (options_.model.name != "sis") {  // in which recovering is all there is to waning
+            add(outbreak.waning_times, unlimited, model.table() == nullptr ? "waning" : "S");
         }
         std::ranges::sort(events);
         std::string out;
-        for (const auto& [time, stage, node, infector] : events) {
-            table_.add_row(out, run, time, names[stage], NodeCell{labels_, node},
+        for (const auto& [time, order, node, infector, name] : events) {
+            table_.add_row(out, run, time, name, NodeCell{labels_, node},
                            NodeCell{labels_, infector});
         }
         return out;

@@ -49,6 +49,12 @@ void append_csv(std::string& out, std::string_view text) {
 
 }  // namespace
 
+Table::Table(const std::vector<std::string>& columns, bool json) : json_(json) {
+    for (const std::string& name : columns) {
+        append(columns_.emplace_back(), std::string_view(name));
+    }
+}
+
 std::string Table::opening(std::string_view about) const {
     if (json_) {
         return concat("{", about, ", \"rows\": [");
@@ -62,9 +68,9 @@ std::string Table::opening(std::string_view about) const {
 
 void Table::start_cell(std::string& out, std::size_t column) const {
     if (json_) {
-        out += column == 0 ? ",\n{\"" : ", \"";
+        out += column == 0 ? ",\n{" : ", ";
         out += columns_[column];
-        out += "\": ";
+        out += ": ";
     } else if (column > 0) {
         out += ',';
     }

@@ -6,7 +6,6 @@
 #include <string>
 #include <string_view>
 #include <type_traits>
-#include <utility>
 #include <vector>
 
 #include "epinet/io/fields.hpp"
@@ -21,8 +20,7 @@ struct NodeCell {
 
 class Table {
 public:
-    Table(std::vector<std::string_view> columns, bool json)
-        : columns_(std::move(columns)), json_(json) {}
+    Table(const std::vector<std::string>& columns, bool json);
 
     // `about` is the inside of a JSON object, and goes unused in CSV.
     [[nodiscard]] std::string opening(std::string_view about) const;
@@ -32,10 +30,11 @@ public:
     }
     [[nodiscard]] std::string_view closing() const { return json_ ? "\n]}\n" : ""; }
 
+    // A vector stands for several cells.
     template <class... Cells>
     void add_row(std::string& out, const Cells&... cells) const {
         std::size_t column = 0;
-        ((start_cell(out, column++), append(out, cells)), ...);
+        (add_cells(out, column, cells), ...);
         out += json_ ? '}' : '\n';
     }
 
@@ -51,7 +50,19 @@ public:
 private:
     void start_cell(std::string& out, std::size_t column) const;
 
-    std::vector<std::string_view> columns_;
+    template <class Cell>
+    void add_cells(std::string& out, std::size_t& column, const Cell& cell) const {
+        start_cell(out, column++);
+        append(out, cell);
+    }
+    template <class Cell>
+    void add_cells(std::string& out, std::size_t& column, const std::vector<Cell>& cells) const {
+        for (const Cell& cell : cells) {
+            add_cells(out, column, cell);
+        }
+    }
+
+    std::vector<std::string> columns_;  // as they are written
     bool json_;
 };
 

@@ -21,6 +21,8 @@ namespace py = pybind11;
 void register_runtime(py::module_& module);
 void register_graph(py::module_& module);
 void register_builders(py::module_& module);
+void register_groups(py::module_& module);
+void register_interventions(py::module_& module);
 void register_models(py::module_& module);
 void register_engines(py::module_& module);
 void register_tables(py::module_& module);

@@ -1,3 +1,5 @@
+#include <functional>
+
 #include "bindings.hpp"
 #include "epinet/engines/ensemble.hpp"
 #include "epinet/engines/generation_totals.hpp"
@@ -9,27 +11,46 @@ namespace {
 
 using namespace py::literals;
 
-void register_interventions(py::module_& module) {
-    py::class_<Vaccination>(module, "Vaccination")
-        .def(py::init([](double coverage, std::string_view strategy, const Array<Node>& nodes,
-                         double efficacy, bool leaky) {
-            return Vaccination{coverage, parse_strategy(strategy), to_vector(nodes), efficacy,
-                               leaky};
-        }))
-        .def("check", &Vaccination::check);
-    py::class_<Isolation>(module, "Isolation")
-        .def(py::init<double, Delay>())
-        .def("check", &Isolation::check);
-    using Real = std::optional<double>;
-    py::class_<Change>(module, "Change")
-        .def(py::init<Real, std::optional<std::uint64_t>, Real, Real, std::optional<Graph>>())
-        .def("check", &Change::check);
-    module.def("parse_change", [](std::string_view text) {
-        const auto [change, graph] = parse_change(text);
-        return py::dict("time"_a = change.time, "cases"_a = change.cases, "after"_a = change.after,
-                        "factor"_a = change.factor, "graph"_a = graph);
+// A field of each record, as an array.
+template <class Field, class Records, class Get>
+py::array_t<Field> column(const Records& records, const Get& get) {
+    Buffer<Field> values(records.size());
+    std::ranges::transform(records, values.begin(), [&](const auto& record) {
+        return static_cast<Field>(std::invoke(get, record));
     });
-    module.def("require_factor", require_factor);
+    return to_numpy<Field>(std::move(values));
+}
+
+py::dict costs_of(std::span<const Costs> costs) {
+    return py::dict("doses"_a = column<std::int64_t>(costs, &Costs::doses),
+                    "tests"_a = column<std::int64_t>(costs, &Costs::tests),
+                    "positives"_a = column<std::int64_t>(costs, &Costs::positives),
+                    "isolation_days"_a = column<double>(costs, &Costs::isolation_days),
+                    "quarantine_days"_a = column<double>(costs, &Costs::quarantine_days));
+}
+
+// Each table is left out if there is nothing in it.
+void add_tables(const Scenario& scenario, const Outbreak& one, py::dict& found) {
+    if (!one.stays.empty()) {
+        found["stays"] = py::dict("case"_a = column<std::int32_t>(one.stays, &Stay::case_number),
+                                  "state"_a = column<std::int32_t>(one.stays, &Stay::state),
+                                  "start"_a = column<double>(one.stays, &Stay::from),
+                                  "end"_a = column<double>(one.stays, &Stay::until));
+    }
+    if (const auto& doses = one.immunisations; !doses.empty()) {
+        found["immunised"] = py::dict("node"_a = column<std::int32_t>(doses, &Dose::node),
+                                      "time"_a = column<double>(doses, &Dose::time));
+    }
+    if (const auto& all = one.confinements; !all.empty()) {
+        found["confinements"] = py::dict(
+            "node"_a = column<std::int32_t>(all, &Confinement::node),
+            "start"_a = column<double>(all, [](const Confinement& c) { return c.spell.from; }),
+            "end"_a = column<double>(all, [](const Confinement& c) { return c.spell.until; }),
+            "traced_from"_a = column<std::int32_t>(all, &Confinement::traced_from));
+    }
+    if (scenario.has_costs()) {
+        found["costs"] = costs_of({&one.costs, 1});
+    }
 }
 
 template <class T>
@@ -93,35 +114,37 @@ void register_profiles(py::module_& module) {
 }  // namespace
 
 void register_engines(py::module_& module) {
-    register_interventions(module);
     register_scenario(module);
 
     module.def("simulate", [](const Scenario& scenario, std::uint64_t run) {
         Outbreak one = interruptibly([&] { return simulate(scenario, run); });
-        return py::dict("nodes"_a = to_numpy<std::int32_t>(std::move(one.nodes)),
-                        "infected"_a = to_numpy<double>(std::move(one.infection_times)),
-                        "onsets"_a = to_numpy<double>(std::move(one.onset_times)),
-                        "recovered"_a = to_numpy<double>(std::move(one.recovery_times)),
-                        "waned"_a = to_numpy<double>(std::move(one.waning_times)),
-                        "infectors"_a = to_numpy<std::int32_t>(std::move(one.infectors)),
-                        "generations"_a = to_numpy<std::int32_t>(std::move(one.generations)),
-                        "stop_time"_a = one.stop_time,
-                        "vaccinated"_a = to_numpy<std::int32_t>(one.vaccinated),
-                        "immune"_a = to_numpy<std::int32_t>(one.immune),
-                        "change_times"_a = to_numpy<double>(one.change_times));
+        py::dict found("nodes"_a = to_numpy<std::int32_t>(std::move(one.nodes)),
+                       "infected"_a = to_numpy<double>(std::move(one.infection_times)),
+                       "onsets"_a = to_numpy<double>(std::move(one.onset_times)),
+                       "recovered"_a = to_numpy<double>(std::move(one.recovery_times)),
+                       "waned"_a = to_numpy<double>(std::move(one.waning_times)),
+                       "infectors"_a = to_numpy<std::int32_t>(std::move(one.infectors)),
+                       "generations"_a = to_numpy<std::int32_t>(std::move(one.generations)),
+                       "stop_time"_a = one.stop_time,
+                       "vaccinated"_a = to_numpy<std::int32_t>(one.vaccinated),
+                       "immune"_a = to_numpy<std::int32_t>(one.immune),
+                       "change_times"_a = to_numpy<double>(one.change_times));
+        add_tables(scenario, one, found);
+        return found;
     });
 
     module.def("ensemble", [](const Scenario& scenario, Runs runs, const Array<double>& times,
-                              bool per_node, const py::object& progress) {
+                              bool per_node, const py::object& progress, const Groups& groups) {
         Ensemble many = interruptibly(
-            [&] { return run_ensemble(scenario, runs, view(times), per_node); }, progress);
+            [&] { return run_ensemble(scenario, runs, view(times), per_node, groups); }, progress);
         return py::dict(
             "final_sizes"_a = to_numpy<std::int64_t>(std::move(many.final_sizes)),
             "durations"_a = to_numpy<double>(std::move(many.durations)),
             "changes_acted"_a = to_numpy<std::int64_t>(std::move(many.changes_acted)),
-            "S"_a = to_numpy<std::int64_t>(std::move(many.susceptible)),
-            "I"_a = to_numpy<std::int64_t>(std::move(many.infectious)),
-            "R"_a = to_numpy<std::int64_t>(std::move(many.recovered)),
+            "costs"_a = many.costs.empty() ? py::dict() : costs_of(many.costs),
+            "totals"_a = to_numpy<std::int64_t>(std::move(many.totals)),
+            "counts"_a = to_numpy<std::int64_t>(std::move(many.counts)),
+            "entries"_a = to_numpy<std::int64_t>(std::move(many.entries)),
             "cases"_a = to_numpy<std::int64_t>(std::move(many.cases)),
             "infection_probability"_a = to_numpy<double>(std::move(many.infection_probability)),
             "mean_arrival_time"_a = to_numpy<double>(std::move(many.mean_arrival_time)));

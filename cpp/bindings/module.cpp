@@ -6,6 +6,8 @@ PYBIND11_MODULE(_core, module) {
     epinet::bindings::register_graph(module);
     epinet::bindings::register_builders(module);
     epinet::bindings::register_models(module);
+    epinet::bindings::register_groups(module);
+    epinet::bindings::register_interventions(module);
     epinet::bindings::register_engines(module);
     epinet::bindings::register_tables(module);
 }

@@ -3,10 +3,12 @@
 #include <set>
 
 #include "epinet/builders/spec.hpp"
+#include "epinet/engines/calendar_queue.hpp"
 #include "epinet/engines/coins.hpp"
-#include "epinet/engines/contact_queue.hpp"
+#include "epinet/engines/disease.hpp"
 #include "epinet/engines/ensemble.hpp"
 #include "epinet/engines/generation_totals.hpp"
+#include "epinet/engines/measures.hpp"
 #include "epinet/engines/outbreak.hpp"
 #include "epinet/engines/time_grid.hpp"
 #include "epinet/graph/weights.hpp"
@@ -116,21 +118,67 @@ TEST_CASE("every model runs alike in an ensemble and alone, whatever is done aga
 TEST_CASE("the contact queue gives contacts in order, however their times are spread") {
     for (const double spread : {0.0, 1.0, 30.0}) {
         Stream random(3);
-        ContactQueue queue;
+        struct Event {
+            double time;
+            std::uint32_t next;
+            [[nodiscard]] double rank() const { return time; }
+        };
+        CalendarQueue<Event> queue;
         std::multiset<double> expected;
-        Contact contact{};
+        Event contact{};
         for (int step = 0; step < 6000; ++step) {
             for (auto n = random.below(step < 2000 ? 5 : 2); n > 0; --n) {
                 const double time =
                     contact.time + portable_exp(spread * (2 * random.uniform() - 1));
-                queue.push({time, 0, 0, 0, 0});
+                queue.push({time, 0});
                 expected.insert(time);
             }
-            REQUIRE(queue.pop(never, contact) != expected.empty());
+            REQUIRE((queue.first() == nullptr) == expected.empty());
             if (!expected.empty()) {
+                contact = queue.take(queue.first());
                 REQUIRE(contact.time == expected.extract(expected.begin()).value());
             }
         }
+    }
+}
+
+TEST_CASE("a disease's runs agree between engines, with and without measures that act") {
+    const auto state = [](const char* duration, const char* one, const char* other, double level) {
+        Value to;
+        to.add(one, Value::of(0.3));
+        to.add("D", Value::of(0.1));
+        to.add(other, Value::of("rest"));
+        Value entry;
+        entry.add("duration", Value::of(duration));
+        entry.add("to", to);
+        entry.add("infectiousness", Value::of(level));
+        return entry;
+    };
+    const Graph graph = from_spec("households:n=600,schools=true", 1).graph;
+    const People nobody(0, {}, {});
+    for (const char* last : {"R", "S"}) {
+        Value description;
+        description.add("tau", Value::of(0.4));
+        Value& states = description.add("states", {});
+        states.add("E", state("gamma(mean=2,sd=1)", "E", "I", 0));
+        states.add("I", state("3", "E", last, 1));
+        const Model model = disease_model(description, nobody);
+        Conditions conditions{.seed = 2, .n_initial = 20, .t_max = 40};
+        conditions.changes = {change_from(parse_measure("time=9,factor=0.5,layer=work"), &nobody)};
+        const auto totals = [&] {
+            const Scenario scenario(graph, model, conditions);
+            const Ensemble many = run_ensemble(scenario, {.count = 3}, std::array{5.0, 40.0});
+            CHECK(std::ssize(simulate(scenario, 2).nodes) == many.final_sizes[2]);
+            return listed(many.totals);
+        };
+        const auto plain = totals();
+        conditions.testing = {testing_from(parse_measure("on=I,share=0,isolation=5"), &nobody)};
+        conditions.tracing = tracing_from(parse_measure("quarantine=4,layers=work"), &nobody);
+        CHECK(totals() == plain);
+        conditions.testing.push_back(testing_from(parse_measure("every=2,isolation=5"), &nobody));
+        conditions.vaccinations = {
+            vaccination_from(parse_measure("coverage=0.5,per-day=20"), &nobody)};
+        CHECK(totals()[0] < plain[0]);
     }
 }
 

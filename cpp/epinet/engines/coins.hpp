@@ -38,6 +38,21 @@ constexpr double edge_uniform(Key key, std::uint64_t lane) {
     return transmitting;
 }
 
+// Among the first `n_edges`, those that transmit, and a few whose coins come close.
+inline std::uint32_t may_transmit(Key key, double escape, std::size_t n_edges) {
+    // The top 15 bits of four coins are compared at once, and a product gathers the results.
+    constexpr std::uint64_t four_times = 0x0001000100010001;
+    constexpr std::uint64_t signs = 0x8000 * four_times;
+    const std::uint64_t thresholds = static_cast<std::uint32_t>(escape * 0x1p15) * four_times;
+    std::uint32_t chosen = 0;
+    for (std::uint32_t word = 0; word < 4; ++word) {
+        const std::uint64_t above =
+            ((draw(key, counter::coins + word) >> 1 | signs) - thresholds) & signs;
+        chosen |= static_cast<std::uint32_t>(above * 0x0000200040008001 >> 60) << (4 * word);
+    }
+    return chosen & ((1U << n_edges) - 1);
+}
+
 // For eight blocks. It is laid out across them so that every loop vectorises.
 template <Isa isa>
 void flip_blocks(IsaTag<isa> tag, const Key* __restrict keys, const double* __restrict escapes,

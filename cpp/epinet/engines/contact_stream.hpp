@@ -6,6 +6,12 @@
 
 namespace epinet {
 
+// A node with many neighbours, and little hazard on each, draws its few contacts directly instead
+// of flipping a coin per edge. Changing either number changes what a seed gives.
+constexpr bool is_streamed(std::size_t degree, double exposure) {
+    return degree > 128 && exposure < 1.0 / 64;
+}
+
 // The Poisson processes on a case's edges add up to one, whose events each pick an edge at random.
 // Calls meet(arc, target, hazard) for every event until the hazard on each edge is `exposure`. The
 // time is in proportion to the events, not the edges. An edge may come up more than once.

@@ -12,11 +12,6 @@
 namespace epinet {
 namespace {
 
-// A node with more neighbours than this, and less hazard on each, draws its few contacts directly
-// instead of flipping a coin per edge. Changing either number changes what a seed gives.
-constexpr Node hub_degree = 128;
-constexpr double hub_hazard = 1.0 / 64;
-
 // A batch ends early once it has this many edges or attempts, which bounds memory.
 constexpr std::size_t batch_budget = std::size_t{1} << 15;
 
@@ -30,6 +25,7 @@ ContactSampler::ContactSampler(const RunState& state)
       isa_(state.scenario().conditions().isa),
       periods_(batch_size),
       courses_(batch_size),
+      paths_(state.make_path_sampler()),
       wide_cases_(batch_size) {
     std::ranges::fill(periods_, model_.is_generational() ? 1 : never);  // unless they are random
     make_room_for_blocks(2 * batch_size);
@@ -110,12 +106,17 @@ void ContactSampler::draw_periods(IsaTag<isa> tag) {
                     [=](std::size_t i) { escapes[i] = portable_exp(-hazard * periods[i]); });
 }
 
+// Leaves the logarithms of the escape probabilities.
 [[gnu::noinline]] void ContactSampler::draw_courses(const double* infected) {
+    if (paths_) {
+        paths_->draw_all({cases_, n_cases_}, keys_.data());
+    }
     for (std::size_t i = 0; i < n_cases_; ++i) {
         const Course& course = courses_[i] =
-            state_.course_of(cases_[i], keys_[i], infected == nullptr ? 0 : infected[i]);
+            state_.course_of(cases_[i], keys_[i], infected == nullptr ? 0 : infected[i],
+                             paths_ ? (*paths_)[i] : Path());
         keys_[i] = course.key;
-        escapes_[i] = portable_exp(-course.exposure);
+        escapes_[i] = -course.exposure;
         if (model_.attempts() > 0 ? course.last_age == 0 : course.exposure == 0) {
             n_edges_[i] = 0;
         }
@@ -129,7 +130,7 @@ double ContactSampler::exposure_of(Node i) const {
 void ContactSampler::add_later_blocks() {
     std::size_t n_edges = 0;
     for (const Node i : wide_cases_) {
-        if (n_edges_[i] > hub_degree && exposure_of(i) < hub_hazard) {
+        if (is_streamed(n_edges_[i], exposure_of(i))) {
             hubs_.push_back(i);
             n_edges_[i] = 0;
         }
@@ -250,7 +251,7 @@ void ContactSampler::draw_exponentials(IsaTag<isa> tag) {
 void ContactSampler::add_contact(Node source, const Node* arc, Node target, double exponential) {
     if (!is_plain_) {
         exponential /= state_.factor_on(courses_[source], arc, target);
-        if (state_.thins() && !(exponential < courses_[source].hazard)) {
+        if (!state_.gets_to(courses_[source], exponential)) {
             return;
         }
     }
@@ -293,6 +294,9 @@ void ContactSampler::find_contacts(IsaTag<isa> tag, std::span<const Node> cases,
     load_batch(tag, cases);
     if (!is_plain_) {
         draw_courses(infected);
+        for_each_padded(n_cases_, [escapes = escapes_.data()](std::size_t i) {
+            escapes[i] = portable_exp(escapes[i]);
+        });
     } else if (model_.attempts() == 0) {
         draw_periods(tag);
     }
@@ -356,14 +360,11 @@ void ContactSampler::schedule_courses(double* recovered, Infections& contacts) {
     const Cursor added = append_targets(contacts);
     for (std::size_t i = 0; i < n_contacts_; ++i) {
         const Node source = edges_[i] / n_lanes;
-        const Course& course = courses_[source];
-        added.times[i] = model_.is_generational()
-                             ? course.onset + 1
-                             : state_.contact_time(course, course.first_age, exponentials_[i]);
+        added.times[i] = state_.first_contact_time(courses_[source], exponentials_[i]);
         added.sources[i] = cases_[source];
     }
     for (std::size_t i = 0; i < n_cases_; ++i) {
-        recovered[i] = courses_[i].onset + courses_[i].period;
+        recovered[i] = courses_[i].recovered;
     }
 }
 

@@ -9,6 +9,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 
 #include "epinet/engines/infections.hpp"
@@ -61,15 +62,16 @@ private:
     void make_room_for_contacts(std::size_t count);
 
     const RunState& state_;
-    Model model_;
+    const Model& model_;
     Isa isa_;
     Pacer pacer_;
 
     const Node* cases_ = nullptr;
     std::size_t n_cases_ = 0;
     bool is_plain_ = true;
-    Buffer<double> periods_;   // if plain
-    Buffer<Course> courses_;   // if not
+    Buffer<double> periods_;  // if plain
+    Buffer<Course> courses_;  // if not
+    std::unique_ptr<PathSampler> paths_;
     Buffer<Node> wide_cases_;  // those with more than one block
     Buffer<Node> hubs_;
 

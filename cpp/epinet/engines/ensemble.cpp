@@ -8,8 +8,9 @@
 
 #include "epinet/engines/first_passage.hpp"
 #include "epinet/engines/generations.hpp"
-#include "epinet/engines/recurrent.hpp"
 #include "epinet/engines/run_summary.hpp"
+#include "epinet/engines/spending.hpp"
+#include "epinet/engines/time_order.hpp"
 #include "epinet/runtime/parallel.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/tally.hpp"
@@ -44,20 +45,23 @@ void for_each_search(const Scenario& scenario, Runs runs, const Record& record) 
     });
 }
 
-void summarise_generations(const Scenario& scenario, Runs runs, std::span<const double> times,
+void summarise_generations(const Scenario& scenario, Runs runs, const RunSummary& blank,
                            Ensemble& ensemble) {
     const Conditions& conditions = scenario.conditions();
-    for_each_search(scenario, runs, [&](std::uint64_t k, const GenerationEngine& engine) {
-        const std::span<const Node> sizes = engine.generation_sizes();
-        const bool at_limit = engine.n_cases() >= conditions.max_cases;
-        const double stop = at_limit ? static_cast<double>(sizes.size() - 1) : conditions.t_max;
-        RunSummary summary(times);
-        for (Node step = 0; step < sizes.size(); ++step) {
-            const double time = step;
-            summary.add(Case{time, no_node, no_node, time, time + 1, never}.up_to(stop),
-                        sizes[step]);
-        }
-        summary.write(engine.state(), ensemble, k);
+    parallel_for(runs.count, runs.threads, [&]() -> Task {
+        return [&, engine = std::make_shared<GenerationEngine>(scenario),
+                summary = blank](std::uint64_t k) mutable {
+            engine->run(runs.first + k);
+            const std::span<const Node> sizes = engine->generation_sizes();
+            const bool at_limit = engine->n_cases() >= conditions.max_cases;
+            const double stop = at_limit ? static_cast<double>(sizes.size() - 1) : conditions.t_max;
+            for (Node step = 0; step < sizes.size(); ++step) {
+                const double time = step;
+                summary.add(Case{time, no_node, no_node, time, time + 1, never}.up_to(stop), {},
+                            stop, sizes[step]);
+            }
+            summary.write(engine->state(), Spending(engine->state()).total({}, stop), ensemble, k);
+        };
     });
 }
 
@@ -91,70 +95,72 @@ private:
     std::list<Buffer<Tally>> by_thread_;
 };
 
-void summarise(FirstPassageEngine& engine, std::uint64_t run, bool per_node, RunSummary& summary,
-               const auto& visit) {
+// Both return the costs of testing and tracing.
+Costs summarise(FirstPassageEngine& engine, std::uint64_t run, bool needs_each_case,
+                RunSummary& summary, const auto& visit) {
     engine.run(run);
-    if (!per_node && !engine.state().scenario().model().has_latency()) {
-        summary.add_all(engine.cases().times, engine.recovery_times(), engine.stop_time(),
-                        engine.state().scenario().conditions().isa);
+    const Model& model = engine.state().scenario().model();
+    if (needs_each_case || model.has_latency() || model.table() != nullptr) {
+        const bool has_endless_latency = model.table() == nullptr && !model.cases_recover();
+        engine.visit_cases(visit, needs_each_case || summary.has_times() || has_endless_latency);
     } else {
-        engine.visit_cases(visit);
+        summary.add_all(engine.cases().times, engine.recovery_times(), engine.stop_time());
     }
+    return {};
 }
 
-void summarise(RecurrentEngine& engine, std::uint64_t run, bool /*per_node*/,
-               RunSummary& /*summary*/, const auto& visit) {
+Costs summarise(TimeOrderEngine& engine, std::uint64_t run, bool /*needs_each_case*/,
+                RunSummary& summary, const auto& visit) {
     engine.run(run, visit);
+    for (const Dose& dose : engine.immunisations()) {
+        summary.add_immunisation(dose);
+    }
+    return engine.costs();
 }
 
 template <class Engine>
-void summarise_timed(const Scenario& scenario, Runs runs, std::span<const double> times,
-                     bool per_node, Ensemble& ensemble) {
+void summarise_timed(const Scenario& scenario, Runs runs, const RunSummary& blank, bool per_node,
+                     bool needs_each_case, Ensemble& ensemble) {
     Arrivals arrivals(per_node ? scenario.graph().n_nodes() : 0);
     parallel_for(runs.count, runs.threads, [&]() -> Task {
-        return [&, engine = std::make_shared<Engine>(scenario),
-                tallies = arrivals.for_one_thread()](std::uint64_t k) {
-            RunSummary summary(times);
-            summarise(*engine, runs.first + k, per_node, summary,
-                      [&](const Case& one, bool is_first_of_node) {
-                          summary.add(one);
-                          if (per_node && is_first_of_node) {
-                              tallies[one.node].add(one.infected);
-                          }
-                      });
-            summary.write(engine->state(), ensemble, k);
+        return [&, engine = std::make_shared<Engine>(scenario), summary = blank,
+                tallies = arrivals.for_one_thread()](std::uint64_t k) mutable {
+            Spending spending(engine->state());
+            const auto visit = [&](const Case& one, const CaseDetails& details) {
+                summary.add(one, details.path, engine->stop_time());
+                spending.add(one, details, engine->stop_time());
+                if (per_node && details.is_first_of_node) {
+                    tallies[one.node].add(one.infected);
+                }
+            };
+            const Costs costs = summarise(*engine, runs.first + k, needs_each_case, summary, visit);
+            summary.write(engine->state(), spending.total(costs, engine->stop_time()), ensemble, k);
         };
     });
     arrivals.write(ensemble);
 }
 
-bool needs_a_clock(const Scenario& scenario) {
-    return scenario.model().is_recurrent() || !scenario.conditions().changes.empty();
-}
-
 }  // namespace
 
 Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const double> times,
-                      bool per_node) {
+                      bool per_node, const Groups& groups) {
     require_observable(times, scenario.conditions().t_max);
-    require_room(runs, 16 + 32 * static_cast<double>(times.size()));
+    require_room(runs, 16);
+    const RunSummary blank(scenario, times, groups);
+    Ensemble ensemble;
+    blank.prepare(ensemble, runs.count);
     require(!per_node || runs.count <= Tally::max_terms, "results for each node allow at most ",
             Tally::max_terms, " runs");
-    Ensemble ensemble;
-    ensemble.final_sizes.resize(runs.count);
-    ensemble.durations.resize(runs.count);
-    ensemble.changes_acted.resize(scenario.conditions().changes.empty() ? 0 : runs.count);
-    for (auto* curve :
-         {&ensemble.susceptible, &ensemble.infectious, &ensemble.recovered, &ensemble.cases}) {
-        curve->resize(runs.count * times.size());
-    }
 
-    if (scenario.model().is_recurrent()) {
-        summarise_timed<RecurrentEngine>(scenario, runs, times, per_node, ensemble);
-    } else if (!scenario.model().is_generational() || needs_a_clock(scenario) || per_node) {
-        summarise_timed<FirstPassageEngine>(scenario, runs, times, per_node, ensemble);
+    const bool needs_each_case =
+        per_node || !groups.of_node.empty() || scenario.conditions().isolation;
+    if (scenario.needs_time_order()) {
+        summarise_timed<TimeOrderEngine>(scenario, runs, blank, per_node, true, ensemble);
+    } else if (!scenario.model().is_generational() || scenario.needs_a_clock() || needs_each_case) {
+        summarise_timed<FirstPassageEngine>(scenario, runs, blank, per_node, needs_each_case,
+                                            ensemble);
     } else {
-        summarise_generations(scenario, runs, times, ensemble);
+        summarise_generations(scenario, runs, blank, ensemble);
     }
     return ensemble;
 }
@@ -162,7 +168,7 @@ Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const doubl
 Buffer<std::int64_t> final_sizes(const Scenario& scenario, Runs runs) {
     const Conditions& conditions = scenario.conditions();
     const bool may_stop = conditions.t_max < never || conditions.max_cases < unlimited;
-    if (needs_a_clock(scenario) || (may_stop && !scenario.model().is_generational())) {
+    if (scenario.needs_a_clock() || (may_stop && !scenario.model().is_generational())) {
         return run_ensemble(scenario, runs).final_sizes;
     }
     require_room(runs, 8);

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <span>
 
+#include "epinet/engines/costs.hpp"
+#include "epinet/engines/groups.hpp"
 #include "epinet/engines/scenario.hpp"
 
 namespace epinet {
@@ -18,20 +20,28 @@ struct Runs {
 struct Ensemble {
     Buffer<std::int64_t> final_sizes;
     Buffer<double> durations;  // the time of the last infection or recovery
-    // Runs by times, row-major. The immune count as recovered, and the nodes left over are latent.
-    Buffer<std::int64_t> susceptible;
-    Buffer<std::int64_t> infectious;
-    Buffer<std::int64_t> recovered;
-    Buffer<std::int64_t> cases;  // so far
+    // All row-major. Everyone is the first group, and the states are the scenario's first
+    // n_states().
+    Buffer<std::int64_t> counts;  // groups by states by runs by times
+    Buffer<std::int64_t> cases;   // so far: groups by runs by times
+    // How often cases have entered each state, with the cases themselves in the place of S.
+    Buffer<std::int64_t> totals;   // groups by states by runs
+    Buffer<std::int64_t> entries;  // so far, like `counts`; only with a table of states
+    // Everyone's part of `counts`. The last two are for the built-in models, in which the immune
+    // count as recovered.
+    std::span<std::int64_t> susceptible;
+    std::span<std::int64_t> infectious;
+    std::span<std::int64_t> recovered;
     // Per node, if asked for. The mean is of its first infection, over the runs that have one.
     Buffer<double> infection_probability;
     Buffer<double> mean_arrival_time;
     Buffer<std::int64_t> changes_acted;  // per run; empty if the scenario has no changes
+    Buffer<Costs> costs;                 // per run; empty if no intervention has any
 };
 
 // `times` must not fall, and must lie between 0 and t_max.
 Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const double> times = {},
-                      bool per_node = false);
+                      bool per_node = false, const Groups& groups = {});
 
 // The final sizes of run_ensemble, without the clock wherever the answer does not need it.
 Buffer<std::int64_t> final_sizes(const Scenario& scenario, Runs runs);

@@ -30,6 +30,7 @@ FirstPassageEngine::FirstPassageEngine(const Scenario& scenario)
     : scenario_(scenario),
       state_(scenario),
       sampler_(state_),
+      paths_(state_.make_path_sampler()),
       final_(scenario.immune_set()),
       entry_numbers_(Buffer<std::uint32_t>::zeros(scenario.graph().n_nodes())) {}
 

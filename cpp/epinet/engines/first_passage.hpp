@@ -18,7 +18,10 @@
 // still infectious draw their contacts again.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
+#include <memory>
 #include <span>
 
 #include "epinet/engines/contacts.hpp"
@@ -40,18 +43,33 @@ public:
     [[nodiscard]] double stop_time() const { return stop_time_; }
     [[nodiscard]] const RunState& state() const { return state_; }
 
-    // Calls visit(case, true) for those that count.
+    // Calls visit(case, details) for those that count. Without `with_onsets`, and if the run was
+    // not stopped, a case's states are right but only its infection and recovery have their times.
     template <class Visit>
-    void visit_cases(const Visit& visit) const {
-        const bool has_latency = scenario_.model().has_latency();
-        for (std::size_t i = 0; i < cases_.size(); ++i) {
-            const double time = cases_.times[i];
-            const Node node = cases_.nodes[i];
-            if (time <= stop_time_) {
-                const double onset =
-                    has_latency ? state_.onset_of(draw(state_.key(), node), time) : time;
-                const Case one{time, node, cases_.sources[i], onset, recoveries_[i], never};
-                visit(one.up_to(stop_time_), true);
+    void visit_cases(const Visit& visit, bool with_onsets = true) {
+        with_onsets = with_onsets || stop_time_ < never;
+        constexpr std::size_t batch_size = 128;
+        std::array<Key, batch_size> keys{};
+        for (std::size_t first = 0; first < cases_.size(); first += batch_size) {
+            const std::size_t count = std::min(batch_size, cases_.size() - first);
+            const std::span<const Node> nodes(&cases_.nodes[first], count);
+            std::ranges::transform(nodes, keys.begin(),
+                                   [this](Node v) { return draw(state_.key(), v); });
+            if (paths_) {
+                paths_->draw_all(nodes, keys.data(), with_onsets);
+            }
+            for (std::size_t i = 0; i < count; ++i) {
+                const double time = cases_.times[first + i];
+                const Node source = cases_.sources[first + i];
+                const Path path = paths_ ? (*paths_)[i] : Path();
+                Case one{time, nodes[i], source, time, recoveries_[first + i], never};
+                if (with_onsets) {
+                    one.onset =
+                        paths_ ? time + first_infectious(path) : state_.onset_of(keys[i], time);
+                }
+                if (time <= stop_time_) {
+                    visit(one.up_to(stop_time_), CaseDetails{keys[i], path});
+                }
             }
         }
     }
@@ -76,6 +94,7 @@ private:
     const Scenario& scenario_;
     RunState state_;
     ContactSampler sampler_;
+    std::unique_ptr<PathSampler> paths_;
 
     double width_ = 0;
     double usual_width_ = 0;

@@ -8,7 +8,7 @@ namespace epinet {
 
 GenerationEngine::GenerationEngine(const Scenario& scenario)
     : scenario_(scenario), state_(scenario), sampler_(state_), removed_(scenario.immune_set()) {
-    require(!scenario.model().is_recurrent() && scenario.conditions().changes.empty(),
+    require(!scenario.needs_a_clock(),
             "counting by generation needs a model without reinfection, and no changes over time");
 }
 

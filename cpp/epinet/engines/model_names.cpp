@@ -134,4 +134,13 @@ SettledModel settle_model(std::string_view name, std::span<const std::string> gi
     return settled;
 }
 
+void require_disease_flags(std::string_view model_name, std::span<const std::string> given) {
+    require(model_name.empty(), "give --model or --disease, not both");
+    const Names allowed{"tau", "r0", "r0_method"};
+    require(std::ranges::all_of(given, [&](const auto& one) { return has(allowed, one); }),
+            "--disease takes ", spelt(allowed, ", ", true), ", got ", spelt(given, ", ", true));
+    require(!has(given, "tau") || !has(given, "r0"), "give --tau or --r0, not both");
+    require(has(given, "r0") || !has(given, "r0_method"), "--r0-method needs --r0");
+}
+
 }  // namespace epinet

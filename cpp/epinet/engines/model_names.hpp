@@ -28,4 +28,7 @@ struct SettledModel {
 // that is incomplete or sets something twice. With `as_flags`, messages spell r0 as --r0.
 SettledModel settle_model(std::string_view name, std::span<const std::string> given, bool as_flags);
 
+// Beside a disease from a file, only its rate of transmission may be set.
+void require_disease_flags(std::string_view model_name, std::span<const std::string> given);
+
 }  // namespace epinet

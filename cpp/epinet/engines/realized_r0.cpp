@@ -79,14 +79,12 @@ std::string caution_about_hubs(const Graph& graph, const Model& model, std::uint
         " in generation 2, as it does where it alternates between hubs and their contacts");
 }
 
-RateForR0 realize(double r0, const Delay& period, const Graph& graph) {
-    const double by_degrees = tau_for_r0(r0, period, graph);
+RateForR0 realize(double r0, const Model& model, const Graph& graph) {
+    const double by_degrees = tau_for_r0(r0, model, graph);
     if (r0 == 0) {
         return {0, ""};
     }
-    const auto model_at = [&](double log_tau) {
-        return Model::continuous({Delay::exponential(portable_exp(log_tau)), period});
-    };
+    const auto model_at = [&](double log_tau) { return model.with_rate(portable_exp(log_tau)); };
     const double start = portable_log(by_degrees);
     const SecondGeneration at_start =
         measure_to(calibration_error, calibration_work, graph, model_at(start));
@@ -138,13 +136,14 @@ R0Method parse_r0_method(std::string_view name) {
     return static_cast<R0Method>(found - names.begin());
 }
 
-RateForR0 rate_for_r0(double r0, R0Method method, const Delay& infectious_period,
-                      const Graph& graph) {
+RateForR0 rate_for_r0(double r0, R0Method method, const Model& model, const Graph& graph) {
+    require(!model.is_recurrent(), "R0 is not defined with reinfection; set tau instead");
     if (method == R0Method::realized) {
-        return realize(r0, infectious_period, graph);
+        return realize(r0, model, graph);
     }
-    const auto formula = method == R0Method::index ? tau_for_index_r0 : tau_for_r0;
-    return {formula(r0, infectious_period, graph), ""};
+    return {method == R0Method::index ? tau_for_index_r0(r0, model, graph)
+                                      : tau_for_r0(r0, model, graph),
+            ""};
 }
 
 R0Check check_r0(double r0, R0Method method, const Model& model, const Graph& graph) {

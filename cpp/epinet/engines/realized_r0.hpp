@@ -26,8 +26,8 @@ struct RateForR0 {
     std::string caution;  // empty, unless that R0 misleads on this graph
 };
 
-RateForR0 rate_for_r0(double r0, R0Method method, const Delay& infectious_period,
-                      const Graph& graph);
+// The model's own rate is unused.
+RateForR0 rate_for_r0(double r0, R0Method method, const Model& model, const Graph& graph);
 
 struct R0Check {
     double realized;  // R[1]; NaN if the index cases infect nobody

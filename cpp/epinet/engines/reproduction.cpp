@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "epinet/engines/path_exposure.hpp"
 #include "epinet/random/elementary.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/root.hpp"
@@ -77,9 +78,25 @@ private:
     std::vector<Exposure> rule_;
 };
 
+// Without going through the pairs.
+Reproduction on_complete_graph(Node n_nodes, Transmissibility& chance, double factor) {
+    const double n = n_nodes;
+    const double mean = chance(factor);
+    double mean_square = 0;
+    for (Node v = 0; v < n_nodes; ++v) {
+        mean_square += chance.of_node(v, factor) * chance.of_node(v, factor) / n;
+    }
+    return {mean * (n - 1),
+            mean > 0 && n > 2 ? (n * mean * mean - mean_square) * (n - 2) / (mean * (n - 1)) : 0};
+}
+
 Reproduction reproduction_at(const Graph& graph, Transmissibility& chance, double factor) {
     const double n_nodes = graph.n_nodes();
-    if (!graph.is_weighted()) {
+    const bool is_mixed = chance.differs_between_people();
+    if (is_mixed && graph.is_complete()) {
+        return on_complete_graph(graph.n_nodes(), chance, factor);
+    }
+    if (!graph.is_weighted() && !is_mixed) {
         return {chance(factor) * static_cast<double>(graph.n_arcs()) / n_nodes,
                 chance(factor) * graph.mean_excess_degree()};
     }
@@ -87,17 +104,20 @@ Reproduction reproduction_at(const Graph& graph, Transmissibility& chance, doubl
     std::vector<double> outgoing(graph.n_nodes());
     double total = 0;
     double two_steps = 0;
-    const auto chance_on = [&](const Node* arc) {
-        return arc == nullptr || graph.weight(arc) == 0 ? 0 : chance(factor * graph.weight(arc));
+    const auto chance_on = [&](Node source, const Node* arc) {
+        return arc == nullptr || graph.weight(arc) == 0
+                   ? 0
+                   : chance.of_node(source, factor * graph.weight(arc));
     };
     for (Node u = 0; u < graph.n_nodes(); ++u) {
         checkpoint_at(u);
         for (const Node& v : graph.neighbours(u)) {
-            const double there = chance_on(&v);
+            const double there = chance_on(u, &v);
             outgoing[u] += there;
             incoming[v] += there;
             total += there;
-            two_steps -= there * (graph.is_directed() ? chance_on(graph.find_arc(v, u)) : there);
+            const Node* back = graph.is_directed() ? graph.find_arc(v, u) : &v;
+            two_steps -= there * (graph.is_directed() || is_mixed ? chance_on(v, back) : there);
         }
     }
     for (Node v = 0; v < graph.n_nodes(); ++v) {
@@ -108,11 +128,13 @@ Reproduction reproduction_at(const Graph& graph, Transmissibility& chance, doubl
 
 // `offspring` picks the mean that is to equal `r0`.
 template <class Offspring>
-double solve_for_tau(double r0, const Delay& infectious_period, const Graph& graph,
+double solve_for_tau(double r0, const Model& model, const Graph& graph,
                      const Offspring& offspring) {
-    const double gamma = infectious_period.rate();
-    require(gamma > 0, "gamma must be above 0 for R0 to be defined, got ", gamma);
-    const Model unit_rate = Model::continuous({Delay::exponential(1), infectious_period});
+    const double gamma = model.recovery_hazard();
+    require(gamma > 0,
+            model.table() == nullptr ? "gamma must be above 0" : "cases must stop being infectious",
+            " for R0 to be defined", model.table() == nullptr ? ", got 0" : "");
+    const Model unit_rate = model.with_rate(1);
     Transmissibility chance(unit_rate);
     const double ceiling = offspring(reproduction_at(graph, chance, 1e100 * gamma));
     require(r0 >= 0 && r0 < ceiling, "r0 must be 0 or more and below ",
@@ -136,6 +158,11 @@ double solve_for_tau(double r0, const Delay& infectious_period, const Graph& gra
 }  // namespace
 
 std::vector<Exposure> exposure_law(const Model& model) {
+    if (const StateTable* table = model.table()) {
+        require(table->n_kinds() == 1,
+                "this formula needs a disease that is the same for everyone");
+        return PathExposure(model).law(0);
+    }
     const Stages& stages = model.stages();
     if (stages.infectious.rate() == 0) {
         return {{stages.transmission.hazard_by(never), 1}};
@@ -163,9 +190,30 @@ std::vector<Exposure> exposure_law(const Model& model) {
 Transmissibility::Transmissibility(const Model& model) : model_(model) {
     require(model.attempts() == 0,
             "maximum bound has no single transmissibility: it depends on the case's degree");
-    if (!model.has_constant_hazards()) {
+    if (const StateTable* table = model.table()) {
+        paths_ = std::make_shared<PathExposure>(model);
+        latest_.resize(table->n_kinds());
+        if (table->kinds) {
+            kind_shares_.resize(table->n_kinds());
+            for (const std::uint32_t kind : *table->kinds) {
+                kind_shares_[kind] += 1.0 / static_cast<double>(table->kinds->size());
+            }
+        }
+    } else if (!model.has_constant_hazards()) {
         law_ = exposure_law(model);
     }
+}
+
+double Transmissibility::of_kind(std::size_t kind, double factor) {
+    Known& known = latest_[kind];
+    if (known.factor != factor) {
+        known = {factor, paths_->chance(kind, std::min(factor, 1e150))};
+    }
+    return known.chance;
+}
+
+double Transmissibility::of_node(Node v, double factor) {
+    return paths_ ? of_kind(model_.table()->kind_of(v), factor) : (*this)(factor);
 }
 
 double Transmissibility::at_knot(int knot) {
@@ -180,6 +228,13 @@ double Transmissibility::at_knot(int knot) {
 }
 
 double Transmissibility::operator()(double factor) {
+    if (paths_) {
+        double mean = kind_shares_.empty() ? of_kind(0, factor) : 0;
+        for (std::size_t kind = 0; kind < kind_shares_.size(); ++kind) {
+            mean += kind_shares_[kind] * of_kind(kind, factor);
+        }
+        return mean;
+    }
     const auto& latent = model_.stages().latent;
     if (factor == 0 || model_.transmission_hazard() == 0 || (latent && latent->rate() == 0)) {
         return 0;
@@ -206,17 +261,26 @@ Reproduction reproduction(const Graph& graph, const Model& model) {
     return reproduction_at(graph, chance, 1);
 }
 
-double tau_for_r0(double r0, const Delay& infectious_period, const Graph& graph) {
-    return solve_for_tau(r0, infectious_period, graph,
+double tau_for_r0(double r0, const Model& model, const Graph& graph) {
+    return solve_for_tau(r0, model, graph,
                          [](Reproduction means) { return means.of_next_generation; });
 }
 
-double tau_for_index_r0(double r0, const Delay& infectious_period, const Graph& graph) {
+double tau_for_r0(double r0, const Delay& infectious_period, const Graph& graph) {
+    return tau_for_r0(r0, Model::continuous({Delay::exponential(1), infectious_period}), graph);
+}
+
+double tau_for_index_r0(double r0, const Model& model, const Graph& graph) {
     const double n_nodes = graph.n_nodes();
     const double share = (n_nodes - graph.n_isolated()) / n_nodes;
-    return solve_for_tau(r0, infectious_period, graph, [share](Reproduction means) {
+    return solve_for_tau(r0, model, graph, [share](Reproduction means) {
         return share > 0 ? means.of_index_case / share : 0;
     });
+}
+
+double tau_for_index_r0(double r0, const Delay& infectious_period, const Graph& graph) {
+    return tau_for_index_r0(r0, Model::continuous({Delay::exponential(1), infectious_period}),
+                            graph);
 }
 
 }  // namespace epinet

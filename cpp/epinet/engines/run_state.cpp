@@ -9,59 +9,27 @@ namespace epinet {
 RunState::RunState(const Scenario& scenario)
     : scenario_(scenario),
       stages_(scenario.model().stages()),
+      table_(scenario.model().table()),
       susceptibility_(scenario.conditions().susceptibility),
-      leaky_(0),
-      graph_(&scenario.graph()) {
+      is_generational_(scenario.model().is_generational()),
+      doses_(scenario),
+      phase_(scenario.phases().data()) {
     const Conditions& conditions = scenario.conditions();
-    if (conditions.vaccination && conditions.vaccination->leaky) {
-        is_leaky_ = true;
-        leak_ = 1 - conditions.vaccination->efficacy;
-        leaky_ = NodeSet(graph_->n_nodes());
-    }
     const Model& model = scenario.model();
-    is_thinned_ =
-        is_leaky_ || !susceptibility_.empty() || (conditions.isolation && model.attempts() == 0);
+    is_thinned_ = doses_.has_leaks() || !susceptibility_.empty() ||
+                  (conditions.isolation && model.attempts() == 0);
     is_uniform_ = model.has_constant_hazards() && !model.has_latency() && !conditions.isolation &&
                   conditions.infectiousness.empty();
 }
 
 void RunState::restart(std::uint64_t run, NodeSet& taken, Buffer<Node>& cases) {
     key_ = scenario_.run_key(run);
-    graph_ = &scenario_.graph();
-    factor_ = 1;
+    phase_ = scenario_.phases().data();
     since_ = 0;
     change_times_.clear();
-    for (const Node v : immunised_) {
-        taken.erase(v);
-    }
+    doses_.withdraw(taken);
     scenario_.restart(run, taken, cases);
-    vaccinate(taken);
-}
-
-void RunState::vaccinate(NodeSet& taken) {
-    const auto& vaccination = scenario_.conditions().vaccination;
-    const auto& vaccinator = scenario_.vaccinator();
-    if (!vaccination || !vaccinator) {
-        return;
-    }
-    for (const Node v : is_leaky_ ? vaccinated() : std::span<const Node>()) {
-        leaky_.erase(v);
-    }
-    vaccinator->choose(draw(key_, counter::doses), ranking_, vaccinated_);
-    immunised_.clear();
-    const Key protection = draw(key_, counter::protection);
-    for (const Node v : vaccinated_) {
-        if (is_leaky_) {
-            leaky_.insert(v);
-        } else if (to_uniform(draw(protection, v)) < vaccination->efficacy && taken.insert(v)) {
-            immunised_.push_back(v);
-        }
-    }
-}
-
-// A step that has begun is completed as it began.
-double RunState::in_whole_steps(double time) const {
-    return scenario_.model().is_discrete() ? std::ceil(time) : time;
+    doses_.give(key_, taken);
 }
 
 Trigger RunState::next_trigger() const {
@@ -74,26 +42,21 @@ Trigger RunState::next_trigger() const {
         return {.cases = *next.cases};
     }
     const double time = next.time.value_or(last_change() + next.after.value_or(0));
-    return {.time = in_whole_steps(std::max(time + 0.0, last_change()))};
+    return {.time = scenario_.in_whole_steps(std::max(time + 0.0, last_change()))};
 }
 
 bool RunState::apply_next_change(double now) {
-    const Change& change = scenario_.conditions().changes[change_times_.size()];
-    const Graph* graph = change.graph ? &*change.graph : graph_;
-    const double factor = change.factor.value_or(factor_);
-    const bool differs = factor != factor_ || !graph->shares_storage_with(*graph_);
     change_times_.push_back(now);
+    const bool differs = scenario_.is_new_phase(change_times_.size());
     if (differs) {
-        graph_ = graph;
-        factor_ = factor;
+        phase_ = &scenario_.phases()[change_times_.size()];
         since_ = now;
-        phase_ = change_times_.size();
     }
     return differs;
 }
 
 double RunState::typical_factor() const {
-    return factor_ * graph_->mean_weight() * scenario_.mean_node_factor();
+    return phase_->factor() * graph().mean_weight() * scenario_.mean_node_factor();
 }
 
 double RunState::onset_of(Key case_key, double infected) const {
@@ -107,34 +70,75 @@ double RunState::age_after(const Course& course, double time) const {
     return time - course.onset + rounding / 2;
 }
 
-Course RunState::course_of(Node v, Key case_key, double infected) const {
+double RunState::isolation_delay(Node v, Key case_key) const {
+    const auto& isolation = scenario_.conditions().isolation;
+    if (!isolation || to_uniform(draw(case_key, counter::isolation)) >=
+                          (isolation->shares ? (*isolation->shares)[v] : isolation->share)) {
+        return never;
+    }
+    const Delay& delay = isolation->delays ? (*isolation->delays)[v] : isolation->delay;
+    return scenario_.in_whole_steps(delay.sample(draw(case_key, counter::isolation_delay)));
+}
+
+Spell RunState::isolation_of(const Case& one, const CaseDetails& details) const {
+    return {one.onset + isolation_delay(one.node, details.key),
+            table_ == nullptr ? one.recovered : one.infected + last_infectious(details.path)};
+}
+
+std::unique_ptr<PathSampler> RunState::make_path_sampler() const {
+    const Conditions& conditions = scenario_.conditions();
+    return table_ == nullptr
+               ? nullptr
+               : std::make_unique<PathSampler>(*table_, conditions.t_max, conditions.isa);
+}
+
+Case RunState::case_of(const Course& course, Key case_key, double infected, Node infector) const {
+    if (table_ != nullptr) {
+        return Case::along(course.path, infected, course.node, infector);
+    }
+    const double immunity =
+        stages_.immune ? stages_.immune->sample(draw(case_key, counter::immunity)) : never;
+    return {infected,     course.node,      infector,
+            course.onset, course.recovered, course.recovered + immunity};
+}
+
+[[gnu::flatten]] Course RunState::course_of(Node v, Key case_key, double infected,
+                                            Path path) const {
     const Conditions& conditions = scenario_.conditions();
     Course course{};
     course.key = case_key;
-    course.onset = onset_of(case_key, infected);
-    course.period = stages_.infectious.sample(draw(case_key, counter::period));
+    course.node = v;
+    if (table_ == nullptr) {
+        course.onset = onset_of(case_key, infected);
+        course.period = stages_.infectious.sample(draw(case_key, counter::period));
+        course.recovered = course.onset + course.period;
+    } else {
+        course.path = path;
+        course.onset = infected;
+        course.period = last_infectious(course.path);
+        course.recovered = infected + end_of_illness(course.path);
+    }
     course.earliest = just_after(std::max(infected, since_));
     course.last_age = course.period;
-    if (const auto& isolation = conditions.isolation;
-        isolation && to_uniform(draw(case_key, counter::isolation)) < isolation->share) {
-        const double delay = isolation->delay.sample(draw(case_key, counter::isolation_delay));
-        course.last_age = std::min(course.period, in_whole_steps(delay));
+    if (conditions.isolation) {
+        const double latency = table_ == nullptr ? 0 : first_infectious(course.path);
+        course.last_age = std::min(course.period, latency + isolation_delay(v, case_key));
     }
     if (course.onset < since_) {
         // Its old draws are known to have given no contact so far, so they are spent.
-        course.key = draw(case_key, counter::changes + phase_);
+        const auto number = static_cast<std::uint64_t>(phase_ - scenario_.phases().data());
+        course.key = draw(case_key, counter::changes + number);
         course.first_age = age_after(course, since_);
     }
 
     course.strength =
-        factor_ * (conditions.infectiousness.empty() ? 1 : conditions.infectiousness[v]);
-    const double bound = course.strength * graph_->max_weight() * scenario_.max_susceptibility();
+        phase_->factor() * (conditions.infectiousness.empty() ? 1 : conditions.infectiousness[v]);
+    const double bound = course.strength * graph().max_weight() * scenario_.max_susceptibility();
     if (bound > 0 && course.onset < never) {
-        const Delay& wait = stages_.transmission;
-        course.hazard = wait.hazard_between(course.first_age, course.period);
+        course.hazard = hazard_between(course, course.first_age, course.period);
         course.exposure = bound * course.hazard;
         if (course.last_age < course.period) {
-            course.hazard = wait.hazard_between(course.first_age, course.last_age);
+            course.hazard = hazard_between(course, course.first_age, course.last_age);
         }
     }
     return course;

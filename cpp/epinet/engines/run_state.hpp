@@ -5,29 +5,19 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
+#include "epinet/engines/case.hpp"
+#include "epinet/engines/costs.hpp"
+#include "epinet/engines/doses.hpp"
 #include "epinet/engines/scenario.hpp"
 
 namespace epinet {
 
-// One infection. What has not happened by the end of the run is `never`.
-struct Case {
-    double infected;
-    Node node;
-    Node infector;  // no_node for an index case
-    double onset;   // of being infectious
-    double recovered;
-    double susceptible;  // again
-
-    [[nodiscard]] Case up_to(double stop) const {
-        const auto seen = [stop](double time) { return time <= stop ? time : never; };
-        return {infected, node, infector, seen(onset), seen(recovered), seen(susceptible)};
-    }
-};
-
-// What is left of a case's infectious period. An age is a time since its onset.
+// What is left of a case's infectious period. An age is a time since its onset. With a table of
+// states, the onset is the infection, and the period lasts until the case is last infectious.
 struct Course {
     Key key;  // of its contacts
     double onset;
@@ -40,6 +30,9 @@ struct Course {
     // At least the hazard on any one edge. It takes no notice of isolation or leaky vaccines, which
     // thin out the contacts drawn from it, and so leave the others as they were.
     double exposure;
+    double recovered;
+    Node node;
+    Path path;  // empty for the built-in models
 };
 
 // The next change acts at `time`, or when there are this many cases.
@@ -49,7 +42,7 @@ struct Trigger {
 };
 
 constexpr double just_after(double time) {
-    return std::bit_cast<double>(std::bit_cast<std::uint64_t>(time) + 1);
+    return std::bit_cast<double>(std::bit_cast<std::uint64_t>(time) + (time < never ? 1 : 0));
 }
 
 class RunState {
@@ -61,11 +54,12 @@ public:
 
     [[nodiscard]] const Scenario& scenario() const { return scenario_; }
     [[nodiscard]] Key key() const { return key_; }
-    [[nodiscard]] const Graph& graph() const { return *graph_; }
-    [[nodiscard]] std::span<const Node> vaccinated() const { return vaccinated_; }
-    [[nodiscard]] std::span<const Node> immunised() const { return immunised_; }
+    [[nodiscard]] const Phase& phase() const { return *phase_; }
+    [[nodiscard]] const Graph& graph() const { return phase_->graph(); }
+    [[nodiscard]] const Doses& doses() const { return doses_; }
+    // At the start.
     [[nodiscard]] Node n_immune() const {
-        return static_cast<Node>(scenario_.conditions().immune.size() + immunised_.size());
+        return static_cast<Node>(scenario_.conditions().immune.size() + doses_.immunised().size());
     }
 
     [[nodiscard]] Trigger next_trigger() const;
@@ -78,59 +72,81 @@ public:
 
     // Whether all cases and all edges have the model's own constant hazards, from infection on.
     [[nodiscard]] bool is_plain() const {
-        return is_uniform_ && !thins() && since_ == 0 && factor_ == 1;
+        return is_uniform_ && !thins() && since_ == 0 && phase_->factor() == 1;
     }
     // Whether some contacts drawn from a course's exposure do not take place.
-    [[nodiscard]] bool thins() const { return is_thinned_ || is_weighted(); }
+    [[nodiscard]] bool thins() const {
+        return is_thinned_ || is_weighted() || !phase_->is_uniform();
+    }
     // For choosing the scale of time.
     [[nodiscard]] double typical_factor() const;
 
     [[nodiscard]] double onset_of(Key case_key, double infected) const;
     // Between changes, `infected` must only shift the course in time: see first_passage.hpp.
-    [[nodiscard]] Course course_of(Node v, Key case_key, double infected) const;
+    // With a table of states it takes the case's path, which must outlive it.
+    [[nodiscard]] Course course_of(Node v, Key case_key, double infected, Path path) const;
+    // Null for the built-in models.
+    [[nodiscard]] std::unique_ptr<PathSampler> make_path_sampler() const;
+    [[nodiscard]] Case case_of(const Course& course, Key case_key, double infected,
+                               Node infector) const;
+    // By the `Isolation`, until the case is last infectious. Empty if it is not isolated.
+    [[nodiscard]] Spell isolation_of(const Case& one, const CaseDetails& details) const;
+
     // The age of the case once everything at `time` has happened.
     [[nodiscard]] double age_after(const Course& course, double time) const;
 
     [[nodiscard]] double factor_on(const Course& course, const Node* arc, Node target) const {
-        const double leak = is_leaky_ && leaky_.contains(target) ? leak_ : 1;
-        return course.strength * graph_->weight(arc) * leak *
-               (susceptibility_.empty() ? 1 : susceptibility_[target]);
+        const double factor = course.strength * graph().weight(arc) * doses_.leak(target) *
+                              (susceptibility_.empty() ? 1 : susceptibility_[target]);
+        return phase_->is_uniform() ? factor : factor * phase_->share_on(arc, course.node, target);
     }
 
+    // The model's own hazard between two ages.
+    [[nodiscard]] double hazard_between(const Course& course, double from, double to) const {
+        return table_ == nullptr
+                   ? stages_.transmission.hazard_between(from, to)
+                   : stages_.transmission.hazard_by(infectiousness_between(course.path, from, to));
+    }
+    // Whether a contact that was drawn from the course's exposure, at this hazard, takes place.
+    [[nodiscard]] bool gets_to(const Course& course, double hazard) const {
+        return !thins() || hazard < course.hazard;
+    }
     // When the model's own hazard has grown by `hazard` since the age `from`.
     [[nodiscard]] double contact_time(const Course& course, double from, double hazard) const {
+        const Delay& wait = stages_.transmission;
+        const double reached =
+            table_ == nullptr ? wait.time_after(from, hazard)
+                              : time_of_infectiousness(course.path, from, wait.time_at(hazard));
         // Rounding must not carry a contact outside the course.
-        const double age = std::min(stages_.transmission.time_after(from, hazard), course.last_age);
+        const double age = std::min(reached, course.last_age);
         return std::max(course.onset + std::min(age, longest_wait), course.earliest);
+    }
+    [[nodiscard]] double first_contact_time(const Course& course, double hazard) const {
+        return is_generational_ ? course.onset + 1 : contact_time(course, course.first_age, hazard);
     }
 
 private:
     [[nodiscard]] bool is_weighted() const {
-        return graph_->is_weighted() && scenario_.model().attempts() == 0;
+        return graph().is_weighted() && scenario_.model().attempts() == 0;
     }
-    [[nodiscard]] double in_whole_steps(double time) const;
-    void vaccinate(NodeSet& taken);
+    // From turning infectious; `never` if the case is not isolated.
+    [[nodiscard]] double isolation_delay(Node v, Key case_key) const;
 
     const Scenario& scenario_;
     const Stages& stages_;
+    const StateTable* table_;
     std::span<const double> susceptibility_;
-    bool is_leaky_ = false;
-    double leak_ = 1;
+    bool is_generational_;
     bool is_thinned_ = false;
     bool is_uniform_ = false;
 
     Key key_ = 0;
-    Buffer<RankedNode> ranking_;
-    Buffer<Node> vaccinated_;
-    Buffer<Node> immunised_;
-    NodeSet leaky_;
+    Doses doses_;
 
-    const Graph* graph_;
-    double factor_ = 1;
     std::vector<double> change_times_;
-    // The time and the number of the last change that made a difference.
+    // That of the last change that made a difference, and when it began.
+    const Phase* phase_;
     double since_ = 0;
-    std::size_t phase_ = 0;
 };
 
 }  // namespace epinet

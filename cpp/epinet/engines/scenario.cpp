@@ -6,6 +6,7 @@
 
 #include "epinet/engines/counters.hpp"
 #include "epinet/runtime/require.hpp"
+#include "epinet/runtime/spec_text.hpp"
 #include "epinet/runtime/watch.hpp"
 
 namespace epinet {
@@ -32,6 +33,31 @@ void require_an_end(const Model& model, double t_max) {
             " mean infectious periods, got ", t_max);
 }
 
+void require_fit(const Model& model, const Conditions& conditions, Node n_nodes) {
+    if (const StateTable* table = model.table()) {
+        require(!table->kinds || table->kinds->size() == n_nodes,
+                "the disease differs between the people of another network");
+        require(!table->is_endless || !conditions.is_untimed,
+                "a case of this disease can go round a loop for ever, so it has no generations");
+        require(!table->is_endless || conditions.t_max < never,
+                "a case of this disease can go round a loop for ever, so set t_max");
+    }
+    bool fits = true;
+    if (const auto& one = conditions.isolation) {
+        fits = (!one->shares || one->shares->fits(n_nodes)) &&
+               (!one->delays || one->delays->fits(n_nodes));
+    }
+    for (const Testing& one : conditions.testing) {
+        fits &= one.share.fits(n_nodes) && one.sensitivity.fits(n_nodes) &&
+                one.delay.fits(n_nodes) && one.isolation.fits(n_nodes);
+    }
+    if (const auto& one = conditions.tracing) {
+        fits &=
+            one->share.fits(n_nodes) && one->delay.fits(n_nodes) && one->quarantine.fits(n_nodes);
+    }
+    require(fits, "an intervention differs between the people of another network");
+}
+
 }  // namespace
 
 Scenario::Scenario(Graph graph, Model model, Conditions conditions)
@@ -54,9 +80,15 @@ Scenario::Scenario(Graph graph, Model model, Conditions conditions)
     if (model_.is_recurrent()) {
         require_an_end(model_, conditions_.t_max);
     }
+    require_fit(model_, conditions_, graph_.n_nodes());
     prepare_node_factors();
-    prepare_interventions();
-    require_affordable(graph_, 1);
+    prepare_vaccinations();
+    if (conditions_.isolation) {
+        conditions_.isolation->check();
+    }
+    prepare_changes();
+    check_testing();
+    check_tracing();
     if (conditions_.index_cases.empty()) {
         prepare_random_start();
     }
@@ -83,31 +115,102 @@ void Scenario::prepare_node_factors() {
     }
 }
 
-void Scenario::prepare_interventions() {
-    if (auto& vaccination = conditions_.vaccination) {
-        vaccination->check();
-        sort_and_check(vaccination->nodes, graph_.n_nodes(), "vaccinated node");
-        if (vaccination->leaky) {
+bool Scenario::has_later_doses() const {
+    return std::ranges::any_of(
+        vaccinators_, [](const Vaccinator& one) { return !one.plan().is_before_outbreak(); });
+}
+
+std::size_t Scenario::n_states() const {
+    const bool has_immune =
+        model_.table() == nullptr || !conditions_.immune.empty() ||
+        std::ranges::any_of(vaccinators_, [](const Vaccinator& one) { return !one.plan().leaky; });
+    return model_.state_names().size() - (has_immune ? 0 : 1);
+}
+
+void Scenario::prepare_vaccinations() {
+    std::vector<Vaccination> all = conditions_.vaccinations;
+    if (conditions_.vaccination) {
+        all.insert(all.begin(), *conditions_.vaccination);
+    }
+    std::ranges::stable_sort(all, {}, &Vaccination::start);
+    for (Vaccination& vaccination : all) {
+        vaccination.check();
+        sort_and_check(vaccination.nodes, graph_.n_nodes(), "vaccinated node");
+        sort_and_check(vaccination.among, graph_.n_nodes(), "vaccinated node");
+        if (vaccination.leaky) {
             require_a_hazard(model_, "a leaky vaccine");
         }
-        vaccinator_.emplace(graph_, *vaccination);
+        Vaccinator next(graph_, std::move(vaccination), vaccinators_);
+        vaccinators_.push_back(std::move(next));
     }
-    if (conditions_.isolation) {
-        conditions_.isolation->check();
-    }
+}
 
+void Scenario::prepare_changes() {
     check_schedule(conditions_.changes);
-    const Graph* graph = &graph_;
-    double factor = 1;
-    for (const Change& change : conditions_.changes) {
-        graph = change.graph ? &*change.graph : graph;
-        factor = change.factor.value_or(factor);
-        require(graph->n_nodes() == graph_.n_nodes(), "the graph of a change must have the same ",
-                graph_.n_nodes(), " nodes as the first, got ", graph->n_nodes());
-        if (factor != 1) {
+    phases_ = phases_of(graph_, conditions_.changes);
+    for (std::size_t i = 0; i < phases_.size(); ++i) {
+        const Phase& phase = phases_[i];
+        is_new_phase_.push_back(i == 0 || !phase.acts_like(phases_[i - 1]));
+        if (phase.factor() != 1 || !phase.is_uniform()) {
             require_a_hazard(model_, "a change's factor");
         }
-        require_affordable(*graph, factor);
+        require_affordable(phase.graph(), phase.factor());
+    }
+}
+
+void Scenario::check_testing() const {
+    constexpr double max_rounds = 1e4;  // in one infectious period
+    require(conditions_.testing.size() <= 1000, "there can be at most 1000 kinds of testing");
+    const std::vector<std::string>& all = model_.state_names();
+    const std::span<const std::string> states(all.begin() + first_state,
+                                              all.end() - (model_.table() == nullptr ? 0 : 1));
+    const auto require_state = [&](const std::string& name, const char* role) {
+        require(std::ranges::find(states, name) != states.end(), "testing ", role, " '", name,
+                "', but the states of a case are ", in_words(states, "and"));
+    };
+    for (const Testing& testing : conditions_.testing) {
+        testing.check();
+        require_layers(testing.layers, phases_, "testing");
+        for (const std::string& name : testing.on) {
+            require(name != "traced" || conditions_.tracing, "testing the traced needs tracing");
+            if (name != "traced") {
+                require_state(name, "is on the state");
+            }
+        }
+        for (const std::string& name : testing.detects) {
+            require_state(name, "detects the state");
+        }
+        const bool repeats = testing.every > 0 || std::ranges::count(testing.on, "traced") > 0;
+        require(
+            !repeats || model_.cases_recover() || std::min(conditions_.t_max, testing.end) < never,
+            "cases that never recover could test positive again and again, so set t_max");
+        if (testing.every == 0) {
+            continue;
+        }
+        const double period = std::min(1 / model_.recovery_hazard(), conditions_.t_max);
+        require(!(period > max_rounds * testing.every) || period == never, "screening every ",
+                testing.every, " would test a case over ", max_rounds,
+                " times; give every in the model's unit of time");
+        require(in_whole_steps(testing.every) == testing.every &&
+                    in_whole_steps(testing.start.value_or(0)) == testing.start.value_or(0),
+                "in discrete time, every and start must be whole steps");
+    }
+}
+
+void Scenario::check_tracing() const {
+    constexpr double max_pairs = 2e9;
+    if (const auto& tracing = conditions_.tracing) {
+        tracing->check();
+        require(!conditions_.testing.empty(),
+                "tracing starts from those who test positive, so it needs testing too");
+        require_layers(tracing->layers, phases_, "tracing");
+        require_layers(tracing->along, phases_, "tracing");
+        for (const Phase& phase : phases_) {
+            const double n = phase.graph().is_complete() ? phase.graph().n_nodes() : 0;
+            require(n * std::min(n, static_cast<double>(conditions_.max_cases)) <= max_pairs,
+                    "on a complete graph everyone is a contact of every case, and there are too ",
+                    "many to trace; use a network of contacts, or fewer nodes");
+        }
     }
 }
 

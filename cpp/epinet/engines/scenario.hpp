@@ -2,6 +2,7 @@
 // the interventions.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <optional>
@@ -9,6 +10,7 @@
 
 #include "epinet/engines/interventions.hpp"
 #include "epinet/engines/model.hpp"
+#include "epinet/engines/phases.hpp"
 #include "epinet/engines/vaccinator.hpp"
 #include "epinet/graph/graph.hpp"
 #include "epinet/graph/node_set.hpp"
@@ -37,8 +39,11 @@ struct Conditions {
     std::optional<Vaccination> vaccination{};
     std::optional<Isolation> isolation{};
     std::vector<Change> changes{};
-    Isa isa = active_isa();   // changes the speed, never the result
-    bool is_untimed = false;  // promises that only generations will be asked for
+    Isa isa = active_isa();                   // changes the speed, never the result
+    bool is_untimed = false;                  // promises that only generations will be asked for
+    std::vector<Vaccination> vaccinations{};  // besides `vaccination`
+    std::vector<Testing> testing{};
+    std::optional<Tracing> tracing{};
 
     // Calls visit(name, field) for each field that the bindings may set.
     void visit_fields(const auto& visit) {
@@ -51,7 +56,9 @@ struct Conditions {
         visit("max_cases", max_cases);
         visit("susceptibility", susceptibility);
         visit("infectiousness", infectiousness);
-        visit("vaccination", vaccination);
+        visit("vaccinations", vaccinations);
+        visit("testing", testing);
+        visit("tracing", tracing);
         visit("isolation", isolation);
         visit("changes", changes);
         visit("is_untimed", is_untimed);
@@ -65,10 +72,33 @@ public:
     [[nodiscard]] const Graph& graph() const { return graph_; }
     [[nodiscard]] const Model& model() const { return model_; }
     [[nodiscard]] const Conditions& conditions() const { return conditions_; }
-    [[nodiscard]] const std::optional<Vaccinator>& vaccinator() const { return vaccinator_; }
+    // By their start. Each goes first to those whom the ones before it miss.
+    [[nodiscard]] std::span<const Vaccinator> vaccinators() const { return vaccinators_; }
+    // Before the first change, and after each.
+    [[nodiscard]] std::span<const Phase> phases() const { return phases_; }
+    // Whether the change that begins this phase makes any difference.
+    [[nodiscard]] bool is_new_phase(std::size_t number) const { return is_new_phase_[number]; }
     [[nodiscard]] double max_susceptibility() const { return max_susceptibility_; }
     // The mean susceptibility times the mean infectiousness.
     [[nodiscard]] double mean_node_factor() const { return mean_node_factor_; }
+
+    [[nodiscard]] bool has_later_doses() const;
+    [[nodiscard]] bool has_costs() const {
+        return !vaccinators_.empty() || conditions_.isolation || !conditions_.testing.empty();
+    }
+    // Whether the time of an infection can change what follows from it, other than by a change.
+    [[nodiscard]] bool needs_time_order() const {
+        return model_.is_recurrent() || !conditions_.testing.empty() || has_later_doses();
+    }
+    [[nodiscard]] bool needs_a_clock() const {
+        return needs_time_order() || !conditions_.changes.empty();
+    }
+    // Of the model's states. A disease's last is left out if nobody can be in it.
+    [[nodiscard]] std::size_t n_states() const;
+    // A step that has begun is completed as it began.
+    [[nodiscard]] double in_whole_steps(double time) const {
+        return model_.is_discrete() ? std::ceil(time) : time;
+    }
 
     [[nodiscard]] Key run_key(std::uint64_t run) const { return draw(key_, run); }
     [[nodiscard]] NodeSet immune_set() const { return immune_.copy(); }
@@ -80,7 +110,10 @@ private:
     [[nodiscard]] bool has_contacts_if_needed(Node v) const;
     void prepare_random_start();
     void prepare_node_factors();
-    void prepare_interventions();
+    void prepare_vaccinations();
+    void prepare_changes();
+    void check_testing() const;
+    void check_tracing() const;
     void require_affordable(const Graph& graph, double factor) const;
 
     Graph graph_;
@@ -90,7 +123,9 @@ private:
     NodeSet immune_;
     // The possible index cases, when they are too rare to find by trying nodes at random.
     std::vector<Node> candidates_;
-    std::optional<Vaccinator> vaccinator_;
+    std::vector<Vaccinator> vaccinators_;
+    std::vector<Phase> phases_;
+    std::vector<bool> is_new_phase_;
     double max_susceptibility_ = 1;
     double mean_node_factor_ = 1;
 };

@@ -1,20 +1,36 @@
 #include "epinet/engines/vaccinator.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <tuple>
+#include <utility>
 
 #include "epinet/runtime/require.hpp"
+#include "epinet/runtime/sort.hpp"
 #include "epinet/runtime/watch.hpp"
 
 namespace epinet {
 
-Vaccinator::Vaccinator(const Graph& graph, const Vaccination& vaccination)
+Vaccinator::Vaccinator(const Graph& graph, Vaccination vaccination,
+                       std::span<const Vaccinator> earlier)
     : graph_(graph),
-      strategy_(graph.is_complete() ? Strategy::random : vaccination.strategy),
-      listed_(vaccination.nodes),
-      n_doses_(static_cast<std::size_t>(std::round(vaccination.coverage * graph.n_nodes()))) {
-    require(n_doses_ > 0 || vaccination.coverage == 0, "a coverage of ", vaccination.coverage,
-            " rounds to nobody among ", graph.n_nodes(), " nodes");
+      plan_(std::move(vaccination)),
+      strategy_(graph.is_complete() ? Strategy::random : plan_.strategy),
+      n_doses_(plan_.nodes.size()) {
+    if (plan_.nodes.empty()) {
+        const std::size_t n_people = plan_.among.empty() ? graph.n_nodes() : plan_.among.size();
+        n_doses_ =
+            static_cast<std::size_t>(std::round(plan_.coverage * static_cast<double>(n_people)));
+        require(n_doses_ > 0 || plan_.coverage == 0, "a coverage of ", plan_.coverage,
+                " rounds to nobody among ", n_people, " nodes");
+    }
+    const auto n_like = std::ranges::count_if(earlier, [&](const Vaccinator& other) {
+        return other.plan_.start == plan_.start && other.n_doses_ > 0;
+    });
+    if (plan_.start > 0 || n_like > 0) {
+        salt_ = draw(std::bit_cast<std::uint64_t>(plan_.start), n_like) | std::uint64_t{1} << 63;
+    }
     if (strategy_ == Strategy::acquaintance) {
         namings_.resize(graph.n_nodes());
         for (Node u = 0; u < graph.n_nodes(); ++u) {
@@ -38,23 +54,30 @@ double Vaccinator::rank(Node v, double uniform) const {
     }
 }
 
-void Vaccinator::choose(Key key, Buffer<RankedNode>& ranking, Buffer<Node>& chosen) const {
-    chosen.resize(listed_.size());
-    std::ranges::copy(listed_, chosen.begin());
+void Vaccinator::choose(Key key, const NodeSet* has_dose, Buffer<RankedNode>& ranking,
+                        Buffer<Node>& chosen) const {
+    chosen.clear();
     if (n_doses_ == 0) {
         return;
     }
-    ranking.resize(graph_.n_nodes());
-    for (Node v = 0; v < graph_.n_nodes(); ++v) {
-        checkpoint_at(v);
-        ranking[v] = {rank(v, to_uniform(draw(key, v))), v};
+    const std::vector<Node>& eligible = plan_.nodes.empty() ? plan_.among : plan_.nodes;
+    ranking.resize(eligible.empty() ? graph_.n_nodes() : eligible.size());
+    for (Node i = 0; i < ranking.size(); ++i) {
+        checkpoint_at(i);
+        const Node v = eligible.empty() ? i : eligible[i];
+        ranking[i] = {rank(v, to_uniform(draw(key, v))), v,
+                      has_dose != nullptr && has_dose->contains(v)};
     }
-    std::nth_element(ranking.begin(), ranking.begin() + n_doses_, ranking.end(),
-                     [](const RankedNode& a, const RankedNode& b) {
-                         return a.rank < b.rank || (a.rank == b.rank && a.node < b.node);
-                     });
-    for (const RankedNode& first : std::span(ranking).first(n_doses_)) {
-        chosen.push_back(first.node);
+    const auto comes_first = [](const RankedNode& a, const RankedNode& b) {
+        return std::tie(a.has_dose, a.rank, a.node) < std::tie(b.has_dose, b.rank, b.node);
+    };
+    std::nth_element(ranking.begin(), ranking.begin() + n_doses_, ranking.end(), comes_first);
+    const std::span<RankedNode> first = std::span(ranking).first(n_doses_);
+    if (plan_.per_day < never) {
+        interruptible_sort(first, comes_first);
+    }
+    for (const RankedNode& one : first) {
+        chosen.push_back(one.node);
     }
 }
 

@@ -93,6 +93,9 @@ public:
     // Null if it has none. Layers take another 8 bytes per edge.
     [[nodiscard]] const Layers* layers() const { return layers_.get(); }
     [[nodiscard]] Graph with_layers(Layers layers) const;
+    [[nodiscard]] bool meets_in(const Node* arc, LayerSet set) const {
+        return set == all_layers || layers_->has_any(arc_number(arc), set);
+    }
 
     // The mean number of further neighbours at the end of a random edge.
     [[nodiscard]] double mean_excess_degree() const { return mean_excess_degree_; }

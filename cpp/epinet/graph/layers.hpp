@@ -27,6 +27,15 @@ struct Layers {
     [[nodiscard]] std::span<const double> mix(std::uint64_t arc_number) const {
         return {&mixes[mix_of_arc[arc_number] * names.size()], names.size()};
     }
+    [[nodiscard]] bool has_any(std::uint64_t arc_number, LayerSet set) const {
+        for (const double weight : mix(arc_number)) {
+            if (weight > 0 && set % 2 == 1) {
+                return true;
+            }
+            set /= 2;
+        }
+        return false;
+    }
 };
 
 inline bool is_in_several(std::span<const double> mix) {

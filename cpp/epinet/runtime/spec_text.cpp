@@ -1,5 +1,7 @@
 #include "epinet/runtime/spec_text.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cctype>
 #include <charconv>
 #include <cmath>
@@ -50,11 +52,39 @@ std::vector<std::string_view> split_arguments(std::string_view text) {
     return parts;
 }
 
-double parse_real(std::string_view name, std::string_view text) {
+std::optional<double> as_real(std::string_view text) {
     double value = 0;
-    require(parse_whole_text(text, value) && std::isfinite(value), name,
-            " must be a finite number, got '", text, "'");
-    return value;
+    return parse_whole_text(text, value) && std::isfinite(value) ? std::optional(value)
+                                                                 : std::nullopt;
+}
+
+std::string shortest_text(double number) {
+    if (std::abs(number) < 0x1p63 && number == std::floor(number)) {
+        return std::to_string(static_cast<std::int64_t>(number));
+    }
+    std::array<char, 32> digits{};
+    return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr};
+}
+
+std::string in_words(std::span<const std::string> names, std::string_view last_joint) {
+    constexpr std::size_t most = 12;
+    std::string text;
+    for (std::size_t i = 0; i < std::min(names.size(), most); ++i) {
+        const std::string joint = i + 1 == names.size() ? concat(" ", last_joint, " ") : ", ";
+        text += concat(i == 0 ? "" : joint, names[i].empty() ? "missing" : names[i]);
+    }
+    if (names.size() > most) {
+        text += concat(" ", last_joint, " ", names.size() - most, " more");
+    }
+    return names.empty() ? "none" : text;
+}
+
+double parse_real(std::string_view name, std::string_view text) {
+    const std::optional<double> value = as_real(text);
+    if (!value) {
+        reject(name, " must be a finite number, got '", text, "'");
+    }
+    return *value;
 }
 
 std::uint64_t parse_count(std::string_view name, std::string_view text) {

@@ -3,6 +3,8 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,6 +20,14 @@ std::vector<std::string_view> split_arguments(std::string_view text);
 // Both accept 1e6 and 1_000_000. `name` is for the error message.
 double parse_real(std::string_view name, std::string_view text);
 std::uint64_t parse_count(std::string_view name, std::string_view text);
+
+// Nothing unless the text is a finite number.
+std::optional<double> as_real(std::string_view text);
+// The shortest text that reads as this number, without an exponent if it is a whole one.
+std::string shortest_text(double number);
+
+// The first few, as in "a, b or c".
+std::string in_words(std::span<const std::string> names, std::string_view last_joint);
 
 // Numbers and START:STOP:STEP ranges, with commas between.
 std::vector<double> parse_numbers(std::string_view name, std::string_view text);
