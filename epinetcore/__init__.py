@@ -6,18 +6,31 @@ from epinetcore._base import _core  # first, to explain a missing build
 from epinetcore import fitting, graphs, theory
 from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.fitting import estimate_rt, fit_generations, fit_growth, forecast, nowcast
-from epinetcore.graph import Graph, Origin
-from epinetcore.interventions import Change, Isolation, Vaccination
+from epinetcore.graph import By, Graph, Origin
+from epinetcore.interventions import Change, Isolation, Testing, Tracing, Vaccination
 from epinetcore.io import (
     CaseDataWarning,
     FileFormatError,
     load,
     read_cases,
+    read_disease,
     read_graph,
     read_reports,
     write_graph,
 )
-from epinetcore.models import SEIR, SI, SIR, SIRS, SIS, DiscreteSIR, MaxBound, Model, ReedFrost
+from epinetcore.models import (
+    SEIR,
+    SI,
+    SIR,
+    SIRS,
+    SIS,
+    DiscreteSIR,
+    Disease,
+    MaxBound,
+    Model,
+    ReedFrost,
+    State,
+)
 from epinetcore.provenance import Provenance
 from epinetcore.results import Ensemble, Outbreak
 from epinetcore.simulation import ensemble, final_sizes, simulate
@@ -53,10 +66,12 @@ __all__ = [
     "SIRS",
     "SIS",
     "Analysis",
+    "By",
     "CaseDataWarning",
     "CasesAverted",
     "Change",
     "DiscreteSIR",
+    "Disease",
     "DistanceDistribution",
     "Ensemble",
     "FileFormatError",
@@ -73,8 +88,11 @@ __all__ = [
     "ReedFrost",
     "ReproductionProfile",
     "RiseStudy",
+    "State",
     "Sweep",
+    "Testing",
     "ThresholdStudy",
+    "Tracing",
     "TransmissionTree",
     "Vaccination",
     "analyze",
@@ -95,6 +113,7 @@ __all__ = [
     "mean_incidence",
     "nowcast",
     "read_cases",
+    "read_disease",
     "read_graph",
     "read_reports",
     "reproduction_profile",

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +41,15 @@ class History(Stored):
     vaccinated: NDArray[np.int32]
     immune: NDArray[np.int32]
     change_times: Floats
+    # Tables, by column.
+    stays: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """The case, state, start and end of each, for a `Disease`."""
+    immunised: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """The node and time of each whom a dose made immune during the run."""
+    confinements: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """The node, start, end and traced_from of each."""
+    costs: dict[str, NDArray[Any]] = field(default_factory=dict)
+    _later_fields: ClassVar = dict.fromkeys(["stays", "immunised", "confinements", "costs"], 2)
 
     @property
     def infectious_from(self) -> Floats:

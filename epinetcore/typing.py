@@ -12,10 +12,14 @@ from epinetcore._base.types import (
 )
 from epinetcore.graph import GraphLike
 from epinetcore.graph._attributes import AttributesLike, ValuesLike
+from epinetcore.graph._groups import AmongLike
 from epinetcore.interventions import InterventionsLike
+from epinetcore.models._state import BranchesLike
 
 __all__ = [
+    "AmongLike",
     "AttributesLike",
+    "BranchesLike",
     "CountsLike",
     "DistributionLike",
     "ExecutorLike",

@@ -38,10 +38,10 @@ def growth_report(
     heading, *rows = profile._table()
     tables = {"R by generation, with standard errors": pd.DataFrame(rows, columns=heading)}
     method = [
-        f"{profile.runs:,} outbreaks of {profile.model} were simulated, each from a random person "
-        "who has a contact. R is the mean size of the next generation over the mean size of this "
-        "one, counting the outbreaks that died out too. The same was done on the configuration "
-        "twin."
+        f"{profile.runs:,} outbreaks of {profile.model._brief} were simulated, each from a random "
+        "person who has a contact. R is the mean size of the next generation over the mean size of "
+        "this one, counting the outbreaks that died out too. The same was done on the "
+        "configuration twin."
         + " There each person keeps about the same weights on their contacts."
         * graph._core.is_weighted
         + " Each keeps the numbers of contacts that lead out, in and both ways." * graph.directed
@@ -50,9 +50,10 @@ def growth_report(
         columns = {name: one._summary_column() for name, one in study._with_twin().items()}
         tables["Fitted growth curves"] = pd.DataFrame(columns).rename_axis("")
         method.append(
-            f"For the growth curves, {study.runs:,} epidemics of {study.model} were followed "
-            f"through the generation in which each reached {study.limit:,} cases. Their generation "
-            "sizes f were fitted on the log scale to the generalized growth model f′ = r·fᵃ "
+            f"For the growth curves, {study.runs:,} epidemics of {study.model._brief} were "
+            f"followed through the generation in which each reached {study.limit:,} cases. Their "
+            "generation sizes f were fitted on the log scale to the generalized growth model "
+            "f′ = r·fᵃ "
             f"(Spricer and Trapman 2017). A median a of {EXPONENTIAL_A} or more counts as "
             "exponential."
         )

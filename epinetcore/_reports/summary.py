@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epinetcore._base.text import time_text
-from epinetcore.graph import Graph
+from epinetcore.graph import By, Graph
+from epinetcore.graph._groups import described
 from epinetcore.interventions import Intervention
-from epinetcore.models import Model
+from epinetcore.models import Disease, Model
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +39,10 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 def as_plain(value: Any) -> Any:
     """Strict JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, Disease):
+        value = {"name": "Disease"} | value._description
+    if isinstance(value, By):
+        value = described(value)
     if isinstance(value, Model):
         value = {"name": type(value).__name__} | value._to_fields()
     if isinstance(value, Intervention):

@@ -44,7 +44,7 @@ class Encoder:
         if isinstance(value, float):
             return value if math.isfinite(value) else _text("float", repr(value))
         if isinstance(value, Stored):
-            self.format = max(self.format, value._first_format)
+            self.format = max(self.format, value._format)
             name = next(c.__name__ for c in type(value).__mro__ if TYPES.get(c.__name__) is c)
             return {"type": name} | self._named(value._to_fields(), where)
         if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":

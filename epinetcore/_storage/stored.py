@@ -14,13 +14,21 @@ class Stored:
     _may_be_mapped: ClassVar[bool] = False
     _first_format: ClassVar[int] = 1
     """A file that holds one says so, which stops earlier releases from reading only part of it."""
+    _later_fields: ClassVar[dict[str, int]] = {}
+    """The format that added each of these fields, which is saved only if it is not empty."""
 
     def __init_subclass__(cls) -> None:
         if cls.__module__.startswith("epinetcore."):
             TYPES[cls.__name__] = cls
 
     def _to_fields(self) -> dict[str, Any]:
-        return {name.lstrip("_"): getattr(self, name) for name in self._field_names()}
+        values = {name: getattr(self, name) for name in self._field_names()}
+        return {k.lstrip("_"): v for k, v in values.items() if k not in self._later_fields or v}
+
+    @property
+    def _format(self) -> int:
+        needed = (number for name, number in self._later_fields.items() if getattr(self, name))
+        return max([self._first_format, *needed])
 
     @classmethod
     def _from_fields(cls, fields: dict[str, Any]) -> Self:

@@ -6,11 +6,18 @@ from typing import Any
 import click
 
 from epinetcore import graphs
-from epinetcore._base import _core
-from epinetcore._base.text import for_engine
 from epinetcore.cli._options import GraphSource, gathered_options, is_spec, node_labels
 from epinetcore.graph import Graph
-from epinetcore.interventions import STRATEGIES, Change, Intervention, Isolation, Vaccination
+from epinetcore.interventions import (
+    STRATEGIES,
+    Change,
+    Intervention,
+    Isolation,
+    Testing,
+    Tracing,
+    Vaccination,
+    described_by,
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +30,9 @@ class InterventionChoice:
     isolate: float | None
     isolation_delay: str | None
     change: tuple[str, ...]
+    vaccination: tuple[str, ...]
+    testing: tuple[str, ...]
+    tracing: tuple[str, ...]
 
     def build(self, source: GraphSource, graph: Graph, seed: int) -> list[Intervention]:
         chosen: list[Intervention] = []
@@ -38,9 +48,15 @@ class InterventionChoice:
         if self.isolate is not None and self.isolation_delay is not None:
             chosen.append(Isolation(self.isolate, self.isolation_delay))
 
+        for kind, texts in (
+            (Vaccination, self.vaccination),
+            (Testing, self.testing),
+            (Tracing, self.tracing),
+        ):
+            chosen += [kind(**described_by(kind, text)) for text in texts]
         for text in self.change:
-            change = _core.parse_change(for_engine(text))
-            other = change.pop("graph")
+            change = described_by(Change, text)
+            other = change.pop("graph", "")
             if other == source.text:
                 change["graph"] = graph
             elif is_spec(other):
@@ -105,6 +121,33 @@ intervention_options = gathered_options(
         help="Change transmission during the outbreak, as in time=20,factor=0.5. WHEN is time=T, "
         "cases=N, or after=T for a time since the last change. WHAT is factor=X to multiply "
         "the original hazard, graph=GRAPH to replace the network, or both in that order. "
-        "Repeat it for several changes.",
+        "Before graph, layer=NAME or among=ATTRIBUTE:GROUP confines the factor to that layer or "
+        "group. Repeat it for several changes.",
+    ),
+    *(
+        click.option(
+            flag, metavar="KEY=VALUE,...", multiple=True, help=f"{text} Join several {what} with /."
+        )
+        for flag, what, text in [
+            (
+                "--vaccination",
+                "groups",
+                "Vaccinate a group, or over time, as in coverage=0.8,among=age:65+,start=30,"
+                "per-day=500. Other keys are strategy, efficacy and leaky. It can be repeated.",
+            ),
+            (
+                "--testing",
+                "states or layers",
+                "Test people as they enter a state, as in on=I,share=0.6,delay=1,isolation=10, or "
+                "screen them, as in every=7,sensitivity=0.8,isolation=10. Other keys are detects, "
+                "layers, start and end. It can be repeated.",
+            ),
+            (
+                "--tracing",
+                "layers",
+                "Quarantine the contacts of those who test positive, as in share=0.8,delay=1,"
+                "quarantine=14. Other keys are layers, along, start and end.",
+            ),
+        ]
     ),
 )

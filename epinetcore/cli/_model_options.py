@@ -1,13 +1,23 @@
 """The options that describe a model."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import click
 
+from epinetcore._base import _core
 from epinetcore.cli._options import gathered_options
 from epinetcore.cli._r0_check import R0Checks, r0_method_option
 from epinetcore.graph import Graph
-from epinetcore.models import DISTRIBUTIONS_BY_RATE, MODELS, Model, build_model, settle_model
+from epinetcore.io import read_disease
+from epinetcore.models import (
+    DISTRIBUTIONS_BY_RATE,
+    MODELS,
+    Disease,
+    Model,
+    build_model,
+    settle_model,
+)
 
 _PERIODS = {
     "transmission_time": "The time from turning infectious to transmitting along a contact",
@@ -20,6 +30,7 @@ _PERIODS = {
 @dataclass(frozen=True)
 class ModelChoice:
     name: str | None
+    disease: Path | None
     tau: float | None
     r0: float | None
     r0_method: str | None
@@ -39,11 +50,17 @@ class ModelChoice:
         given = {k: v for k, v in vars(self).items() if v is not None and k != "name"}
         if default is not None and self.name is None and not given:
             return default
+        kind: type[Model] = Disease
         try:
-            kind, values = settle_model(self.name, given, as_flags=True)
+            if given.pop("disease", None):
+                _core.require_disease_flags(self.name or "", list(given))
+            else:
+                kind, given = settle_model(self.name, given, as_flags=True)
         except ValueError as mistake:
             raise click.UsageError(str(mistake)) from None
-        return build_model(kind, values, graph)
+        if self.disease is not None:
+            given["disease"] = read_disease(self.disease, tau=1 if given else None)
+        return build_model(kind, given, graph)
 
     def check_r0(self, model: Model, graph: Graph) -> R0Checks:
         checks = R0Checks()
@@ -67,6 +84,13 @@ model_options = gathered_options(
         "parameters you give.",
     ),
     click.option(
+        "--disease",
+        metavar="FILE",
+        type=click.Path(path_type=Path),
+        help="Read a disease with states of your own from this TOML file, in place of --model. "
+        "--tau or --r0 replaces its rate of transmission.",
+    ),
+    click.option(
         "--tau",
         type=float,
         help="The transmission rate per contact and unit of time. You choose the unit, such as a "
@@ -76,7 +100,7 @@ model_options = gathered_options(
         "--r0",
         type=float,
         help="The basic reproduction number, which sets the transmission rate in place of --tau. "
-        "It is for sir and seir.",
+        "It is for sir, seir and --disease.",
     ),
     r0_method_option,
     click.option(

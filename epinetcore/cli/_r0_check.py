@@ -29,7 +29,7 @@ class R0Checks:
 
     def add(self, r0: float, method: str | None, model: Model, graph: Graph) -> None:
         method = method or R0_METHODS[0]
-        found = _core.check_r0(r0, method, model._engine, graph._core)
+        found = _core.check_r0(r0, method, model._on(graph), graph._core)
         self._facts += [fact] if (fact := found.pop("fact")) else []
         self._advice = found.pop("advice") or self._advice
         self.records.append({"nominal": r0, "method": method} | found)

@@ -8,7 +8,8 @@ import numpy as np
 
 from epinetcore import simulation
 from epinetcore._reports.simulation import simulation_report
-from epinetcore._reports.summary import describe_graph
+from epinetcore._reports.states import group_table, state_table
+from epinetcore._reports.summary import describe_graph, records
 from epinetcore.cli._intervention_options import InterventionChoice, intervention_options
 from epinetcore.cli._model_options import ModelChoice, model_options
 from epinetcore.cli._options import (
@@ -22,6 +23,7 @@ from epinetcore.cli._options import (
 from epinetcore.cli._output import Output, output_options
 from epinetcore.graph import Graph
 from epinetcore.io._graphs.node_factors import read_node_factors
+from epinetcore.models import Disease
 from epinetcore.results import Ensemble, Outbreak
 from epinetcore.studies import CasesAverted, cases_averted
 
@@ -56,6 +58,15 @@ _RUNS_FOR_CURVES = 2000
     is_flag=True,
     help="With --runs, estimate the cases that the interventions avert, from paired runs with "
     "common random numbers.",
+)
+@click.option(
+    "--state",
+    help="With --averted, count the entries to this state, such as D for deaths, not cases.",
+)
+@click.option(
+    "--by",
+    metavar="ATTRIBUTE",
+    help="Count the cases in each group of people too, by this attribute of the network.",
 )
 @click.option("--animate", is_flag=True, help="With --out, save one outbreak as a GIF.")
 @click.option(
@@ -102,6 +113,7 @@ def simulate(
     run: int | None,
     averted: bool,
     animate: bool,
+    state: str | None,
     **settings: Any,
 ) -> None:
     """Simulate one outbreak on GRAPH, or many with --runs.
@@ -113,6 +125,8 @@ def simulate(
         raise click.UsageError("--run and --animate are for one outbreak, so not with --runs")
     if runs is None and (averted or any(recording.values())):
         raise click.UsageError("--times, --per-node and --averted need --runs")
+    if state is not None and not averted:
+        raise click.UsageError("--state needs --averted")
     if output.directory is None and (animate or recording["per_node"]):
         raise click.UsageError("--animate and --per-node need --out")
 
@@ -137,8 +151,10 @@ def simulate(
         findings = _report_outbreak(result, output)
     elif averted:
         if not settings["interventions"]:
-            raise click.UsageError("--averted needs --vaccinate, --isolate or --change")
-        result = cases_averted(graph, model, runs=runs, **recording, **settings)
+            raise click.UsageError(
+                "--averted needs an intervention, such as --vaccinate, --testing or --change"
+            )
+        result = cases_averted(graph, model, runs=runs, state=state, **recording, **settings)
         curves = partial(_with_curves, result, graph, settings)
         of_pairs = _report_averted(result, curves, output)
         findings = _report_ensemble(result.intervention, output, in_report=False) | of_pairs
@@ -146,10 +162,32 @@ def simulate(
         result = simulation.ensemble(graph, model, runs, **recording, **settings)
         findings = _report_ensemble(result, output)
     output.result(result)
+    runs_made = result.intervention if isinstance(result, CasesAverted) else result
+    by_state, by_group = _report_states(runs_made, output)
     summary = {"graph": describe_graph(graph), "model": model, "seed": result.seed}
-    summary |= result.provenance.settings | files | findings | checks.summary
+    summary |= result.provenance.settings | files | findings | by_state | checks.summary
     report = partial(simulation_report, result, graph, checks.paragraphs)
-    output.finish(checks.after(f"{graph}\n\n{result}"), summary, report)
+    output.finish(checks.after(f"{graph}\n\n{result}{by_group}"), summary, report)
+
+
+def _report_states(result: Outbreak | Ensemble, output: Output) -> tuple[dict[str, Any], str]:
+    """For the summary, and for the terminal. Numbers are means over the runs."""
+    model, settings = result.model, result.provenance.settings
+    summary: dict[str, Any] = {"states": records(state_table(result).reset_index())}
+    if isinstance(model, Disease) and output.directory is not None:
+        caption = "The course of the disease, with mean durations. Infectious states are shaded."
+        if len(model._states) <= 20:
+            output.panels("disease.png", (1, 1), model._draw_on, caption)
+    if settings.get("interventions"):
+        summary["costs"] = {name: np.mean(values) for name, values in result.costs.items()}
+    if isinstance(result, Outbreak) and result._history.confinements:
+        output.table("confinements.csv", result.confinements)
+    if "by" not in settings:
+        return summary, ""
+    table = group_table(result).reset_index()
+    output.table("groups.csv", lambda: table)
+    listing = table.to_string(index=False, max_rows=40, float_format="{:,.2f}".format)
+    return summary | {"groups": records(table)}, f"\n\n{listing}"
 
 
 def _report_outbreak(outbreak: Outbreak, output: Output) -> dict[str, Any]:
@@ -194,28 +232,28 @@ def _with_curves(paired: CasesAverted, graph: Graph, settings: dict[str, Any]) -
     end = max(np.quantile(many.durations, 0.98) for many in (paired.baseline, paired.intervention))
     times = np.linspace(0, min(end or 1, settings["t_max"] or np.inf), 150)
     runs = min(paired.baseline.runs, _RUNS_FOR_CURVES)
-    return cases_averted(graph, paired.model, runs=runs, times=times, **settings)
+    return cases_averted(
+        graph, paired.model, runs=runs, times=times, state=paired.state, **settings
+    )
 
 
 def _report_averted(
     paired: CasesAverted, with_curves: Callable[[], CasesAverted], output: Output
 ) -> dict[str, Any]:
-    def draw_sizes(ax: Any) -> None:
-        from epinetcore.plots import outbreaks
-
-        outbreaks.paired_sizes(paired.baseline.final_sizes, paired.intervention.final_sizes, ax)
-
     output.table("averted.csv", paired.to_frame)
     output.figure(
         "averted.png",
         lambda ax: with_curves().plot(ax),
-        "The number of people infectious over time. Lines are means, and each band holds the "
+        f"The number of people {paired._who} over time. Lines are means, and each band holds the "
         "middle 80% of the simulated outbreaks, those that died out included.",
     )
-    output.figure("averted_sizes.png", draw_sizes, "How many outbreaks ended at each size.")
+    output.figure(
+        "averted_sizes.png", paired._plot_totals, "How many outbreaks ended at each size."
+    )
     return {
         "mean_averted": paired.mean,
         "mean_averted_interval": paired.interval(),
         "share_averted": paired.share,
         "share_averted_interval": paired.share_interval(),
-    }
+        "per_cost": records(paired.per_cost().reset_index()),
+    } | ({} if paired.state is None else {"state": paired.state})

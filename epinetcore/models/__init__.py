@@ -1,7 +1,8 @@
 """Epidemic models, which say how a case transmits and how its infection ends.
 
 `SI`, `SIR`, `SEIR`, `SIS` and `SIRS` run in continuous time, and `ReedFrost`, `DiscreteSIR` and
-`MaxBound` in steps. A model is checked when it is made, and cannot be changed afterwards.
+`MaxBound` in steps. A `Disease` has states of your own. A model is checked when it is made, and
+cannot be changed afterwards.
 
 In continuous time, each stage takes either a rate or a distribution of times, but not both.
 
@@ -28,13 +29,14 @@ The model keeps a distribution as text, whichever form you gave it in.
 from epinetcore.models._by_name import MODELS, build_model, parameters_of, rivals_of, settle_model
 from epinetcore.models._continuous import R0_METHODS, SEIR, SI, SIR, SIRS, SIS, r0_method_setting
 from epinetcore.models._discrete import DiscreteSIR, MaxBound, ReedFrost
+from epinetcore.models._disease import Disease
 from epinetcore.models._model import (
     DISTRIBUTIONS_BY_RATE,
     Model,
     as_model,
-    compartments_of,
     refuse_reinfection,
 )
+from epinetcore.models._state import State
 
 __all__ = [
     "DISTRIBUTIONS_BY_RATE",
@@ -46,12 +48,13 @@ __all__ = [
     "SIRS",
     "SIS",
     "DiscreteSIR",
+    "Disease",
     "MaxBound",
     "Model",
     "ReedFrost",
+    "State",
     "as_model",
     "build_model",
-    "compartments_of",
     "parameters_of",
     "r0_method_setting",
     "refuse_reinfection",

@@ -10,7 +10,7 @@ from epinetcore._base.arguments import one_of, real
 from epinetcore._base.cautions import warn
 from epinetcore._base.distributions import Distribution
 from epinetcore._base.types import DistributionLike
-from epinetcore.graph import GraphLike, as_graph
+from epinetcore.graph import Graph, GraphLike, as_graph
 from epinetcore.models._model import DISTRIBUTIONS_BY_RATE, Model, refuse_reinfection
 
 R0_METHODS = ["degrees", "index", "realized"]
@@ -30,10 +30,10 @@ def _continuous(model: Model, latent: Any = None, immune: Any = None) -> _core.M
     return _core.Model.continuous(stages)
 
 
-def _tau_for(r0: float, method: str, graph: GraphLike, period: dict[str, Any]) -> float:
-    infectious = SIR(1, **period)._engine.stages.infectious
+def tau_for(r0: float, method: str, graph: Graph, model: Model) -> float:
+    """The model's own is unused."""
     tau, caution = _core.rate_for_r0(
-        real("r0", r0), one_of("method", method, R0_METHODS), infectious, as_graph(graph)._core
+        real("r0", r0), one_of("method", method, R0_METHODS), model._on(graph), graph._core
     )
     if caution:
         warn(caution)
@@ -161,7 +161,7 @@ class SIR(Model):
         SIR(tau=0.25, gamma=0.25)
         """
         period = _period(gamma, infectious_period)
-        return cls(_tau_for(r0, method, graph, period), **period)
+        return cls(tau_for(r0, method, as_graph(graph), SIR(1, **period)), **period)
 
     def _compile(self) -> _core.Model:
         return _continuous(self)
@@ -265,9 +265,8 @@ class SEIR(Model):
         SEIR(tau=0.25, sigma=0.5, gamma=0.25)
         """
         period = _period(gamma, infectious_period)
-        return cls(
-            _tau_for(r0, method, graph, period), sigma, latent_period=latent_period, **period
-        )
+        tau = tau_for(r0, method, as_graph(graph), SIR(1, **period))
+        return cls(tau, sigma, latent_period=latent_period, **period)
 
     def _compile(self) -> _core.Model:
         return _continuous(self, latent=_stage(self, "sigma"))

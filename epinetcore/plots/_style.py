@@ -1,5 +1,6 @@
 """What all figures share."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -18,18 +19,20 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = PALETTE = (
     "#56B4E9",
 )
 GREY = "#666666"
-STATES = {
-    "S": ("susceptible", BLUE),
-    "E": ("latent", ORANGE),
-    "I": ("infectious", VERMILION),
-    "R": ("recovered", GREEN),
-}
+_USUAL_STATES = {"S": BLUE, "E": ORANGE, "I": VERMILION, "R": GREEN, "immune": "#999999"}
 
 
 def colour(index: int) -> str:
     """Past the palette come black, grey and two of Paul Tol's muted colours."""
     colours = (*PALETTE, "#000000", "#999999", "#882255", "#332288")
     return colours[index % len(colours)]
+
+
+def state_colours(states: list[str]) -> dict[str, str]:
+    """The usual states keep their colours, and the others take those that are left."""
+    usual = {state: _USUAL_STATES[state] for state in states if state in _USUAL_STATES}
+    free = itertools.cycle(c for c in map(colour, range(10)) if c not in usual.values())
+    return {state: usual.get(state) or next(free) for state in states}
 
 
 def note(ax: Axes, text: str, corner: str = "upper right") -> None:

@@ -47,7 +47,8 @@ def outbreak(
     edges: Counts,
     states_at: Callable[[float], NDArray[np.str_]],
     times: Floats,
-    states: str,
+    labels: dict[str, str],
+    infectious: list[str],
     ax: Axes | None,
 ) -> FuncAnimation:
     axes = _style.axes(ax, "", "")
@@ -55,17 +56,19 @@ def outbreak(
     axes.add_collection(LineCollection(list(segments), colors="#dddddd", linewidths=0.4, zorder=0))
     size = float(np.clip(200 / len(positions) ** 0.5, 1, 12))
     dots = {}
-    for state in sorted(states, key="SREI".index):  # so that the active are on top
-        name, colour = _style.STATES[state]
-        colour = "#aac4d8" if state == "S" else colour
+    colours = _style.state_colours(list(labels)) | {"S": "#aac4d8"}
+    # So that the active are on top, the states go from last to first, between S and the infectious.
+    backwards = list(reversed(labels))
+    for state in sorted(backwards, key=lambda one: (one in infectious) - (one == "S")):
+        name, colour = _style.literal(labels[state]), colours[state]
         (dots[state],) = axes.plot(*positions.T, "o", c=colour, ms=size, mew=0, label=name)
     axes.set_aspect("equal")
     axes.set_axis_off()
     axes.legend(
-        handles=[dots[state] for state in states],
+        handles=[dots[state] for state in labels],
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        ncols=4,
+        ncols=min(len(labels), 4 if max(map(len, labels.values())) > 3 else 8),
         frameon=False,
         markerscale=7 / size,
         handletextpad=0,

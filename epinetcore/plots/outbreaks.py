@@ -18,11 +18,14 @@ _SHOWN_RUNS = 60
 _SCENARIOS = ("without the interventions", _style.VERMILION), ("with them", _style.BLUE)
 
 
-def compartments(counts: pd.DataFrame, change_times: Floats, ax: Axes | None = None) -> Axes:
+def states(
+    counts: pd.DataFrame, labels: dict[str, str], change_times: Floats, ax: Axes | None = None
+) -> Axes:
     ax = _style.axes(ax, "time", "people")
-    for state, (name, colour) in _style.STATES.items():
-        if state in counts and counts[state].any():
-            ax.step(counts.t, counts[state], where="post", color=colour, label=name)
+    for state, colour in _style.state_colours(list(counts)).items():
+        if counts[state].any():
+            label = _style.literal(labels.get(state, state))
+            ax.step(counts.index, counts[state], where="post", color=colour, label=label)
     for index, time in enumerate(change_times):
         label = "" if index else "change"
         ax.axvline(time, color=_style.GREY, linewidth=0.7, linestyle="--", label=label)
@@ -30,9 +33,10 @@ def compartments(counts: pd.DataFrame, change_times: Floats, ax: Axes | None = N
     return ax
 
 
-def paired_sizes(baseline: Counts, intervention: Counts, ax: Axes | None = None) -> Axes:
-    ax = _style.axes(ax, "total cases", "simulated outbreaks")
-    bins = size_bins(int(max(baseline.max(), intervention.max())))
+def paired_sizes(baseline: Counts, intervention: Counts, what: str, ax: Axes | None) -> Axes:
+    ax = _style.axes(ax, _style.literal(f"total {what}"), "simulated outbreaks")
+    has_zeros = not (baseline.all() and intervention.all())
+    bins = size_bins(int(max(baseline.max(), intervention.max())) + has_zeros) - has_zeros
     for sizes, (name, colour) in zip([baseline, intervention], _SCENARIOS, strict=True):
         ax.stairs(
             np.histogram(sizes, bins)[0], bins, fill=True, color=colour, alpha=0.6, label=name
@@ -42,9 +46,9 @@ def paired_sizes(baseline: Counts, intervention: Counts, ax: Axes | None = None)
 
 
 def paired_curves(
-    times: Floats, baseline: Counts, intervention: Counts, ax: Axes | None = None
+    times: Floats, baseline: Counts, intervention: Counts, who: str, ax: Axes | None
 ) -> Axes:
-    ax = _style.axes(ax, "time", "people infectious: mean and middle 80%")
+    ax = _style.axes(ax, "time", _style.literal(f"people {who}: mean and middle 80%"))
     for infectious, (name, colour) in zip([baseline, intervention], _SCENARIOS, strict=True):
         band = np.quantile(infectious, [0.1, 0.9], axis=0)
         ax.fill_between(times, *band, color=colour, alpha=0.2, linewidth=0)

@@ -23,7 +23,7 @@ def means(
     summary: pd.DataFrame, quantity: str, x: str, others: list[str], ax: Axes | None = None
 ) -> Axes:
     """A line with its 95% intervals for each combination of the other names."""
-    ax = _style.axes(ax, _style.literal(x), f"mean {quantity.replace('_', ' ')}")
+    ax = _style.axes(ax, _style.literal(x), _style.literal(f"mean {quantity.replace('_', ' ')}"))
     is_numeric = summary[x].dtype.kind in "iuf"
     lines = list(summary.groupby(others, sort=False)) if others else [((), summary)]
     for index, (values, rows) in enumerate(lines[:_MOST_LINES]):

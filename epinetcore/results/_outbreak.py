@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,8 +14,16 @@ from epinetcore._base.arrays import count_steps, frozen, real_array, step_number
 from epinetcore._base.types import Counts, Flags, Floats
 from epinetcore.graph import GraphLike, as_graph
 from epinetcore.graph._labels import Labels
-from epinetcore.models._model import compartments_of
 from epinetcore.provenance import Result
+from epinetcore.results._case_tables import confinement_table, line_list, stay_table, stays_by_state
+from epinetcore.results._run_counts import RunCounts, Stays, count_up_to
+from epinetcore.results._states import (
+    can_have_immune,
+    costs_or_zeros,
+    count_in,
+    further_lines,
+    states_counted,
+)
 from epinetcore.tree import History, TransmissionTree
 
 if TYPE_CHECKING:
@@ -24,18 +32,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def _count_up_to(moments: Floats, times: Floats) -> Counts:
-    return np.searchsorted(np.sort(moments), times, side="right")
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class Outbreak(Result):
     """One outbreak with its whole history, as `simulate` returns it.
 
-    The counts `S`, `E`, `I` and `R` have an entry for each time in `t`. Arrays with an entry for
-    each node follow the order of the graph's `labels`. With reinfection they describe each node's
-    first infection, and `line_list` has them all. Times are in the unit of the model's rates, or in
-    steps for a discrete model.
+    The `counts` of each state, and `S`, `E`, `I` and `R`, have an entry for each time in `t`.
+    Arrays with an entry for each node follow the order of the graph's `labels`. With reinfection
+    they describe each node's first infection, and `line_list` has them all. Times are in the unit
+    of the model's rates, or in steps for a discrete model.
 
     Examples
     --------
@@ -50,6 +54,9 @@ class Outbreak(Result):
 
     _labels: Labels
     _history: History
+    _grouping: dict[str, Any] = field(default_factory=dict)
+    """The names of the groups, and the place among them of each node."""
+    _later_fields: ClassVar = {"_grouping": 2}
 
     @property
     def n_nodes(self) -> int:
@@ -70,33 +77,77 @@ class Outbreak(Result):
     @cached_property
     def t(self) -> Floats:
         """Time 0 and the time of every event after it; in discrete time, every step."""
-        if self.model._engine.is_discrete:
+        if self.model._is_discrete:
             return frozen(np.arange(count_steps(self.duration, 1), dtype=np.float64))
         cases = self._history
-        times = np.concatenate([cases.infected, cases.onsets, cases.recovered, cases.waned])
-        return frozen(np.unique(times[np.isfinite(times)]))
+        times = np.concatenate([*(stays.starts for stays in self._stays.values()), cases.waned])
+        times = times[np.isfinite(times)]
+        doses = cases.immunised.get("time", times[:0])
+        return frozen(np.unique(np.append(times, doses[doses <= times.max()])))
+
+    @property
+    def counts(self) -> pd.DataFrame:
+        """The number of people in each state, with a column for each and a row for each `t`."""
+        return self._everyone.counts
+
+    @property
+    def entries(self) -> pd.DataFrame:
+        """How many times cases have entered each state so far, with a row for each `t`."""
+        return self._everyone.entries
+
+    @property
+    def totals(self) -> pd.Series:
+        """How many times cases entered each state in all, such as the number of deaths."""
+        return self._everyone.totals
+
+    @property
+    def peaks(self) -> pd.Series:
+        """The most people who were in each state at once, such as the beds that were needed."""
+        return self._everyone.peaks
+
+    @property
+    def peak_times(self) -> pd.Series:
+        """The time at which each state first reached its peak."""
+        return self._everyone.peak_times
 
     @cached_property
+    def groups(self) -> dict[str, RunCounts]:
+        """For each group of `by`, its size, final_size, counts, entries, totals and peaks."""
+        if not self._grouping:
+            raise AttributeError("counts by group are kept only if simulate is given by=...")
+        names, of_node = self._grouping["names"], self._grouping["of_node"]
+        return {name: self._counts_among(of_node == place) for place, name in enumerate(names)}
+
+    @property
+    def costs(self) -> dict[str, float]:
+        """The doses, tests, positives, isolation_days and quarantine_days of the interventions."""
+        costs = costs_or_zeros(self._history.costs, self.provenance, 1)
+        return {name: values.item() for name, values in costs.items()}
+
+    @property
     def S(self) -> Counts:
         """The number susceptible from each time in `t` until the next."""
-        cases = self._history
-        return frozen(self.n_nodes - len(cases.immune) - self._between(cases.infected, cases.waned))
+        return self._count_in("S")
 
-    @cached_property
+    @property
     def E(self) -> Counts:
-        """The number infected but not yet infectious from each time in `t` until the next."""
-        return frozen(self.n_nodes - self.S - self.I - self.R)
+        """The number in E, infected but not yet infectious, from each time in `t` to the next."""
+        return self._count_in("E")
 
-    @cached_property
+    @property
     def I(self) -> Counts:  # noqa: E743
-        """The number infectious, or prevalence, from each time in `t` until the next."""
-        return frozen(self._between(self._history.infectious_from, self._history.recovered))
+        """The number in I, the infectious, from each time in `t` until the next."""
+        return self._count_in("I")
+
+    @property
+    def R(self) -> Counts:
+        """The number in R, the recovered, from each time in `t` until the next."""
+        return self._count_in("R")
 
     @cached_property
-    def R(self) -> Counts:
-        """The number recovered or immune from each time in `t` until the next."""
-        cases = self._history
-        return frozen(len(cases.immune) + self._between(cases.recovered, cases.waned))
+    def infectious(self) -> Counts:
+        """The number in any state that transmits, from each time in `t` until the next."""
+        return frozen(np.sum([self._count_in(s) for s in self.model._infectious_states], axis=0))
 
     @cached_property
     def infection_times(self) -> Floats:
@@ -139,7 +190,7 @@ class Outbreak(Result):
         return TransmissionTree(self._labels, self._history)
 
     def states(self, time: float) -> NDArray[np.str_]:
-        """Find each node's compartment at a given time.
+        """Find each node's state at a given time.
 
         Parameters
         ----------
@@ -150,21 +201,16 @@ class Outbreak(Result):
         Returns
         -------
         ndarray
-            "S", "E", "I" or "R" for each node.
+            The name of each node's state, such as "S", "E", "I" or "R".
         """
         cases = self._history
         if not 0 <= real("time", time) <= cases.stop_time or time == np.inf:
             raise ValueError(f"time must be finite, from 0 to {cases.stop_time:g}, got {time}")
-        states = np.full(self.n_nodes, "S")
-        states[cases.immune] = "R"
-        left = cases.waned <= time if len(cases.waned) else False
-        current = (cases.infected <= time) & np.logical_not(left)
-        for state, since in (
-            ("E", cases.infected),
-            ("I", cases.infectious_from),
-            ("R", cases.recovered),
-        ):
-            states[cases.nodes[current & (since <= time)]] = state
+        states = np.full(self.n_nodes, "S", dtype=np.array(self._state_names).dtype)
+        nodes, since = self._immune
+        states[nodes[since <= time]] = self._state_names[-1]
+        for state, stays in self._stays.items():
+            states[cases.nodes[stays.cases[(stays.starts <= time) & (time < stays.ends)]]] = state
         return states
 
     def incidence(self, dt: float = 1.0) -> Counts:
@@ -206,24 +252,22 @@ class Outbreak(Result):
         onsets, secondary = cases.infectious_from, parents >= 0
         # An infection lies ahead from when its infector turns infectious until it happens.
         ahead = self._between(onsets[parents[secondary]], cases.infected[secondary], times)
-        infectious = self._between(onsets, cases.recovered, times)
-        known = (infectious > 0) & (_count_up_to(onsets[cases.unfinished], times) == 0)
+        ends = np.where(np.isfinite(onsets), 0, np.inf)
+        for state in self.model._infectious_states:
+            np.maximum.at(ends, self._stays[state].cases, self._stays[state].ends)
+        infectious = self._between(onsets, ends, times)
+        known = (infectious > 0) & (count_up_to(onsets[cases.unfinished], times) == 0)
         return np.where(known, ahead / np.maximum(infectious, 1), np.nan)
 
     def to_frame(self) -> pd.DataFrame:
-        """Tabulate the number of people in each compartment over time.
+        """Tabulate the number of people in each state over time.
 
         Returns
         -------
         DataFrame
-            A row for each time in `t`, with the columns t, S, I and R, and E if the model has a
-            latent period.
+            A row for each time in `t`, with the column t and one for each state.
         """
-        import pandas as pd
-
-        return pd.DataFrame(
-            {name: getattr(self, name) for name in "t" + compartments_of(self.model)}
-        )
+        return self.counts.reset_index()
 
     def line_list(self) -> pd.DataFrame:
         """Tabulate the cases in order of infection.
@@ -235,30 +279,37 @@ class Outbreak(Result):
             generation, generation_interval and offspring. Nodes and infectors are labels, and an
             index case has no infector or interval. A model with a latent period adds onset_time,
             when the case turned infectious. One with reinfection adds waning_time, when it was
-            susceptible again. A time that the run did not reach is `inf`.
+            susceptible again. A time that the run did not reach is `inf`. A `Disease` adds the
+            course of states, its outcome so far, and when the case first entered each state.
+            `Testing` adds positive_time, when its first positive result came, and `by` adds group.
         """
-        import pandas as pd
+        return line_list(self.provenance, self._labels, self.tree, self._stays, self._grouping)
 
-        cases, parents = self._history, self.tree.parents
-        infectors = pd.Series(self._labels.at(cases.infectors.clip(min=0)))
-        infectors = infectors.astype("Int64" if infectors.dtype == np.int64 else object)
-        columns = {
-            "node": self._labels.at(cases.nodes),
-            "infection_time": cases.infected,
-            "onset_time": cases.onsets,
-            "recovery_time": cases.recovered,
-            "waning_time": cases.waned,
-            "infector": infectors.mask(cases.infectors < 0),
-            "generation": cases.generations.astype(np.int64),
-            "generation_interval": np.where(
-                parents < 0, np.nan, cases.infected - cases.infected[parents]
-            ),
-            "offspring": self.tree.offspring,
-        }
-        return pd.DataFrame({name: column for name, column in columns.items() if len(column)})
+    def stays(self) -> pd.DataFrame:
+        """Tabulate the course of every case.
+
+        Returns
+        -------
+        DataFrame
+            A row for each stay of a case in a state, with the columns case (its row in
+            `line_list`), node, state, start and end. An end that the run did not reach is `inf`.
+        """
+        return stay_table(self.model, self._labels, self._history)
+
+    def confinements(self) -> pd.DataFrame:
+        """Tabulate who was isolated after a positive test or quarantined after tracing, and when.
+
+        Returns
+        -------
+        DataFrame
+            A row for each order, by time, with the columns node, kind ("isolation" or
+            "quarantine"), start, end and traced_from, the case whose contact the person was. One
+            person's rows may overlap.
+        """
+        return confinement_table(self._labels, self._history)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the number in each compartment over time, with a line where each `Change` acted.
+        """Draw the number in each state over time, with a line where each `Change` acted.
 
         Parameters
         ----------
@@ -272,7 +323,7 @@ class Outbreak(Result):
         """
         from epinetcore.plots import outbreaks
 
-        return outbreaks.compartments(self.to_frame(), self.change_times, ax)
+        return outbreaks.states(self.counts, self.model._state_labels, self.change_times, ax)
 
     def animate(self, graph: GraphLike, frames: int = 60, ax: Axes | None = None) -> FuncAnimation:
         """Animate the spread of the outbreak over its network.
@@ -304,13 +355,45 @@ class Outbreak(Result):
             raise ValueError(f"the outbreak ran on another graph than {graph!r}")
         times = np.linspace(0, self.t[-1], whole("frames", frames, 2, 10_000))
         positions, edges = graph._drawing()
-        return networks.outbreak(
-            positions, edges, self.states, times, compartments_of(self.model), ax
+        labels = {state: self.model._state_labels.get(state, state) for state in self._state_names}
+        active = self.model._infectious_states
+        return networks.outbreak(positions, edges, self.states, times, labels, active, ax)
+
+    @cached_property
+    def _state_names(self) -> list[str]:
+        return states_counted(self.model, can_have_immune(self.provenance.settings))
+
+    @cached_property
+    def _stays(self) -> dict[str, Stays]:
+        return stays_by_state(self.model, self._history)
+
+    @property
+    def _immune(self) -> tuple[NDArray[Any], Floats]:
+        """Who is immune without being a case, and since when."""
+        at_start, later = self._history.immune, self._history.immunised
+        return (
+            np.append(at_start, later.get("node", at_start[:0])),
+            np.append(np.zeros(len(at_start)), later.get("time", [])),
         )
 
-    def _between(self, starts: Floats, ends: Floats, times: Floats | None = None) -> Counts:
-        times = self.t if times is None else times
-        return _count_up_to(starts, times) - _count_up_to(ends, times)
+    @cached_property
+    def _everyone(self) -> RunCounts:
+        states = tuple(self._state_names)
+        return RunCounts(
+            self.n_nodes, self.final_size, self.t, states, self._stays, self._immune[1]
+        )
+
+    def _counts_among(self, is_member: Flags) -> RunCounts:
+        of_case, (immune, since) = is_member[self._history.nodes], self._immune
+        stays = {state: one.where(of_case[one.cases]) for state, one in self._stays.items()}
+        sizes = int(is_member.sum()), int(of_case.sum())
+        return RunCounts(*sizes, self.t, tuple(self._state_names), stays, since[is_member[immune]])
+
+    def _count_in(self, state: str) -> Counts:
+        return np.asarray(count_in(state, self._everyone._by_state, self.model))
+
+    def _between(self, starts: Floats, ends: Floats, times: Floats) -> Counts:
+        return count_up_to(starts, times) - count_up_to(ends, times)
 
     def _per_node(self, per_case: NDArray[Any], otherwise: float) -> NDArray[Any]:
         nodes, values = self._history.nodes, np.full(self.n_nodes, otherwise)
@@ -330,14 +413,16 @@ class Outbreak(Result):
             size = f"{self.final_size:,} infections of {len(np.unique(cases.nodes)):,} nodes"
         planned = self.provenance.settings.get("interventions", ())
         n_changes = sum(one["kind"] == "Change" for one in planned)
+        totals = {state: [len(stays.cases)] for state, stays in self._stays.items()}
         acted = [f"at t = {time:.4g}" for time in self.change_times]
         changes = ", ".join(acted + ["never"] * (n_changes - len(acted)))
         return (
-            f"Outbreak of {self.model} on {self.n_nodes:,} nodes "
+            f"Outbreak of {self.model._brief} on {self.n_nodes:,} nodes "
             f"(seed {self.seed}, run {self.provenance.settings['run']})\n"
             f"  {size}, generations 0 to {len(self.generation_sizes) - 1}\n"
             f"  last event at t = {self.duration:.4g}"
             + f", with {n_open:,} still {'infected' if len(cases.onsets) else 'infectious'}"
             * bool(n_open)
             + f"\n  changes acted {changes}" * bool(changes)
+            + further_lines(self.provenance, totals, self._history.costs, "{:,.0f}")
         )

@@ -10,10 +10,13 @@ from epinetcore._base.arguments import flag, thread_count, whole
 from epinetcore._base.arrays import real_array
 from epinetcore._base.progress import progress_bar
 from epinetcore._base.types import Counts, FactorsLike, NodesLike
-from epinetcore.graph import GraphLike
+from epinetcore.graph import By, GraphLike
+from epinetcore.graph._groups import groups_on
 from epinetcore.interventions import InterventionsLike
 from epinetcore.models import Model
 from epinetcore.results import Ensemble, Outbreak
+from epinetcore.results._ensemble_counts import EnsembleCounts
+from epinetcore.results._states import can_have_immune, states_counted, states_entered
 from epinetcore.simulation._scenario import plan_runs, prepare
 from epinetcore.simulation._settings import Settings
 from epinetcore.tree import History
@@ -30,10 +33,11 @@ def simulate(
     immune: NodesLike | None = None,
     t_max: float | None = None,
     max_cases: int | None = None,
-    susceptibility: FactorsLike | None = None,
-    infectiousness: FactorsLike | None = None,
+    susceptibility: FactorsLike | By | None = None,
+    infectiousness: FactorsLike | By | None = None,
     interventions: InterventionsLike | None = None,
     threads: int | None = None,
+    by: str | By | None = None,
 ) -> Outbreak:
     """Simulate one outbreak, and keep its whole history.
 
@@ -56,23 +60,27 @@ def simulate(
         In place of `initial_infected`, the number of index cases that a run draws at random from
         those who are not immune. By default it is 1.
     immune : NodesLike, optional
-        The labels of those who are immune from the start. They are in R, and do not count as cases.
+        The labels of those who are immune from the start, and do not count as cases. They are in R,
+        or with a `Disease` in a state called "immune".
     t_max : float, optional
         The time at which a run stops. Events at exactly this time still count. By default a run
         goes on until the outbreak ends, so `SIS` and `SIRS` need it.
     max_cases : int, optional
         A run stops when it has this many cases, including index cases. In discrete time, the step
         is completed first. By default there is no limit.
-    susceptibility : FactorsLike, optional
+    susceptibility : FactorsLike or By, optional
         A factor on each person's hazard of being infected, by default 1. Give a sequence in the
         order of the graph's `labels`, or a dict or Series by label, which may leave people out.
-    infectiousness : FactorsLike, optional
+    infectiousness : FactorsLike or By, optional
         A factor on each person's hazard of infecting others, in the same form.
     interventions : InterventionsLike, optional
-        A `Vaccination`, an `Isolation` or a `Change`, or a list of them. By default there are none.
+        A `Vaccination`, `Isolation`, `Testing`, `Tracing` or `Change`, or a list of them.
     threads : int, optional
         It has no effect, since one outbreak takes one thread. It is accepted so that the same
         keywords serve `ensemble` too.
+    by : str or By, optional
+        An attribute of the network by which to count in the result's `groups` too, or a `By` that
+        gives each person the name of a group.
 
     Returns
     -------
@@ -93,8 +101,10 @@ def simulate(
         thread_count(threads)
     run = whole("run", run)
     scenario = prepare(graph, model, seed, Settings.among(locals()))
+    groups = groups_on(scenario.graph, by)
     history = History(**_core.simulate(scenario.core, run))
-    return Outbreak(scenario.provenance(run=run), scenario.graph._labels, history)
+    grouping = {} if by is None else {"names": groups.names, "of_node": groups.of_node}
+    return Outbreak(scenario.provenance(run=run, by=by), scenario.graph._labels, history, grouping)
 
 
 def ensemble(
@@ -110,10 +120,11 @@ def ensemble(
     immune: NodesLike | None = None,
     t_max: float | None = None,
     max_cases: int | None = None,
-    susceptibility: FactorsLike | None = None,
-    infectiousness: FactorsLike | None = None,
+    susceptibility: FactorsLike | By | None = None,
+    infectiousness: FactorsLike | By | None = None,
     interventions: InterventionsLike | None = None,
     threads: int | None = None,
+    by: str | By | None = None,
 ) -> Ensemble:
     """Simulate many outbreaks, and keep a summary of each.
 
@@ -132,7 +143,7 @@ def ensemble(
     seed : int, optional
         The random seed. By default a fresh one is drawn, and recorded in the result.
     times : array_like, optional
-        The times at which to count the people in each compartment, in rising order and not past
+        The times at which to count the people in each state, in rising order and not past
         `t_max`. By default no counts are kept.
     per_node : bool, default False
         Whether to keep how often and how early each node is infected.
@@ -142,23 +153,27 @@ def ensemble(
         In place of `initial_infected`, the number of index cases that a run draws at random from
         those who are not immune. By default it is 1.
     immune : NodesLike, optional
-        The labels of those who are immune from the start. They are in R, and do not count as cases.
+        The labels of those who are immune from the start, and do not count as cases. They are in R,
+        or with a `Disease` in a state called "immune".
     t_max : float, optional
         The time at which a run stops. Events at exactly this time still count. By default a run
         goes on until the outbreak ends, so `SIS` and `SIRS` need it.
     max_cases : int, optional
         A run stops when it has this many cases, including index cases. In discrete time, the step
         is completed first. By default there is no limit.
-    susceptibility : FactorsLike, optional
+    susceptibility : FactorsLike or By, optional
         A factor on each person's hazard of being infected, by default 1. Give a sequence in the
         order of the graph's `labels`, or a dict or Series by label, which may leave people out.
-    infectiousness : FactorsLike, optional
+    infectiousness : FactorsLike or By, optional
         A factor on each person's hazard of infecting others, in the same form.
     interventions : InterventionsLike, optional
-        A `Vaccination`, an `Isolation` or a `Change`, or a list of them. By default there are none.
+        A `Vaccination`, `Isolation`, `Testing`, `Tracing` or `Change`, or a list of them.
     threads : int, optional
         The number of threads. By default it is `OMP_NUM_THREADS`, or else one for each core. It
         does not change the result.
+    by : str or By, optional
+        An attribute of the network by which to count in the result's `groups` too, or a `By` that
+        gives each person the name of a group.
 
     Returns
     -------
@@ -181,24 +196,28 @@ def ensemble(
     if grid is not None and len(grid) == 0:
         raise ValueError("times is empty; give at least one time, or None")
     scenario = prepare(graph, model, seed, Settings.among(locals()))
+    groups, per_node = groups_on(scenario.graph, by), flag("per_node", per_node)
     with progress_bar(plan.count, "runs") as progress:
         found = _core.ensemble(
-            scenario.core, plan, [] if grid is None else grid, flag("per_node", per_node), progress
+            scenario.core, plan, [] if grid is None else grid, per_node, progress, groups
         )
     scenario.warn_of_idle_changes(found["changes_acted"])
-    curves = [] if grid is None else ["S", "I", "R", "cases"]
+    states = states_counted(model, can_have_immune(scenario.settings))
+    sizes = [scenario.graph.n_nodes, *np.bincount(groups.of_node).tolist()]
+    everyone, *by_group = EnsembleCounts.of_groups(found, states, states_entered(model), sizes)
     of_nodes = ["infection_probability", "mean_arrival_time"] if per_node else []
-    recorded = {
-        name: v for name, v in (("times", grid), ("per_node", per_node or None)) if v is not None
-    }
     return Ensemble(
-        scenario.provenance(runs=plan.count, **recorded),
+        scenario.provenance(runs=plan.count, times=grid, per_node=per_node or None, by=by),
         scenario.graph._labels,
         found["final_sizes"],
         found["durations"],
         grid,
-        {name: found[name].reshape(plan.count, -1) for name in curves},
+        everyone._curves,
         {name: found[name] for name in of_nodes},
+        everyone._totals,
+        everyone._entries,
+        found["costs"],
+        dict(zip(groups.names, by_group, strict=True)),
     )
 
 
@@ -213,8 +232,8 @@ def final_sizes(
     immune: NodesLike | None = None,
     t_max: float | None = None,
     max_cases: int | None = None,
-    susceptibility: FactorsLike | None = None,
-    infectiousness: FactorsLike | None = None,
+    susceptibility: FactorsLike | By | None = None,
+    infectiousness: FactorsLike | By | None = None,
     interventions: InterventionsLike | None = None,
     threads: int | None = None,
 ) -> Counts:
@@ -240,20 +259,21 @@ def final_sizes(
         In place of `initial_infected`, the number of index cases that a run draws at random from
         those who are not immune. By default it is 1.
     immune : NodesLike, optional
-        The labels of those who are immune from the start. They are in R, and do not count as cases.
+        The labels of those who are immune from the start, and do not count as cases. They are in R,
+        or with a `Disease` in a state called "immune".
     t_max : float, optional
         The time at which a run stops. Events at exactly this time still count. By default a run
         goes on until the outbreak ends, so `SIS` and `SIRS` need it.
     max_cases : int, optional
         A run stops when it has this many cases, including index cases. In discrete time, the step
         is completed first. By default there is no limit.
-    susceptibility : FactorsLike, optional
+    susceptibility : FactorsLike or By, optional
         A factor on each person's hazard of being infected, by default 1. Give a sequence in the
         order of the graph's `labels`, or a dict or Series by label, which may leave people out.
-    infectiousness : FactorsLike, optional
+    infectiousness : FactorsLike or By, optional
         A factor on each person's hazard of infecting others, in the same form.
     interventions : InterventionsLike, optional
-        A `Vaccination`, an `Isolation` or a `Change`, or a list of them. By default there are none.
+        A `Vaccination`, `Isolation`, `Testing`, `Tracing` or `Change`, or a list of them.
     threads : int, optional
         The number of threads. By default it is `OMP_NUM_THREADS`, or else one for each core. It
         does not change the result.
@@ -278,6 +298,6 @@ def final_sizes(
     with progress_bar(plan.count, "runs") as progress:
         if not scenario.changes:
             return _core.final_sizes(scenario.core, plan, progress)
-        found = _core.ensemble(scenario.core, plan, [], False, progress)
+        found = _core.ensemble(scenario.core, plan, [], False, progress, _core.Groups())
     scenario.warn_of_idle_changes(found["changes_acted"])
     return np.asarray(found["final_sizes"])

@@ -10,7 +10,7 @@ from epinetcore._base.cautions import warn
 from epinetcore._base.types import Counts
 from epinetcore.graph import Graph, as_graph
 from epinetcore.interventions import Change
-from epinetcore.models import Model, as_model
+from epinetcore.models import Disease, Model, as_model
 from epinetcore.provenance import Provenance
 from epinetcore.simulation._settings import Settings
 
@@ -24,7 +24,7 @@ class Scenario:
     core: _core.Scenario
 
     def provenance(self, **settings: Any) -> Provenance:
-        settings = self.settings | settings
+        settings = self.settings | {k: v for k, v in settings.items() if v is not None}
         return Provenance(_core.version, self.seed, self.model, self.graph.fingerprint, settings)
 
     @property
@@ -50,7 +50,7 @@ def prepare(
     conditions["seed"] = seed
     if by_generation:
         conditions["skip_isolated"] = conditions["is_untimed"] = True
-    core = _core.Scenario(graph._core, model._engine, conditions)
+    core = _core.Scenario(graph._core, model._on(graph), conditions)
     _warn_if_factors_cannot_act(model, recorded)
     return Scenario(graph, model, seed, recorded, core)
 
@@ -59,14 +59,14 @@ def _warn_if_factors_cannot_act(model: Model, settings: dict[str, Any]) -> None:
     has_factors = "susceptibility" in settings or "infectiousness" in settings
     for one in settings.get("interventions", ()):
         has_factors = has_factors or getattr(one, "leaky", False)
-        has_factors = has_factors or getattr(one, "factor", None) not in (None, 0, 1)
-    if not has_factors:
+        has_factors = has_factors or not set(getattr(one, "_factors", ())) <= {0, 1}
+    if not has_factors or isinstance(model, Disease):
         return
     stages = model._engine.stages
     long_period = stages.infectious.time_at([3]).clip(max=1e100)  # one case in twenty has more
     if stages.transmission.hazard_by(long_period)[0] == math.inf:
         warn(
-            f"in {model} a contact is certain to transmit if the case stays infectious long "
+            f"in {model._brief} a contact is certain to transmit if the case stays infectious long "
             "enough, so leaky vaccines, susceptibility, infectiousness and a change's factor "
             "cannot prevent infection unless they bring the hazard to 0; for partial protection, "
             "use a model with a rate tau, or with p below 1",

@@ -13,7 +13,8 @@ from typing import Any, Self
 from epinetcore._base.arguments import real, whole
 from epinetcore._base.text import shown
 from epinetcore._base.types import FactorsLike, NodesLike
-from epinetcore.graph import Graph
+from epinetcore.graph import By, Graph
+from epinetcore.graph._groups import factors_on
 from epinetcore.interventions import InterventionsLike, on_graph
 
 
@@ -40,8 +41,8 @@ class Settings:
     max_cases: int | None = _number(lambda name, count: whole(name, count, 1))
     initial_infected: NodesLike | None = None
     immune: NodesLike | None = None
-    susceptibility: FactorsLike | None = None
-    infectiousness: FactorsLike | None = None
+    susceptibility: FactorsLike | By | None = None
+    infectiousness: FactorsLike | By | None = None
     interventions: InterventionsLike | None = None
 
     @classmethod
@@ -67,7 +68,7 @@ class Settings:
         recorded = {n: check(n, given[n]) for n, check in NUMBERS.items() if given[n] is not None}
         for name in ("susceptibility", "infectiousness"):
             if given[name] is not None:
-                recorded[name] = labels.factors(name, given[name])
+                recorded[name] = factors_on(graph, name, given[name])
         conditions = dict(recorded)
         if self.initial_infected is not None or self.immune is not None:
             starting = labels.starting_nodes(self.initial_infected, self.immune)

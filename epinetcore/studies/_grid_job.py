@@ -8,17 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epinetcore._base import _core
-from epinetcore.graph import Graph
+from epinetcore.graph import By, Graph
 from epinetcore.graphs import from_spec, rewire
 from epinetcore.interventions import Change
-from epinetcore.models import Model, build_model
+from epinetcore.models import Disease, Model, build_model
+from epinetcore.results._states import has_testing
 from epinetcore.simulation._scenario import Scenario, prepare
 from epinetcore.simulation._settings import Settings
 from epinetcore.studies._replicates import InUse, Replicates
 from epinetcore.studies._running import Arrays, Job
 from epinetcore.studies._running.job import joined
 
-_TIMED = "final_sizes", "durations", "changes_acted"
+TIMED = "final_sizes", "durations", "changes_acted"
 _COST_OF_A_CALL = 1000
 _COST_OF_AN_EDGE = 1.5  # to build it or to rewire it
 
@@ -66,6 +67,8 @@ class GridJob(Job):
         identity = identity | {"runs": first.runs, "graphs": first.count, "seed": first.seed}
         if isinstance(source, Graph):
             identity["graph"] = source.fingerprint, source._labels
+            if source._groups_digest and any(map(_may_use_groups, cells)):
+                identity["groups"] = source._groups_digest
         sizes = np.tile(first.run_counts * len(cells), len(families))
         super().__init__(identity, sizes, np.repeat(costs, first.count))
 
@@ -77,10 +80,12 @@ class GridJob(Job):
         parts = []
         for index in range(start // runs, (stop - 1) // runs + 1):
             first, end = max(start - index * runs, 0), min(stop - index * runs, runs)
-            arguments = self._scenario(block, index).core, _core.Runs(end - first, first, threads)
+            scenario = self._scenario(block, index)
+            arguments = scenario.core, _core.Runs(end - first, first, threads)
             if self._timed:
-                found = _core.ensemble(*arguments, [], False, None)
-                parts.append({name: found[name] for name in _TIMED if len(found[name])})
+                found = _core.ensemble(*arguments, [], False, None, _core.Groups())
+                timed = {name: found[name] for name in TIMED if len(found[name])}
+                parts.append(timed | _further_outcomes(scenario, found))
             else:
                 parts.append({"final_sizes": _core.final_sizes(*arguments, None)})
         return joined(parts)
@@ -115,12 +120,32 @@ class GridJob(Job):
         )
 
 
+def _may_use_groups(cell: Cell) -> bool:
+    """Other studies leave layers and attributes out, so their folders resume with or without."""
+    measures = (one if isinstance(one, dict) else vars(one) for one in cell.interventions)
+    parts = [part for given in (vars(cell.settings), *measures) for part in given.items()]
+    return cell.model is Disease or any(
+        isinstance(value, By)
+        or (name in ("among", "layers", "along") and value is not None)
+        or (name == "factor" and isinstance(value, dict))
+        for name, value in parts
+    )
+
+
+def _further_outcomes(scenario: Scenario, found: dict[str, Any]) -> Arrays:
+    """The entries to a disease's states, and the costs of testing."""
+    states = scenario.model._states[1:] if isinstance(scenario.model, Disease) else ()
+    totals = found["totals"].reshape(-1, len(found["final_sizes"]))[1:]
+    outcomes = {f"total_{state}": values for state, values in zip(states, totals, strict=False)}
+    return outcomes | (found["costs"] if has_testing(scenario.provenance()) else {})
+
+
 def _stored_edges(graph: Graph) -> int:
     return 0 if graph._core.is_complete else graph.n_edges
 
 
 def _cost_of_a_run(scenario: Scenario) -> float:
     cases = float(scenario.graph.n_nodes)
-    if (engine := scenario.model._engine).is_recurrent:
-        cases *= 1 + min(scenario.settings["t_max"] * engine.stages.infectious.rate, 1e12)
+    if (engine := scenario.model._on(scenario.graph)).is_recurrent:
+        cases *= 1 + min(scenario.settings["t_max"] * engine.recovery_rate, 1e12)
     return float(min(cases, scenario.settings.get("max_cases", np.inf)))

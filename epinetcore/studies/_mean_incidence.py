@@ -79,7 +79,7 @@ class MeanIncidence(Result):
     def __repr__(self) -> str:
         settings, peak = self.provenance.settings, self.incidence.argmax()
         return (
-            f"Mean incidence of {settings['runs']:,} runs of {self.model} on "
+            f"Mean incidence of {settings['runs']:,} runs of {self.model._brief} on "
             f"{settings['graphs']:,} × {self.n_nodes:,} nodes (seed {self.seed})\n"
             f"  peak {self.incidence[peak]:.4g} per unit of time, at t = {self.t[peak]:.4g}"
         )

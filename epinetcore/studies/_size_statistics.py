@@ -77,3 +77,16 @@ def sampling_units(run_counts: Counts) -> tuple[Counts, Floats]:
     """Where each graph's runs start, and how many they are. On one graph, each run is a unit."""
     counts = run_counts if len(run_counts) > 1 else np.ones(run_counts[0], np.int64)
     return np.cumsum(counts) - counts, counts.astype(np.float64)
+
+
+def ratio_of_means(gains: Counts, costs: Floats, level: float) -> tuple[float, float, float]:
+    """With Fieller's interval for paired values. All NaN unless the cost is clearly above 0."""
+    from scipy.stats import t
+
+    gain, cost = gains.mean(), costs.mean()
+    errors = t.ppf((1 + level) / 2, len(costs) - 1) ** 2 * np.cov(gains, costs) / len(costs)
+    a, b, c = cost**2 - errors[1, 1], gain * cost - errors[0, 1], gain**2 - errors[0, 0]
+    if cost <= 0 or a <= 0:
+        return np.nan, np.nan, np.nan
+    reach = np.sqrt(max(b**2 - a * c, 0))
+    return gain / cost, (b - reach) / a, (b + reach) / a

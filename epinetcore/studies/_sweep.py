@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from epinetcore.graph import GraphLike, as_graph
 from epinetcore.interventions import as_records
 from epinetcore.models import Model
 from epinetcore.provenance import Result
-from epinetcore.studies._grid_job import GridJob
+from epinetcore.studies._grid_job import TIMED, GridJob
 from epinetcore.studies._replicates import Replicates
 from epinetcore.studies._running import run_job, study_seed
 from epinetcore.studies._size_statistics import ratio_of_sums, sampling_units
@@ -46,12 +46,17 @@ class Sweep(Result):
         and then an axis of runs.
     durations : ndarray
         How long each outbreak lasted, in the model's unit of time, with the same shape.
+    outcomes : dict of str to ndarray
+        Further results of that shape: for a `Disease` the entries to each state, such as "total_D",
+        and with `Testing` the costs, such as "tests".
     """
 
     grid: dict[str, list[float | str]]
     final_sizes: Counts
     durations: Floats
     _run_counts: Counts
+    outcomes: dict[str, Floats] = field(default_factory=dict)
+    _later_fields: ClassVar = {"outcomes": 2}
 
     @property
     def graph_seeds(self) -> list[int]:
@@ -65,7 +70,7 @@ class Sweep(Result):
         -------
         DataFrame
             One row for each run, with a column for each name in the grid, and then graph, run,
-            final_size and duration.
+            final_size, duration and any `outcomes`.
         """
         cells, counts = self._cells(), self._run_counts
         graph = np.arange(len(counts)).repeat(counts)
@@ -76,8 +81,7 @@ class Sweep(Result):
             .assign(
                 graph=np.tile(graph, len(cells)),
                 run=np.tile(run, len(cells)),
-                final_size=self.final_sizes.ravel(),
-                duration=self.durations.ravel(),
+                **{name: values.ravel() for name, values in self._results.items()},
             )
         )
 
@@ -89,17 +93,21 @@ class Sweep(Result):
         Returns
         -------
         DataFrame
-            One row for each cell, with a column for each name in the grid, mean_final_size and
-            mean_duration. Each mean has a standard error and a 95% interval, in columns that end in
-            `_error`, `_lower` and `_upper`.
+            One row for each cell, with a column for each name in the grid, mean_final_size,
+            mean_duration and the means of any `outcomes`. Each mean has a standard error and a 95%
+            interval, in columns that end in `_error`, `_lower` and `_upper`.
         """
-        table = self._cells()
+        import pandas as pd
+
+        table, means = self._cells(), []
         starts, counts = sampling_units(self._run_counts)
-        for name, values in ("final_size", self.final_sizes), ("duration", self.durations):
+        for name, values in self._results.items():
             totals = np.add.reduceat(values.reshape(len(table), -1), starts, axis=1, dtype=float)
             columns = [f"mean_{name}{part}" for part in ("", "_error", "_lower", "_upper")]
-            table[columns] = [ratio_of_sums(row, counts) for row in totals]
-        return table
+            means.append(
+                pd.DataFrame([(*ratio_of_sums(row, counts),) for row in totals], None, columns)
+            )
+        return pd.concat([table, *means], axis=1)
 
     def plot(
         self, ax: Axes | None = None, kind: str = "final_size", *, x: str | None = None
@@ -110,8 +118,8 @@ class Sweep(Result):
         ----------
         ax : Axes, optional
             Where to draw. By default, a new figure.
-        kind : {"final_size", "duration"}, default "final_size"
-            The outcome to draw.
+        kind : str, default "final_size"
+            The outcome to draw: "final_size", "duration" or one of `outcomes`.
         x : str, optional
             The name in the grid for the horizontal axis. By default, the one with the most values.
 
@@ -122,11 +130,15 @@ class Sweep(Result):
         """
         from epinetcore.plots import sweeps
 
-        quantity = one_of("kind", kind, ["final_size", "duration"])
+        quantity = one_of("kind", kind, self._results)
         longest = max(self.grid, key=lambda name: len(self.grid[name]))
         x = longest if x is None else one_of("x", x, self.grid)
         others = [name for name in self._varied if name != x]
         return sweeps.means(self.summary(), quantity, x, others, ax)
+
+    @property
+    def _results(self) -> dict[str, Any]:
+        return {"final_size": self.final_sizes, "duration": self.durations} | self.outcomes
 
     @property
     def _varied(self) -> list[str]:
@@ -189,7 +201,9 @@ def sweep(
         A dict with a value or a list of values for each name. A name is a parameter of the model or
         `"r0"`, a key of the spec or `"rewire"`, or one of `"n_initial"`, `"t_max"` and
         `"max_cases"`. Other names have a dot, as in `"graph.p"`, `"model.p"`,
-        `"vaccination.coverage"`, `"isolation.delay"`, `"change.time"` and `"change2.factor"`.
+        `"vaccination.coverage"`, `"isolation.delay"`, `"testing.share"`, `"change.time"`,
+        `"change2.factor"` and `"change.factor.school"`. A `Disease` has `"tau"` and `"r0"`, and the
+        parts of its states, as in `"I.duration"`, `"A.infectiousness"` and `"E.to.A"`.
     runs : int, default 1000
         The number of outbreaks for each combination.
     graphs : int, optional
@@ -237,7 +251,8 @@ def sweep(
     families = [Replicates(one, runs, graphs, seed, rewired=rewired) for one in plan.graphs()]
 
     values = {axis.name: axis.values for axis in plan.axes}
-    identity = {"kind": "sweep", "graph": graph, "model": [plan.model.__name__, plan.parameters]}
+    stated = {k: v._identity if isinstance(v, Model) else v for k, v in plan.parameters.items()}
+    identity = {"kind": "sweep", "graph": graph, "model": [plan.model.__name__, stated]}
     job = GridJob(identity | {"grid": [*map(list, values.items())]}, families, cells, timed=True)
     first = job.first_scenario()
     job.identity["settings"] = as_records(first.settings)
@@ -247,12 +262,14 @@ def sweep(
 
     shape = [*(len(axis.values) for axis in plan.order), -1]
     axes = [*(plan.order.index(axis) for axis in plan.axes), len(plan.axes)]
-    sizes, durations = (
-        np.ascontiguousarray(job.arranged(found[name]).reshape(shape).transpose(axes))
-        for name in ("final_sizes", "durations")
-    )
+    arranged = {
+        name: np.ascontiguousarray(job.arranged(flat).reshape(shape).transpose(axes))
+        for name, flat in found.items()
+    }
+    sizes, durations = arranged["final_sizes"], arranged["durations"]
+    outcomes = {name: values for name, values in arranged.items() if name not in TIMED}
     provenance = families[0].provenance(first.graph, first.model, **first.settings, grid=values)
     if isinstance(graph, str):
         provenance = replace(provenance, settings=provenance.settings | {"spec": graph})
     labels = {axis.name: axis.labels for axis in plan.axes}
-    return Sweep(provenance, labels, sizes, durations, families[0].run_counts)
+    return Sweep(provenance, labels, sizes, durations, families[0].run_counts, outcomes)

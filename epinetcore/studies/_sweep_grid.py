@@ -13,24 +13,28 @@ from epinetcore._base import _core
 from epinetcore._base.arguments import one_of, real
 from epinetcore._base.distributions import Distribution
 from epinetcore._base.text import shown
-from epinetcore.interventions import Change, Isolation, Vaccination, as_interventions
-from epinetcore.models import DISTRIBUTIONS_BY_RATE, MODELS, Model, parameters_of, rivals_of
+from epinetcore.interventions import KINDS, as_interventions
+from epinetcore.models import (
+    DISTRIBUTIONS_BY_RATE,
+    MODELS,
+    Disease,
+    Model,
+    parameters_of,
+    rivals_of,
+)
 from epinetcore.simulation._settings import NUMBERS, Settings
 from epinetcore.studies._grid_job import Cell
 
 _MOST_CELLS = 100_000
-_INTERVENTIONS: dict[str, Any] = {
-    "vaccination": Vaccination,
-    "isolation": Isolation,
-    "change": Change,
-}
+_INTERVENTIONS: dict[str, Any] = {kind.__name__.lower(): kind for kind in KINDS}
+_TIMES = {*DISTRIBUTIONS_BY_RATE.values(), "delay", "duration", "isolation", "quarantine"}
 
 
 @dataclass(frozen=True)
 class Axis:
     name: str
     owner: str
-    """One of graph, rewire, model and run; or vaccination, isolation, change1, change2, ..."""
+    """One of graph, rewire, model and run; or vaccination1, testing1, change1, change2, ..."""
     key: str
     values: list[Any]
     labels: list[Any]
@@ -81,38 +85,40 @@ class SweepGrid:
         settings = replace(self.settings, **point.pop("run", {}))
 
         described: dict[str, dict[str, Any]] = {}
-        numbers = itertools.count(1)
+        numbers = {name: itertools.count(1) for name in _INTERVENTIONS}
         for one in self.interventions:
-            owner = (
-                f"change{next(numbers)}" if isinstance(one, Change) else type(one).__name__.lower()
-            )
-            described[owner] = vars(one)
-        owners = sorted(described | point, key=lambda owner: (len(owner), owner))
-        measures = [_intervention(o, described.get(o, {}) | point.get(o, {})) for o in owners]
+            name = type(one).__name__.lower()
+            described[f"{name}{next(numbers[name])}"] = vars(one)
+        owners = sorted(described | point, key=_place_in_list)
+        measures = [_intervention(o, described.get(o, {}), point.get(o, {})) for o in owners]
         return Cell(share, self.model, kept | chosen, settings, measures)
 
     def _axis(self, name: str, given: Any) -> Axis:
-        owner, _, key = name.rpartition(".")
-        kind = _INTERVENTIONS.get(re.sub(r"(?<=^change)[1-9]\d*$", "", owner))
+        states = self.parameters["disease"].states if self.model is Disease else {}
+        owner, _, key = name.partition(".") if "." in name else ("", "", name)
+        kind = _INTERVENTIONS.get(re.sub(r"[1-9]\d*$", "", owner))
+        if not kind and any(name.startswith(f"{state}.") for state in states):
+            is_time = name.endswith(".duration")
+            return Axis(name, "model", name, *_values_and_labels(name, given, is_time))
         if owner and not (kind or owner in ("graph", "model")):
+            owners = ["graph", "model", *_INTERVENTIONS, *states]
             raise ValueError(
-                f"before its dot, {name} must have graph, model, vaccination, isolation or change"
+                f"before its dot, {name} must have {', '.join(owners[:-1])} or {owners[-1]}"
             )
-        owner = "change1" if owner == "change" else owner or self._owner_of(key)
+        named, owner = (
+            owner,
+            f"{owner}1" if owner in _INTERVENTIONS else owner or self._owner_of(key),
+        )
         if kind is not None:
             parts = [field.name for field in fields(kind) if field.name != "nodes"]
-            one_of(f"what follows {owner}.", key, parts)
+            one_of(f"what follows {named}.", re.sub(r"(?<=^factor)\..+", "", key), parts)
         elif owner == "model":
             one_of(f"a parameter of {self.model.__name__}", key, parameters_of(self.model))
         elif owner == "graph" and key == "rewire":
             owner = "rewire"
         elif owner == "graph":
             self._require_graph_key(name, key)
-        is_distribution = key in DISTRIBUTIONS_BY_RATE.values() or (owner, key) == (
-            "isolation",
-            "delay",
-        )
-        return Axis(name, owner, key, *_values_and_labels(name, given, is_distribution))
+        return Axis(name, owner, key, *_values_and_labels(name, given, key in _TIMES))
 
     def _require_graph_key(self, name: str, key: str) -> None:
         is_spec = isinstance(self._graph, str)
@@ -135,6 +141,8 @@ class SweepGrid:
 
 
 def _model_parts(model: Any) -> tuple[type[Model], dict[str, Any]]:
+    if isinstance(model, Disease):
+        return Disease, {"disease": model}
     if isinstance(model, Model):
         return type(model), model._to_fields()
     if isinstance(model, type) and model in MODELS.values():
@@ -167,10 +175,23 @@ def _points(axes: list[Axis]) -> Iterator[dict[str, dict[str, Any]]]:
         yield point
 
 
-def _intervention(owner: str, given: dict[str, Any]) -> Any:
+def _place_in_list(owner: str) -> tuple[int, str, int]:
+    """Stored studies depend on this order."""
+    kind = owner.rstrip("0123456789")
+    return len(kind), kind, int(owner.removeprefix(kind))
+
+
+def _intervention(owner: str, stated: dict[str, Any], varied: dict[str, Any]) -> Any:
+    given = stated | {key: value for key, value in varied.items() if "." not in key}
+    if by_layer := {k.removeprefix("factor."): v for k, v in varied.items() if "." in k}:
+        if not isinstance(given.get("factor") or {}, dict):
+            raise ValueError(
+                "a change has one factor for all layers, or factors by layer, not both"
+            )
+        given["factor"] = (given.get("factor") or {}) | by_layer
     if isinstance(given.get("graph"), str):
         return given
-    if owner == "isolation" and len(given) < 2:
+    if owner == "isolation1" and len(given) < 2:
         raise ValueError("isolation needs both isolation.share and isolation.delay")
     return _INTERVENTIONS[owner.rstrip("0123456789")](**given)
 

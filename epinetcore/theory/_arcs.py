@@ -9,7 +9,8 @@ import numpy as np
 from epinetcore._base import _core
 from epinetcore._base.types import Counts, Flags, Floats
 from epinetcore.graph import Graph
-from epinetcore.models import MaxBound, Model
+from epinetcore.graph._groups import factors_on
+from epinetcore.models import Disease, MaxBound, Model
 from epinetcore.theory._transmission import edge_chance
 
 
@@ -34,11 +35,14 @@ class Arcs:
             ("susceptibility", susceptibility, targets),
             ("infectiousness", infectiousness, sources),
         ]:
-            if (per_node := graph._labels.factors(name, given)) is not None:
+            if (per_node := factors_on(graph, name, given)) is not None:
                 factors.append(per_node[np.asarray(ends)])
                 if isinstance(model, MaxBound):
                     raise ValueError(f"{name} scales a hazard, and maximum bound has none")
-        if factors and not isinstance(model, MaxBound):
+        if isinstance(model, Disease):
+            scales = np.prod([np.ones(len(sources)), *factors], axis=0)
+            chances = _core.transmissibilities_of_nodes(model._on(graph), sources, scales)
+        elif factors and not isinstance(model, MaxBound):
             chances = _core.transmissibilities(model._engine, np.prod(factors, axis=0))
         else:
             chances = edge_chance(model, graph.degrees)[sources]

@@ -11,7 +11,7 @@ from typing import Any
 
 from epinetcore._base import _core
 from epinetcore.graph import Graph, GraphLike, as_graph
-from epinetcore.models import DiscreteSIR, MaxBound, Model
+from epinetcore.models import DiscreteSIR, Disease, MaxBound, Model
 from epinetcore.theory._degrees import Degrees
 from epinetcore.theory._transmission import (
     at_least_one,
@@ -31,7 +31,7 @@ def _with_nodes(graph: Any) -> Graph:
 def _offspring_means(graph: Any, model: Model) -> tuple[float, float]:
     graph, model = _with_nodes(graph), without_reinfection(model, "R0")
     if not isinstance(model, MaxBound):
-        return _core.reproduction(graph._core, model._engine)
+        return _core.reproduction(graph._core, model._on(graph))
     k = Degrees(graph.unweighted())
     chances = edge_chance(model, k.values)
     return float(k.of_node @ (k.values * chances)), float(k.of_edge_end @ (k.onward * chances))
@@ -214,8 +214,10 @@ def malthusian_rate(graph: GraphLike, model: Model) -> float:
         if isinstance(model, DiscreteSIR):
             growth = excess * model.p + (1 - model.p) * (1 - model.recovery)
         return math.log(growth) if growth else -math.inf
+    if isinstance(model, Disease):
+        return _euler_lotka(_core.PathExposure(model._engine).discounted, excess)
     if not is_markov(model):
-        return _euler_lotka(model, excess)
+        return _euler_lotka(_discounted_transmission(model), excess)
     stages = model._engine.stages
     tau, gamma = stages.transmission.rate, stages.infectious.rate
     if stages.latent is None:
@@ -226,20 +228,24 @@ def malthusian_rate(graph: GraphLike, model: Model) -> float:
     return 2 * sigma * (excess * tau - tau - gamma) / (root + sigma + tau + gamma or 1)
 
 
-def _euler_lotka(model: Model, excess: float) -> float:
-    from scipy.optimize import brentq
-
+def _discounted_transmission(model: Model) -> Callable[[float], float]:
     stages = model._engine.stages
     ends = quantile_ends(stages.transmission, stages.infectious, stages.latent)
     latency, passing_on = atoms_of(stages.latent, ends), transmissions(model, ends)
+    return lambda rate: latency.laplace(rate) * passing_on.laplace(rate)
+
+
+def _euler_lotka(discounted: Callable[[float], float], excess: float) -> float:
+    """`discounted(r)` is the mean of exp(-r t) over the time t at which an edge transmits."""
+    from scipy.optimize import brentq
 
     def surplus(rate: float) -> float:
-        return excess * latency.laplace(rate) * passing_on.laplace(rate) - 1
+        return excess * discounted(rate) - 1
 
     if surplus(0) <= 0 or surplus(1e100) >= 0:
         raise ValueError(
-            "with distributions other than the exponential, the growth rate needs an R0 above 1, "
-            f"and transmission that takes time; R0 is {surplus(0) + 1:.4g}"
+            "with a Disease, or distributions other than the exponential, the growth rate needs an "
+            f"R0 above 1, and transmission that takes time; R0 is {surplus(0) + 1:.4g}"
         )
     return math.exp(brentq(lambda log_rate: surplus(math.exp(log_rate)), -700, 231, xtol=1e-12))
 

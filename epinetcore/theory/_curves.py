@@ -46,5 +46,5 @@ def integrate(slopes: Callable[[Floats], Any], start: Floats, t: Floats, scale: 
 def as_table(t: Floats, shares: dict[str, Floats], model: Model, k: Degrees) -> pd.DataFrame:
     import pandas as pd
 
-    names = "SEIR" if model._engine.has_latency else "SIR"
+    names = model._states
     return pd.DataFrame({"t": t} | {name: k.n_nodes * shares[name].clip(0, 1) for name in names})

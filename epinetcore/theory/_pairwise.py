@@ -52,7 +52,7 @@ def pairwise(graph: GraphLike, model: Model, times: ArrayLike, n_initial: float)
     """
     k, t, model = Degrees(graph), time_array("times", times), as_model(model)
     if model._engine.is_discrete or not is_markov(model):
-        raise ValueError(f"the pairwise model needs rates in continuous time, got {model}")
+        raise ValueError(f"the pairwise model needs rates in continuous time, got {model._brief}")
     start, moves = share_infected(n_initial, k), _spontaneous_moves(model)
     tau, newly = model._engine.stages.transmission.rate, E if model._engine.has_latency else I
     infection = np.zeros(4)

@@ -41,7 +41,7 @@ def transmissibility(model: Model) -> float:
 
 
 def without_reinfection(model: Model, what: str) -> Model:
-    if as_model(model)._engine.is_recurrent:
+    if as_model(model)._is_recurrent:
         refuse_reinfection(what)
     return model
 

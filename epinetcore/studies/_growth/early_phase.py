@@ -12,7 +12,7 @@ from epinetcore._base.arguments import real, seed_or_fresh, whole
 from epinetcore._base.text import shown
 from epinetcore._base.types import Counts, ExecutorLike, Flags, PathLike
 from epinetcore.graph import Graph, GraphLike, as_graph
-from epinetcore.models import MaxBound, Model, ReedFrost, as_model
+from epinetcore.models import Disease, MaxBound, Model, ReedFrost, as_model
 from epinetcore.provenance import Provenance
 from epinetcore.simulation._scenario import Scenario, prepare
 from epinetcore.simulation._settings import Settings
@@ -66,8 +66,11 @@ class _EarlyJob(Job):
         self.limit: int = early_scenario(graphs[0], *self._arguments).settings["max_cases"]
         _core.require_memory(256.0 * runs * len(graphs), f"a study of {runs:,} runs")
         identity = {"kind": "growth", "graph": [graph.fingerprint for graph in graphs]}
+        if isinstance(model, Disease):
+            identity["groups"] = graphs[0]._groups_digest
         super().__init__(
-            identity | {"model": model, "runs": runs, "max_cases": self.limit, "seed": seed},
+            identity
+            | {"model": model._identity, "runs": runs, "max_cases": self.limit, "seed": seed},
             np.full(len(graphs), runs),
             np.full(len(graphs), float(self.limit)),
         )
@@ -157,7 +160,8 @@ def match_reed_frost(
     if wanted.reached.sum() < 10 or math.isnan(target):
         raise ValueError(
             f"there is no early growth to match: {wanted.reached.sum()} of {runs} epidemics "
-            f"of {model} reach {wanted.limit} cases, and it takes 10 that last three generations"
+            f"of {model._brief} reach {wanted.limit} cases, and it takes 10 that last three "
+            "generations"
         )
 
     def excess(log_p: float) -> float:
@@ -171,7 +175,7 @@ def match_reed_frost(
     high = low
     while excess(high := min(0, high + math.log(2))) < 0:
         if high == 0:
-            raise ValueError(f"{model} grows faster here than even ReedFrost(p=1)")
+            raise ValueError(f"{model._brief} grows faster here than even ReedFrost(p=1)")
         low = high
     if excess(low) > 0:
         raise ValueError(f"the limit of {wanted.limit} cases is too low; raise max_fraction")

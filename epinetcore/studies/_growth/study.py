@@ -181,7 +181,7 @@ class GrowthStudy(Result):
         table = ["  " + "".join(f"{cell:<25}" for cell in row).rstrip() for row in rows]
         heading = (
             f"Fitted growth curves (Spricer and Trapman 2017), from {self.runs:,} epidemics of "
-            f"{self.model}, each up to {counted(self.limit, 'case')} (seed {self.seed})"
+            f"{self.model._brief}, each up to {counted(self.limit, 'case')} (seed {self.seed})"
         )
         parts = [textwrap.fill(heading, 88), "\n".join(table)] * self._has_enough_fits
         parts = [str(self.profile)] * (self.profile is not None) + parts

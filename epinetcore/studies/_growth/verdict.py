@@ -99,7 +99,7 @@ def reconcile(verdict: Verdict, model: Model, profile: ReproductionProfile) -> l
     if reason is None:
         return []
     other_disease = (
-        f"The two also follow different diseases: the fits {model}, and the profile "
+        f"The two also follow different diseases: the fits {model._brief}, and the profile "
         f"{type(profile.model).__name__}. Name a model to use one for both."
     )
     return [reason, *[other_disease] * (model != profile.model)]

@@ -144,7 +144,8 @@ class ReproductionProfile(Result):
                 "",
                 textwrap.fill(
                     "R is the mean number of people that a case infects, with its standard error, "
-                    f"in {self.runs:,} outbreaks of {self.model} (seed {self.seed}). In the twin, "
+                    f"in {self.runs:,} outbreaks of {self.model._brief} (seed {self.seed}). "
+                    "In the twin, "
                     "the same people have as many contacts, but with random partners.",
                     88,
                 ),
@@ -209,7 +210,7 @@ def configuration_twin(graph: Graph, model: Model, seed: int) -> Graph:
     # Maximum bound takes no notice of weights, so they need not hold the twin back.
     source = graph.unweighted() if isinstance(model, MaxBound) else graph
     core, _, _ = _core.configuration_twin(source._core, seed)
-    return Graph._wrap(core, Origin("the configuration model", seed))
+    return graph._rewired(core, Origin("the configuration model", seed))
 
 
 def profile_of(

@@ -22,8 +22,10 @@ _LEAST_CASES = 25  # in a generation, over all runs, for its R to be given
 def require_generations(graph: Graph, model: Model | None) -> None:
     if graph.n_edges == 0:
         raise ValueError("the graph is empty: it has no edges for an epidemic to grow along")
-    if model is not None and as_model(model)._engine.is_recurrent:
-        raise ValueError(f"growth by generation needs a model without reinfection, got {model}")
+    if model is not None and as_model(model)._is_recurrent:
+        raise ValueError(
+            f"growth by generation needs a model without reinfection, got {model._brief}"
+        )
 
 
 @dataclass(frozen=True)
@@ -60,8 +62,9 @@ class GenerationSample:
     """On one graph, or on one graph for each batch. More runs can be added."""
 
     def __init__(self, graphs: list[Graph], model: Model, seed: int, threads: int) -> None:
-        self._graphs, self._model, self._seed, self._threads = graphs, model, seed, threads
-        first = graphs[0]._core, model._engine
+        self._graphs, self._seed, self._threads = graphs, seed, threads
+        self._model = model._on(graphs[0])  # all have the same people
+        first = graphs[0]._core, self._model
         self._depth, cases_per_run = _core.choose_depth(*first, seed, threads)
         self._cost_of_a_case = _core.cost_of_a_case(*first)
         self._trial_cases_per_run = cases_per_run
@@ -105,7 +108,7 @@ class GenerationSample:
         seed = _core.derive_seed(self._seed, index) if len(self._graphs) > 1 else self._seed
         runs = _core.Runs(end - first, first, threads)
         found = _core.generation_totals(
-            self._graphs[index]._core, self._model._engine, seed, self._depth, runs, n_batches
+            self._graphs[index]._core, self._model, seed, self._depth, runs, n_batches
         )
         return np.reshape(found, (2, n_batches, -1))
 
