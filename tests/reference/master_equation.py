@@ -10,9 +10,13 @@ from scipy.sparse.linalg import expm_multiply
 class MasterEquation:
     """States are strings with a letter per node."""
 
-    def __init__(self, n, moves, newly="I", letters="SIR"):
-        """`moves` maps (letter, letter) to a rate."""
-        self.n, self.moves, self.newly = n, moves, newly
+    def __init__(self, n, moves, newly="I", letters="SIR", levels=None):
+        """`moves` maps (letter, letter) to a rate, or is a list of such dicts by node.
+
+        `levels` gives the infectiousness of each letter that has any.
+        """
+        self.n, self.newly, self.levels = n, newly, levels or {"I": 1}
+        self.moves = moves if isinstance(moves, list) else [moves] * n
         self.states = ["".join(state) for state in itertools.product(letters, repeat=n)]
         self.index = {state: i for i, state in enumerate(self.states)}
 
@@ -20,11 +24,11 @@ class MasterEquation:
         """`hazards[u, v]` is the rate at which u infects v."""
         entries = []
         for state, i in self.index.items():
-            infectious = np.array(list(state)) == "I"
+            infectious = np.array([self.levels.get(letter, 0) for letter in state])
             for v, letter in enumerate(state):
-                jumps = {new: rate for (old, new), rate in self.moves.items() if old == letter}
+                jumps = {new: rate for (old, new), rate in self.moves[v].items() if old == letter}
                 if letter == "S":
-                    jumps[self.newly] = hazards[infectious, v].sum()
+                    jumps[self.newly] = infectious @ hazards[:, v]
                 for new, rate in jumps.items():
                     entries += [
                         (rate, self.index[state[:v] + new + state[v + 1 :]], i),
