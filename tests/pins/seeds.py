@@ -9,6 +9,7 @@ import itertools
 from functools import cache, partial
 
 import numpy as np
+from reference.diseases import COVID, TESTS, TRACING, town
 
 import epinetcore as enc
 
@@ -213,10 +214,62 @@ def studies():
     return {name: lambda arrays=arrays: digest(*arrays()) for name, arrays in found.items()}
 
 
+def by_state(model, measures):
+    shared = {"seed": SEED, "n_initial": 10, "t_max": 40, "interventions": measures}
+    one = enc.simulate(town(), model, run=1, **shared)
+    many = enc.ensemble(town(), model, 6, times=[0, 10, 40], **shared)
+    stays, spells = one.stays(), one.confinements()
+    return digest(
+        *(stays.node, stays.start, one.infectors, one.vaccinated, spells.node, spells.end),
+        *(many.final_sizes, many.durations, many.totals, many.costs, *many.counts.values()),
+    )
+
+
+def diseases():
+    three_ways = enc.State("weibull(mean=4,sd=2)", {"R": 0.5, "S": 0.3, "I": 0.2}, 1)
+    models = {
+        "COVID": COVID,
+        "waning": enc.Disease(0.06, {"I": three_ways, "R": enc.State({5: 1, 9: 1}, "S")}),
+        "SEIR": enc.SEIR(0.06, 0.5, 0.2),
+        "DiscreteSIR": enc.DiscreteSIR(0.06, 0.2),
+    }
+    old = {"age": "old"}
+    measures = {
+        "no intervention": [],
+        "tracing": [TESTS, TRACING, enc.Testing(on="traced", share=0.5, isolation="5,2")],
+        "screening at work": [
+            enc.Testing(every=3, share=0.8, sensitivity=0.7, isolation=4, layers="work"),
+            enc.Tracing(0.5, "1,1", "5,2", layers="work", along="work"),
+        ],
+        "campaigns": [
+            enc.Vaccination(0.1),
+            enc.Vaccination(0.1, "degree"),
+            enc.Vaccination(0.8, among=old, start=5, per_day=4, efficacy=0.7),
+            enc.Vaccination(0.5, start=9, efficacy=0.5, leaky=True),
+        ],
+        "closures": [
+            enc.Change(time=6, factor={"work": 0.3}),
+            enc.Change(after=9, factor=0.5, among=old),
+        ],
+    }
+    found = {
+        f"{name}, {condition}": partial(by_state, model, planned)
+        for (name, model), (condition, planned) in itertools.product(
+            models.items(), measures.items()
+        )
+    }
+
+    def schools():
+        graph = enc.graphs.households(500, seed=SEED, schools=True)
+        return digest(graph.attributes.age, *(graph.layer(one).edges() for one in graph.layers))
+
+    return found | {"from_r0": lambda: digest([COVID.from_r0(2, town()).tau]), "schools": schools}
+
+
 @cache
 def cases():
     """For each group, the function that works out each digest."""
-    groups = {"builders": builders(), "studies": studies()}
+    groups = {"builders": builders(), "studies": studies(), "diseases": diseases()}
     kinds, no_hazard = ["plain", "weighted", "directed", "complete"], ("leaky", "rate", "factors")
     for name, model in MODELS.items():
         groups[name] = {

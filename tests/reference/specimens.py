@@ -40,7 +40,36 @@ def specimens():
     )
     growth = enc.growth_study(local, runs=30, max_fraction=0.6, seed=1)
     t = np.linspace(0.1, 8, 80)
+    town = enc.graphs.households(60, seed=1, schools=True)
+    outcome = enc.By("age", {"65+": {"R": 0.5, "D": "rest"}}, default="R")
+    disease = enc.Disease(0.5, {"E": enc.State(1, "I"), "I": enc.State("4,2", outcome, 1)})
+    response = [
+        enc.Testing(on="I", share=enc.By("age_group", {"child": 0.2}, 1), delay=1, isolation=3),
+        enc.Tracing(0.8, quarantine=2, layers=["work", "school"]),
+        enc.Vaccination(0.5, among={"age": "18-64"}, start=1, per_day=4),
+        enc.Change(time=2, factor={"school": 0}),
+    ]
+    grouped = shared | {"by": "age_group"}
+    reports = pd.DataFrame(
+        [
+            (day, day + pd.Timedelta(days=delay), int(count) // 2**delay)
+            for day, count in cases.tz_localize(None).items()
+            for delay in range(3)
+        ],
+        columns=["reference_date", "report_date", "count"],
+    )
     return {
+        "layered_graph": town,
+        "traced": enc.simulate(town, disease, interventions=response, **grouped),
+        "deaths_averted": enc.cases_averted(
+            town, disease, response, 5, state="D", times=[0, 9], **grouped
+        ),
+        "disease_sweep": enc.sweep(
+            town, disease, {"tau": [0.2, 1]}, 4, interventions=response, **shared
+        ),
+        "nowcast": enc.nowcast(reports, as_of="2020-03-30"),
+        "forecast": enc.forecast([12, 20, 35, 51, 80, 96, 130, 122], 3),
+        "correlated_fit": enc.fit_growth(cases, correlated=True),
         "named_graph": named,
         "graph": local,
         "complete_graph": enc.graphs.complete(50),
