@@ -49,7 +49,7 @@ def _interval_row(name: str, series: Iterator, rate: float | None) -> None:
         fits = [enc.fit_growth(counts, end=len(counts) - 1, correlated=c) for c in (False, True)]
         shapes = [fit.interval("a") for fit in fits]
         # The rate over the whole window, without the search for phases.
-        rates = [fit._rate(fit._exponential, fit._window, 0.95)[1:] for fit in fits if rate]
+        rates = [fit._whole.rate(0.95)[1:] for fit in fits if rate]
         rows.append(shapes + rates)
     low, high = np.array(rows).T
     truths = np.array([1, 1, rate, rate][: len(low)])[:, None]

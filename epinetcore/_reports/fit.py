@@ -13,6 +13,10 @@ def _subject(fitted: fitting.GrowthFit) -> str:
     return "total" if fitted.form == "cumulative" else "new"
 
 
+def _sentence(caution: str) -> str:
+    return f"{caution[0].upper()}{caution[1:]}."
+
+
 def _terms(fitted: fitting.GrowthFit) -> dict[str, str]:
     cases, unit = f"{_subject(fitted)} cases", fitted._window.unit
     return {
@@ -22,7 +26,7 @@ def _terms(fitted: fitting.GrowthFit) -> dict[str, str]:
         "Phase": "A stretch of time with one growth rate. The first phase gives R0, and later ones "
         "give the effective reproduction number R.",
         "Shape of growth, a": "It is 1 if new cases grow exponentially, and "
-        f"{fitted._form.linear_a:g} if they grow linearly.",
+        f"{fitted._whole.form.linear_a:g} if they grow linearly.",
         "Rate of growth, r": f"How fast {cases} rise, given that shape. With a = 1 they multiply "
         f"by eʳ in each {unit}.",
         "Starting level, b": f"The fitted number of {cases} at the start of the fitted period.",
@@ -54,7 +58,7 @@ def _of_window(fitted: fitting.GrowthFit, summary: dict[str, Any]) -> str:
     low, high = summary["a_interval"]
     if high < 1 or low > 1:
         shape = f"growth was {'slower' if high < 1 else 'faster'} than exponential"
-    elif low <= fitted._form.linear_a:
+    elif low <= fitted._whole.form.linear_a:
         shape = "the counts cannot tell exponential growth from linear growth"
     else:
         shape = "the counts are consistent with exponential growth"
@@ -67,7 +71,7 @@ def _of_window(fitted: fitting.GrowthFit, summary: dict[str, Any]) -> str:
     )
     of_shape = (
         f" The shape of growth, a, is {fitted.a:z.2f} (95%: {low:z.2f} to {high:z.2f}), where 1 is "
-        f"exponential and {fitted._form.linear_a:g} is linear."
+        f"exponential and {fitted._whole.form.linear_a:g} is linear."
     )
     return (
         f"From {time_text(fitted.window[0])} to {time_text(fitted.window[1])}"
@@ -84,12 +88,9 @@ def _finding(
         return _of_phases(phases, slowdown, fitted._window.unit)
     finding = [_of_window(fitted, summary), *_of_slowdown(slowdown)]
     if "r0" in summary:
-        low, high = summary["a_interval"]
-        caution = " Growth is not exponential, so it describes the outbreak poorly."
-        finding.append(
-            "R0 is {:.2f} (95%: {:.2f} to {:.2f}).".format(summary["r0"], *summary["r0_interval"])
-            + caution * (not low <= 1 <= high)
-        )
+        r0_doubts = [one for one in summary["cautions"] if one not in fitted._cautions]
+        r0 = "R0 is {:.2f} (95%: {:.2f} to {:.2f}).".format(summary["r0"], *summary["r0_interval"])
+        finding.append(" ".join([r0, *map(_sentence, r0_doubts)]))
     return finding
 
 
@@ -148,7 +149,7 @@ def fit_report(
         {"The counts": account},
         remarks=[
             *[_of_window(fitted, summary)] * fitted._has_bend,
-            *(f"{caution[0].upper()}{caution[1:]}." for caution in fitted._cautions),
+            *map(_sentence, fitted._cautions),
             *summary.get("forecast_cautions", []),
         ],
         terms=_terms(fitted),

@@ -1,12 +1,13 @@
 """Estimates from counts: arrays in, estimates out, and no graphs."""
 
 from epinetcore.fitting._exponential_rise import ExponentialRise, fit_exponential_rise
+from epinetcore.fitting._fit_growth import fit_growth
 from epinetcore.fitting._forecast import Forecast, forecast
 from epinetcore.fitting._generation_fit import GenerationFit, fit_generations
 from epinetcore.fitting._growth_curves import GrowthCurves, fit_growth_curves
 from epinetcore.fitting._nowcast import Nowcast, nowcast
 from epinetcore.fitting._offspring import OffspringLaw, fit_offspring
-from epinetcore.fitting._outbreak_fit import GrowthFit, fit_growth
+from epinetcore.fitting._outbreak_fit import GrowthFit
 from epinetcore.fitting._polynomial_growth import (
     GrowthChoice,
     PolynomialGrowth,

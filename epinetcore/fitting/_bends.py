@@ -29,7 +29,15 @@ class Bend:
 
 
 def fit_line(noise: Noise, bend: int | None = None, drops: bool = False) -> CurveFit:
-    design = _design(len(noise.counts), bend, drops)
+    return _fit_logs(_design(len(noise.counts), bend, drops), noise)
+
+
+def fit_arc(noise: Noise) -> CurveFit:
+    """Growth whose rate changes by as much in each step."""
+    return _fit_logs(np.vander(np.linspace(0, 1, len(noise.counts)), 3), noise)
+
+
+def _fit_logs(design: Floats, noise: Noise) -> CurveFit:
     return fit_curve(lambda p: np.exp(design @ p), _rough_fit(design, noise)[0], noise)
 
 

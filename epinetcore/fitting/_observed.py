@@ -18,6 +18,22 @@ from epinetcore.fitting._series import counts_with_gaps
 _NUMERIC_DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
 
 
+def as_times(index: Any) -> Any:
+    """Periods, dates and ISO text become timestamps, and numbers stay as they are."""
+    import pandas as pd
+
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if index.inferred_type in ("date", "string"):
+        return pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
+    return index
+
+
+def _by_the_clock(index: Any) -> Any:
+    """So that a change to summer time does not shift the dates."""
+    return (index if getattr(index, "tz", None) is None else index.tz_localize(None)).values
+
+
 @dataclass(frozen=True)
 class Observed(Stored):
     counts: Floats
@@ -30,21 +46,20 @@ class Observed(Stored):
 
     @classmethod
     def of(cls, name: str, counts: Any, least: int) -> Observed:
+        return cls.at_times_of(name, counts, counts_with_gaps(name, counts, least))
+
+    @classmethod
+    def at_times_of(cls, name: str, given: Any, counts: Floats) -> Observed:
+        """These counts, unchecked, at the times of `given` if it is a Series."""
         import pandas as pd
 
-        values = counts_with_gaps(name, counts, least)
-        index = counts.index if isinstance(counts, pd.Series) else pd.RangeIndex(len(values))
-        if isinstance(index, pd.PeriodIndex):
-            index = index.to_timestamp()
-        elif index.inferred_type in ("date", "string"):
-            index = pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
+        if not isinstance(given, pd.Series):
+            return cls(counts, pd.RangeIndex(len(counts), name="step"), 1.0, "step")
+        index = as_times(given.index)
         is_dated = isinstance(index, pd.DatetimeIndex)
-        steps = (
-            np.diff(index.tz_localize(None)) / np.timedelta64(1, "D")
-            if is_dated
-            else np.diff(index)
-        )
-        if steps[0] <= 0 or not np.allclose(steps, steps[0]):
+        steps = np.diff(_by_the_clock(index) if is_dated else index)
+        steps = steps / np.timedelta64(1, "D") if is_dated else steps
+        if steps[0] <= 0 or not ((steps == steps[0]).all() or np.allclose(steps, steps[0])):
             raise ValueError(
                 f"{name} must be at even, rising times with none left out; read_cases gives them so"
             )
@@ -52,7 +67,11 @@ class Observed(Stored):
         step = float(steps[0] * days_per_step) or 1.0
         if index.name is None:
             index = index.rename("date" if is_dated else "step")
-        return cls(values, index, step, "day" if days_per_step else "step")
+        return cls(counts, index, step, "day" if days_per_step else "step")
+
+    @property
+    def _format(self) -> int:
+        return 1 if self.known.all() else 2
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -70,10 +89,20 @@ class Observed(Stored):
         """The index of the next times."""
         import pandas as pd
 
-        gap = self.index[1] - self.index[0]
-        return pd.Index(
-            [self.index[-1] + gap * k for k in range(1, steps + 1)], name=self.index.name
-        )
+        index = self.index
+        if index.dtype.kind in "iu":
+            last = int(index[-1])
+            gap = last - int(index[-2]) if len(index) > 1 else 1
+            return pd.RangeIndex(last + gap, last + gap * (steps + 1), gap, name=index.name)
+        before, latest = _by_the_clock(index)[-2:]
+        times = latest + (latest - before) * np.arange(1, steps + 1)
+        if times.min() <= latest:
+            raise ValueError(f"{steps:,} steps would run past the latest date that can be held")
+        kind = pd.DatetimeIndex if times.dtype.kind == "M" else pd.Index
+        after = kind(times, name=index.name, copy=False)
+        if (zone := getattr(index, "tz", None)) is None:
+            return after
+        return after.tz_localize(zone, ambiguous=np.ones(steps, bool), nonexistent="shift_forward")
 
     def in_iso_form(self, time: Any, dayfirst: bool | None) -> Any:
         """Text such as 12.03.2020, which pandas would take as month first, reads as in a file."""

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from epinetcore.fitting._bends import LEAST_PHASE, Bend, best_bend, fit_line
+from epinetcore.fitting._bends import LEAST_PHASE, Bend, best_bend, fit_arc, fit_line
 from epinetcore.fitting._correlation import allowing_for_correlation
 from epinetcore.fitting._growth_forms import Form
 from epinetcore.fitting._noise import Noise
@@ -17,6 +17,7 @@ from epinetcore.fitting._window import LEAST_COUNTS, late_counts
 
 _MOST_BENDS = 3
 _LEAST_CASES = 100  # to split off a first phase, which might else be the start of testing
+_QUADRATIC = 0.55  # with a margin for chance; lattices of up to three dimensions stay below it
 _CUBIC = 2 / 3  # the shape a; a steeper polynomial is hard to tell from an exponential that slows
 _NEARLY_EXPONENTIAL = 0.85
 _SOME_EVIDENCE, _STRONG_EVIDENCE = 3, 6.5  # differences in AICc, between independent counts
@@ -30,6 +31,8 @@ class Phases:
     """In order of time."""
     finding: str
     """As in `Slowdown`."""
+    is_cut_short: bool
+    """Whether the span lost counts as incompletely reported."""
 
     @classmethod
     def of(cls, everything: Observed, span: Observed, likelihood: str) -> Phases:
@@ -38,13 +41,13 @@ class Phases:
         is_cut_short = n_complete < len(span)
         otherwise = "late-reports" if is_cut_short else "no-slowing"
         if span.known[: max(n_complete, 0)].sum() < LEAST_COUNTS:
-            return cls(span, [], otherwise)
+            return cls(span, [], otherwise, is_cut_short)
         span = span.part(0, n_complete - 1)
 
         rise = rising_phase(span, keep_start=True, keep_end=False, least=LEAST_COUNTS)
         in_rise = best_bend(Noise(likelihood, rise.counts))
         if _is_polynomial(Noise(likelihood, rise.counts), in_rise):
-            return cls(span, [], "never-exponential")
+            return cls(span, [], "never-exponential", is_cut_short)
         bend = in_rise if len(rise) == len(span) else best_bend(Noise(likelihood, span.counts))
         bend = bend if bend and bend.is_clear else in_rise
         bends: list[Bend] = []
@@ -53,7 +56,7 @@ class Phases:
             bend = best_bend(Noise(likelihood, span.counts[: bend.place + 1]))
             if bend and np.nansum(span.counts[: bend.place + 1]) < _LEAST_CASES:
                 break
-        return cls(span, bends, "slowed" if bends else otherwise)
+        return cls(span, bends, "slowed" if bends else otherwise, is_cut_short)
 
     def within(self, counts: Observed) -> list[Observed]:
         """These counts, which start where the span does, cut at the bends.
@@ -74,6 +77,10 @@ def _is_polynomial(rise: Noise, bend: Bend | None) -> bool:
     a = free.profile.best[0]
     polynomial = free if a <= _CUBIC else form.fit(rise, _CUBIC)
     widening = allowing_for_correlation(free, drift=False).profile.widening([1, 0, 0])
+    # A wave that starts exponentially and then slows by degrees looks like a steep polynomial.
+    best = min(free.aicc, polynomial.aicc)
+    if a > _QUADRATIC and fit_arc(rise).aicc - best < _SOME_EVIDENCE * widening:
+        return False
     if not bend or not bend.is_clear:
         return bool(fit_line(rise).aicc - polynomial.aicc > _SOME_EVIDENCE * widening)
     margin = _STRONG_EVIDENCE * widening

@@ -25,8 +25,8 @@ def checked_series(name: str, values: ArrayLike, least: int) -> Floats:
     return series
 
 
-def counts_with_gaps(name: str, values: Any, least: int) -> Floats:
-    """A missing count, given as NaN, None or pd.NA, is NaN. `least` counts must be known."""
+def with_gaps(name: str, values: Any) -> Floats:
+    """A missing value, given as NaN, None or pd.NA, is NaN."""
     import pandas as pd
 
     if isinstance(values, list | tuple | np.ndarray | pd.Series) and not np.ma.isMA(values):
@@ -34,7 +34,12 @@ def counts_with_gaps(name: str, values: Any, least: int) -> Floats:
         values = values if is_plain else [np.nan if one is pd.NA else one for one in values]
     if isinstance(values, pd.Series) and values.dtype.kind in "iuf":
         values = values.to_numpy(np.float64, na_value=np.nan)
-    counts = real_array(name, values)
+    return real_array(name, values)
+
+
+def counts_with_gaps(name: str, values: Any, least: int) -> Floats:
+    """`least` counts must be known."""
+    counts = with_gaps(name, values)
     if (is_wrong := np.isinf(counts) | (counts < 0)).any():
         raise ValueError(
             f"{name} must be finite and 0 or more, got {counts[is_wrong][0]} at position "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from epinetcore._base.text import time_text
 from epinetcore._base.types import CountsLike, Floats, TimeLike
 from epinetcore._storage.saveable import Saveable
 from epinetcore.fitting._bends import LEAST_PHASE, fit_line
+from epinetcore.fitting._fit_growth import fit_window
 from epinetcore.fitting._noise import LIKELIHOODS, Noise
 from epinetcore.fitting._observed import Observed
-from epinetcore.fitting._outbreak_fit import fit_window
 from epinetcore.fitting._phases import Phases
 from epinetcore.fitting._series import NothingToFitError, warn_of_fractions
 from epinetcore.fitting._window import (
@@ -128,7 +128,9 @@ class Slowdown(Saveable):
     rate_after: float
     _span: Observed
     _means: Floats
-    _why_none: str = "no-slowing"
+    _why_none: str = ""
+    """The finding, where it is neither "slowed" nor "no-slowing"."""
+    _later_fields: ClassVar = {"_why_none": 2}
 
     @classmethod
     def _of(cls, phases: Phases, likelihood: str) -> Slowdown:
@@ -137,7 +139,8 @@ class Slowdown(Saveable):
         rates = [float(line.profile.best[1] / span.step) for line in lines]
         means = np.concatenate([line.means for line in lines])
         if not phases.bends:
-            return cls(None, None, None, rates[0], rates[0], span, means, phases.finding)
+            why = "" if phases.finding == "no-slowing" else phases.finding
+            return cls(None, None, None, rates[0], rates[0], span, means, why)
         bend = phases.bends[0]
         time, earliest, latest = span.index[[bend.place, bend.earliest, bend.latest]]
         return cls(time, earliest, latest, rates[0], rates[1], span, means)
@@ -150,7 +153,7 @@ class Slowdown(Saveable):
         polynomial growth describes the whole rise, or "late-reports" if the only slowing is in last
         counts that look incompletely reported.
         """
-        return self._why_none if self.time is None else "slowed"
+        return self._why_none or ("no-slowing" if self.time is None else "slowed")
 
     def to_frame(self) -> pd.DataFrame:
         """Tabulate the counts with the fitted curve.

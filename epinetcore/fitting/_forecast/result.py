@@ -6,7 +6,7 @@ import numbers
 import textwrap
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,7 @@ from epinetcore._base.types import CountsLike, TimeLike
 from epinetcore._storage.saveable import Saveable
 from epinetcore.fitting._forecast.backtest import backtest
 from epinetcore.fitting._forecast.distribution import ForecastDistribution
-from epinetcore.fitting._forecast.history import history_of, times_after
+from epinetcore.fitting._forecast.history import history_of
 from epinetcore.fitting._forecast.hubverse import HUB_LEVELS, hubverse_table
 from epinetcore.fitting._forecast.outlook import outlook_of_counts, outlook_of_draws
 from epinetcore.fitting._likelihood_profile import checked_level
@@ -49,6 +49,7 @@ class Forecast(Saveable):
     _distribution: ForecastDistribution
     _n_incomplete: int
     _is_from_nowcast: bool
+    _first_format: ClassVar = 2
 
     def quantiles(self, levels: ArrayLike = HUB_LEVELS) -> pd.DataFrame:
         """Tabulate quantiles of each future count.
@@ -188,7 +189,7 @@ class Forecast(Saveable):
 
     @property
     def _times(self) -> pd.Index:
-        return times_after(self._history.index, len(self._distribution.skip_chances))
+        return self._history.following(len(self._distribution.skip_chances))
 
     @cached_property
     def _backtest(self) -> pd.DataFrame:

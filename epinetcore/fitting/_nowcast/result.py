@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -48,6 +48,7 @@ class Nowcast(Saveable):
     _latest: Floats
     """Draws of the eventual counts, on the latest dates. The earlier ones are complete."""
     _max_delay: int | None
+    _first_format: ClassVar = 2
 
     @property
     def as_of(self) -> pd.Timestamp:

@@ -11,8 +11,8 @@ import numpy as np
 from epinetcore._base.text import time_text
 from epinetcore._base.types import Flags, Floats
 from epinetcore.fitting._nowcast import Nowcast
-from epinetcore.fitting._observed import Observed
-from epinetcore.fitting._series import NothingToFitError, counts_with_gaps
+from epinetcore.fitting._observed import Observed, as_times
+from epinetcore.fitting._series import NothingToFitError, counts_with_gaps, with_gaps
 
 _MOST_CASES = 1e15
 
@@ -34,7 +34,9 @@ class Incidence:
             frame = cases.to_frame()
             cases, draws = frame["mean"], cases._draws
             arrived = (frame.reported / cases).where(cases > 0, 1).to_numpy()
-        local = Observed.of("cases", cases, 2) if imported is None else _even_if_zero(cases)
+        # Imported cases that infect nobody are an answer, and not a mistake.
+        checked = counts_with_gaps if imported is None else _or_zeros
+        local = Observed.at_times_of("cases", cases, checked("cases", cases, 2))
         local = replace(local, step=_days_per_count(local, weekly, window))
         least = 1 + -(-window // int(local.step))
         arrivals = np.zeros(len(local)) if imported is None else _aligned(imported, cases, local)
@@ -93,21 +95,10 @@ def _or_zeros(name: str, values: Any, least: int) -> Floats:
     try:
         return counts_with_gaps(name, values, least)
     except NothingToFitError:
-        import pandas as pd
-
-        counts = pd.to_numeric(pd.Series(values)).to_numpy(np.float64, na_value=np.nan)
+        counts = with_gaps(name, values)
         if np.isfinite(counts).sum() < least:
             raise
-        return np.asarray(counts)
-
-
-def _even_if_zero(cases: Any) -> Observed:
-    """Imported cases that infect nobody are an answer, and not a mistake."""
-    import pandas as pd
-
-    counts = _or_zeros("cases", cases, 2)
-    ones = pd.Series(1, cases.index) if isinstance(cases, pd.Series) else np.ones(len(counts))
-    return replace(Observed.of("cases", ones, 2), counts=counts)
+        return counts
 
 
 def _aligned(imported: Any, cases: Any, local: Observed) -> Floats:
@@ -127,11 +118,7 @@ def _aligned(imported: Any, cases: Any, local: Observed) -> Floats:
                 f"{len(counts):,}; or give both as Series by date"
             )
         return counts
-    times = imported.index
-    if isinstance(times, pd.PeriodIndex):
-        times = times.to_timestamp()
-    elif times.inferred_type in ("date", "string"):
-        times = pd.to_datetime(times, format="ISO8601")
+    times = as_times(imported.index)
     places = local.index.get_indexer(times)
     if (is_stray := (places < 0) & (counts > 0)).any():
         raise ValueError(
