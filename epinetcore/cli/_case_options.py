@@ -17,6 +17,21 @@ from epinetcore.io._cases.reading import GAP_RULES
 _FAR_FROM_ZERO = 5  # a Poisson count with this mean is 0 in under 1% of days
 
 
+def read_quietly(
+    reader: Callable[..., Any], count: tuple[str, ...], where: tuple[str, ...], **options: Any
+) -> Any:
+    """With `count` and `where` as the flags give them."""
+    values: dict[str, list[str]] = {}
+    for condition in where:
+        name, equals, value = condition.partition("=")
+        if not equals:
+            raise click.UsageError(f"--where takes COLUMN=VALUE, got {condition!r}")
+        values.setdefault(name, []).append(value)
+    # The warnings are among the notes, which are printed.
+    with warnings.catch_warnings(action="ignore", category=CaseDataWarning):
+        return reader(count=count or None, where=values, **options)
+
+
 @dataclass(frozen=True)
 class CaseSource:
     path: Path
@@ -50,16 +65,8 @@ class CaseSource:
         return self._read(read_reports, unused, reference_date=self.date, report_date=report_date)
 
     def _read(self, reader: Callable[..., Any], unused: tuple[str, ...] = (), **more: Any) -> Any:
-        where: dict[str, list[str]] = {}
-        for condition in self.where:
-            name, equals, value = condition.partition("=")
-            if not equals:
-                raise click.UsageError(f"--where takes COLUMN=VALUE, got {condition!r}")
-            where.setdefault(name, []).append(value)
         options = {name: value for name, value in vars(self).items() if name not in unused}
-        # The warnings are among the notes, which are printed.
-        with warnings.catch_warnings(action="ignore", category=CaseDataWarning):
-            return reader(**options | {"count": self.count or None, "where": where} | more)
+        return read_quietly(reader, **options | more)
 
     def describe(self, cases: Any) -> str:
         span = f"{time_text(cases.index[0])} to {time_text(cases.index[-1])}"

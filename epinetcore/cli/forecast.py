@@ -8,6 +8,7 @@ from epinetcore import fitting
 from epinetcore._reports.forecast import forecast_report, track_record
 from epinetcore._reports.summary import records
 from epinetcore.cli._case_options import CaseSource, case_options
+from epinetcore.cli._nowcast_options import NowcastFirst, nowcast_options
 from epinetcore.cli._output import Output, output_options
 from epinetcore.fitting._forecast.history import counts_to_a_week, history_of
 from epinetcore.fitting._forecast.hubverse import WEEK_DATES
@@ -27,6 +28,7 @@ _BACKTEST_CAPTION = (
     type=click.IntRange(1, MOST_STEPS),
     help="Forecast this many further counts. The default is 14 for daily counts, and otherwise 4.",
 )
+@nowcast_options
 @click.option(
     "--hubverse",
     is_flag=True,
@@ -51,21 +53,27 @@ _BACKTEST_CAPTION = (
 )
 @output_options
 def forecast(
-    source: CaseSource, output: Output, steps: int | None, hubverse: bool, **labels: Any
+    source: CaseSource,
+    output: Output,
+    nowcast: NowcastFirst,
+    steps: int | None,
+    hubverse: bool,
+    **labels: Any,
 ) -> None:
     """Forecast the case counts that follow those in FILE, with prediction intervals.
 
     The forecast carries on the recent trend and lets it fade, and its intervals come from its own
     past errors on these counts. It cannot foresee a peak or a new wave. The summary says how well
-    the same method would have forecast the past of this series.
+    the same method would have forecast the past of this series. If the latest cases are still
+    being reported and FILE has their dates of report, give --reports.
     """
     labels = {name: value for name, value in labels.items() if value is not None}
     if labels and not hubverse:
         raise click.UsageError(f"--{next(iter(labels)).replace('_', '-')} needs --hubverse")
     if hubverse and output.directory is None:
         raise click.UsageError("--hubverse saves a file, so it needs --out FOLDER")
-    cases = source.load()
-    ahead = fitting.forecast(cases, steps or _usual_steps(cases))
+    basis, cases = nowcast.load(source)
+    ahead = fitting.forecast(basis, steps or _usual_steps(cases))
     if hubverse:
         output.table("hubverse.csv", partial(ahead.to_hubverse, **labels))
     table, backtest = ahead.to_frame().reset_index(), ahead.backtest()

@@ -1,4 +1,3 @@
-import warnings
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -10,10 +9,11 @@ from epinetcore import fitting
 from epinetcore._base.text import time_text
 from epinetcore._reports.nowcast import backtest_in_words, latest_dates, nowcast_report
 from epinetcore._reports.summary import records
+from epinetcore.cli._case_options import read_quietly
 from epinetcore.cli._options import encoding_option, gathered_options, sheet_option
 from epinetcore.cli._output import Output, output_options
 from epinetcore.fitting._series import NothingToFitError
-from epinetcore.io import CaseDataWarning, read_reports
+from epinetcore.io import read_reports
 from epinetcore.io._cases.reports import DELAY_UNITS
 
 _CAPTION = (
@@ -44,14 +44,7 @@ class ReportSource:
     member: str | None
 
     def load(self) -> Any:
-        if faulty := [condition for condition in self.where if "=" not in condition]:
-            raise click.UsageError(f"--where takes COLUMN=VALUE, got {faulty[0]!r}")
-        pairs = [condition.split("=", 1) for condition in self.where]
-        where = {name: [value for other, value in pairs if other == name] for name, _ in pairs}
-        options: dict[str, Any] = vars(self) | {"count": self.count or None, "where": where}
-        # The warnings are among the notes, which are printed.
-        with warnings.catch_warnings(action="ignore", category=CaseDataWarning):
-            return read_reports(**options)
+        return read_quietly(read_reports, **vars(self))
 
     def describe(self, reports: Any) -> str:
         first, last = (time_text(day) for day in reports.reference_date.iloc[[0, -1]])

@@ -9,8 +9,8 @@ import click
 from epinetcore._reports.rt import finding, listing, rt_report
 from epinetcore._reports.summary import records
 from epinetcore.cli._case_options import CaseSource, case_options
+from epinetcore.cli._nowcast_options import NowcastFirst, nowcast_options
 from epinetcore.cli._output import Output, output_options
-from epinetcore.fitting import nowcast
 from epinetcore.fitting._renewal.analysis import NOISE_RULES, analyse_rt
 from epinetcore.io._sequences import read_serial_interval
 
@@ -56,18 +56,7 @@ _CAPTION = (
 @click.option(
     "--delay-error", default=0.1, help="The relative standard error of the length of that delay."
 )
-@click.option(
-    "--reports",
-    is_flag=True,
-    help="FILE has a date of report beside each case's own date. Nowcast the last days first, as "
-    "`epinetcore nowcast` does.",
-)
-@click.option(
-    "--report-date", metavar="COLUMN", help="With --reports, the column of the dates of report."
-)
-@click.option(
-    "--as-of", metavar="DATE", help="With --reports, use only what was reported by this date."
-)
+@nowcast_options
 @click.option("--weekly", is_flag=True, help="The counts are weekly totals, but have no dates.")
 @click.option(
     "--week-ending",
@@ -88,9 +77,7 @@ def rt(
     serial_interval: Any,
     serial_table: Path | None,
     imported: str | None,
-    reports: bool,
-    report_date: str | None,
-    as_of: str | None,
+    nowcast: NowcastFirst,
     week_ending: bool,
     **settings: Any,
 ) -> None:
@@ -103,22 +90,15 @@ def rt(
     if (serial_interval is None) == (serial_table is None):
         raise click.UsageError("give either --serial-interval MEAN,SD or --serial-table FILE")
     interval = serial_interval if serial_table is None else read_serial_interval(serial_table)
-    arrivals = None
-    if reports or report_date is not None or as_of is not None:
-        if imported is not None or week_ending or settings["reporting_delay"] is not None:
-            raise click.UsageError(
-                "--reports goes with none of --imported, --week-ending and --reporting-delay"
-            )
-        table = source.load_reports(report_date)
-        cases: Any = nowcast(table, as_of)
-        counts = cases.to_frame().reported
-        counts.attrs["notes"] = table.attrs["notes"]
-    else:
-        cases = counts = source.load()
-        if imported is not None:
-            cases, arrivals = _local_and_imported(source, counts, imported)
-        if week_ending:
-            cases, arrivals = _by_first_day(cases, arrivals)
+    if nowcast.is_wanted and (imported or week_ending or settings["reporting_delay"]):
+        raise click.UsageError(
+            "--reports goes with none of --imported, --week-ending and --reporting-delay"
+        )
+    (cases, counts), arrivals = nowcast.load(source), None
+    if imported is not None:
+        cases, arrivals = _local_and_imported(source, counts, imported)
+    if week_ending:
+        cases, arrivals = _by_first_day(cases, arrivals)
     analysis = analyse_rt(cases, interval, imported=arrivals, **settings)
 
     def draw(figure: Any) -> None:

@@ -41,22 +41,27 @@ class CountRegressions:
 
         offset, precision = np.log(exposure), prior_sd**-2.0
         means = counts + 0.5 * exposure if start is None else start
-        logs = np.log(means)
+        logs, n, penalty = np.log(means), len(precision), np.diag(precision)
+        counts = np.broadcast_to(counts, logs.shape)
+        coefficients, information = np.empty((len(logs), n)), np.empty((len(logs), n, n))
+        moving = np.arange(len(logs))  # most settle in a few steps, and are then left alone
         for _ in range(_MOST_STEPS):
-            weighted = design.swapaxes(-1, -2) * (means / (1 + excess * means))[:, None, :]
-            information = weighted @ design + np.diag(precision)
+            rows, before = design if design.ndim == 2 else design[moving], logs[moving]
+            now, shift = np.exp(before), offset[moving]
+            weighted = rows.swapaxes(-1, -2) * (now / (1 + excess * now))[:, None, :]
+            curvature = weighted @ rows + penalty
             # Where a mean is far below its count, a full step would overshoot.
-            working = logs - offset + np.minimum(counts / means - 1, 30)
-            coefficients = np.linalg.solve(information, weighted @ working[..., None])
-            before = logs
-            logs = ((design @ coefficients)[..., 0] + offset).clip(-_LARGEST_LOG, _LARGEST_LOG)
-            means = np.exp(logs)
-            if np.abs(logs - before).max() < 0.03:
+            working = before - shift + np.minimum(counts[moving] / now - 1, 30)
+            best = np.linalg.solve(curvature, weighted @ working[..., None])
+            after = ((rows @ best)[..., 0] + shift).clip(-_LARGEST_LOG, _LARGEST_LOG)
+            coefficients[moving], information[moving], logs[moving] = best[..., 0], curvature, after
+            moving = moving[np.abs(after - before).max(axis=1) >= 0.03]
+            if not len(moving):
                 break
+        means = np.exp(logs)
         if excess:
             rest = (counts + 1 / excess) * (np.log1p(excess * counts) - np.log1p(excess * means))
         else:
             rest = counts - means
         deviance = 2 * (xlogy(counts, counts / means) - rest).sum(axis=1)
-        coefficients = coefficients[..., 0]
         return cls(coefficients, means, information, deviance + coefficients**2 @ precision)

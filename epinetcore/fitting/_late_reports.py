@@ -43,6 +43,8 @@ def incomplete_tail(observed: Observed, reported: Floats | None = None) -> int:
 
     rough = CountRegressions.of(design, counts, exposure, prior_sd, excess=0.03)
     best = rough.misfit.argmin()
+    if best == 0:  # even so stiff a trend does best without a shortfall
+        return 0
     spent = len(prior_sd) - np.diag(np.linalg.inv(rough.information[best])) @ prior_sd**-2.0
     freedom = max(len(counts) - spent - is_late[best], 1)
     excess = _excess_variance(counts, rough.means[best], freedom)

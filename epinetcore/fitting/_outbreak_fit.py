@@ -26,6 +26,8 @@ from epinetcore.fitting._window_fit import WindowFit
 if TYPE_CHECKING:
     import pandas as pd
 
+_FASTEST_DOUBLING = 1.5  # days
+
 
 class Interval(NamedTuple):
     estimate: float
@@ -187,8 +189,8 @@ class GrowthFit(ShapeFit):
             for `a` excludes 1. No one rate then describes the window.
         """
         r0, cautions = self._r0(generation_time, level)
-        for caution in cautions:
-            warnings.warn(caution, stacklevel=2)
+        if cautions:
+            warnings.warn("; ".join(cautions + self._too_fast), stacklevel=2)
         return r0
 
     def forecast(self, steps: int, level: float = 0.95) -> pd.DataFrame:
@@ -342,7 +344,17 @@ class GrowthFit(ShapeFit):
                 cautions.append(f"{late}, so growth may seem slower than it is")
             elif self._phases.is_cut_short:
                 cautions.append(f"{late}, and were left out")
-        return cautions + self._whole.cautions
+        return cautions + self._too_fast + self._whole.cautions
+
+    @property
+    def _too_fast(self) -> list[str]:
+        if not self._has_bend or self._window.unit != "day":
+            return []
+        doubling = _doubling(self._phase_fits[0].rate(0.95)[0])
+        return [
+            f"a doubling every {doubling:.2g} days more often shows the start of testing than "
+            "transmission, so the first phase may overstate R0"
+        ] * (doubling < _FASTEST_DOUBLING)
 
 
 def _doubling(rate: float) -> float:

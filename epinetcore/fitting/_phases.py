@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from epinetcore._base.types import Floats
 from epinetcore.fitting._bends import LEAST_PHASE, Bend, best_bend, fit_arc, fit_line
 from epinetcore.fitting._correlation import allowing_for_correlation
 from epinetcore.fitting._growth_forms import Form
@@ -16,10 +17,12 @@ from epinetcore.fitting._rising_phase import rising_phase
 from epinetcore.fitting._window import LEAST_COUNTS, late_counts
 
 _MOST_BENDS = 3
-_LEAST_CASES = 100  # to split off a first phase, which might else be the start of testing
+# To split off a first phase, which might else be the start of testing.
+_LEAST_CASES, _LEAST_DAYS = 100, 10
 _QUADRATIC = 0.55  # with a margin for chance; lattices of up to three dimensions stay below it
 _CUBIC = 2 / 3  # the shape a; a steeper polynomial is hard to tell from an exponential that slows
 _NEARLY_EXPONENTIAL = 0.85
+_SKIP_FACTOR, _SKIP_REACH = 20, 8
 _SOME_EVIDENCE, _STRONG_EVIDENCE = 3, 6.5  # differences in AICc, between independent counts
 
 
@@ -45,16 +48,19 @@ class Phases:
         span = span.part(0, n_complete - 1)
 
         rise = rising_phase(span, keep_start=True, keep_end=False, least=LEAST_COUNTS)
-        in_rise = best_bend(Noise(likelihood, rise.counts))
-        if _is_polynomial(Noise(likelihood, rise.counts), in_rise):
-            return cls(span, [], "never-exponential", is_cut_short)
-        bend = in_rise if len(rise) == len(span) else best_bend(Noise(likelihood, span.counts))
+        counts = _without_skipped_reports(span.counts)
+        in_rise = best_bend(noise := Noise(likelihood, counts[: len(rise)]))
+        bend = in_rise if len(rise) == len(span) else best_bend(Noise(likelihood, counts))
         bend = bend if bend and bend.is_clear else in_rise
+        has_peaked = bool(bend and bend.is_clear) and len(span) - len(rise) >= len(rise) // 3
+        if _is_polynomial(noise, in_rise, has_peaked):
+            return cls(span, [], "never-exponential", is_cut_short)
         bends: list[Bend] = []
         while bend and bend.is_clear:  # what came before a bend may itself have one
             bends = [bend, *bends[-_MOST_BENDS + 1 :]]
-            bend = best_bend(Noise(likelihood, span.counts[: bend.place + 1]))
-            if bend and np.nansum(span.counts[: bend.place + 1]) < _LEAST_CASES:
+            bend = best_bend(Noise(likelihood, counts[: bend.place + 1]))
+            first = counts[: bend.place + 1 if bend else 0]
+            if np.nansum(first) < _LEAST_CASES or len(first) * span.step < _LEAST_DAYS:
                 break
         return cls(span, bends, "slowed" if bends else otherwise, is_cut_short)
 
@@ -68,7 +74,17 @@ class Phases:
         return [piece for piece in pieces if piece.known.sum() >= LEAST_PHASE]
 
 
-def _is_polynomial(rise: Noise, bend: Bend | None) -> bool:
+def _without_skipped_reports(counts: Floats) -> Floats:
+    """A count far below others on both sides would pass for noise large enough to hide a bend."""
+    import pandas as pd
+
+    series = pd.Series(counts)
+    before, after = (one.rolling(_SKIP_REACH, 1).max() for one in (series, series[::-1]))
+    around = np.minimum(before.to_numpy(), after.to_numpy()[::-1])
+    return np.where(_SKIP_FACTOR * (counts + 2) < around, np.nan, counts)
+
+
+def _is_polynomial(rise: Noise, bend: Bend | None, has_peaked: bool) -> bool:
     """Whether the rise slows smoothly from its start, which a bend would only imitate."""
     if len(rise.values) < LEAST_COUNTS:
         return False
@@ -77,12 +93,12 @@ def _is_polynomial(rise: Noise, bend: Bend | None) -> bool:
     a = free.profile.best[0]
     polynomial = free if a <= _CUBIC else form.fit(rise, _CUBIC)
     widening = allowing_for_correlation(free, drift=False).profile.widening([1, 0, 0])
-    # A wave that starts exponentially and then slows by degrees looks like a steep polynomial.
+    margin = _STRONG_EVIDENCE * widening
+    # A wave that starts exponentially, and slows by degrees to a peak, mimics a steep polynomial.
     best = min(free.aicc, polynomial.aicc)
-    if a > _QUADRATIC and fit_arc(rise).aicc - best < _SOME_EVIDENCE * widening:
+    if has_peaked and a > _QUADRATIC and fit_arc(rise).aicc - best < margin:
         return False
     if not bend or not bend.is_clear:
         return bool(fit_line(rise).aicc - polynomial.aicc > _SOME_EVIDENCE * widening)
-    margin = _STRONG_EVIDENCE * widening
     is_steep_polynomial = a < _NEARLY_EXPONENTIAL and free.aicc + margin < bend.fit.aicc
     return bool(polynomial.aicc - margin < bend.fit.aicc or is_steep_polynomial)

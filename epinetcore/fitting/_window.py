@@ -56,10 +56,10 @@ def windowed(counts: Any, start: Any, end: Any) -> tuple[Observed, Observed, str
     dayfirst = getattr(counts, "attrs", {}).get("dayfirst")
     given = everything.between(*(everything.in_iso_form(one, dayfirst) for one in (start, end)))
     counts_with_gaps("the window", given.counts, LEAST_COUNTS)
-    if end is None and (n_late := late_counts(everything)):
-        given = given.part(0, max(len(given) - n_late, 0) - 1)
-        name = f"without its last {n_late} counts, which look incompletely reported, the window"
-        counts_with_gaps(name, given.counts, LEAST_COUNTS)
+    if end is None:
+        complete = given.part(0, max(len(given) - late_counts(everything), 0) - 1)
+        # With too few left, the late ones stay in, and the fit cautions against them.
+        given = complete if (complete.counts > 0).sum() >= LEAST_COUNTS else given
     window = rising_phase(given, start is not None, end is not None, LEAST_COUNTS)
     if window.known.sum() < LEAST_COUNTS:
         if window.index[-1] <= given.index[given.counts > 0][:2][-1]:
