@@ -221,6 +221,12 @@ def daily() -> None:
     ]:
         report(name, list(_tasks(places, 1, lengths)), _ours, period)
 
+    tasks = list(_tasks(real["world"], 1, range(30, 9999, 151)))
+    started = time.process_time()
+    for task in tasks:
+        _ours(task.known, DAYS)
+    cost = (time.process_time() - started) / len(tasks)
+
     reports = _hospital_reports()
     final, tasks = reports.groupby("reference_date")["count"].sum(), []
     for n in range(55, 435, 11):
@@ -235,6 +241,7 @@ def daily() -> None:
         lambda known, steps: _ours(enc.nowcast(reports, as_of=known.index[-1]), steps),
         7,
     )
+    print(f"\n{harness.duration(cost)} of CPU time a daily forecast of a country")
 
 
 def forecasts() -> None:

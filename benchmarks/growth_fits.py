@@ -97,8 +97,18 @@ def bends() -> None:
             _epidemics(lattice, enc.SIR(1, 0.3), SERIES, 6000, max_cases=6000),
             None,
         ),
+        (
+            "The same, to the end of the epidemic",
+            _epidemics(enc.graphs.torus(100), enc.SIR(1, 0.3), SERIES, 5000),
+            None,
+        ),
         ("Linear growth", _noisy(4.0 * (DAYS + 1), SERIES), None),
         ("Quadratic growth", _noisy(0.5 * (DAYS + 1) ** 2, SERIES), None),
+        (
+            "Growth that fades by degrees to a peak",
+            _noisy(3 * np.exp(0.32 * DAYS - 0.0055 * DAYS**2), SERIES),
+            None,
+        ),
         (
             "Growth of 0.25 a day, then 0.06",
             _noisy(3 * np.exp(0.06 * DAYS + 0.19 * np.minimum(DAYS, 18)), SERIES),

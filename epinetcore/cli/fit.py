@@ -1,3 +1,4 @@
+import textwrap
 import warnings
 from functools import partial
 from typing import Any
@@ -81,7 +82,7 @@ def fit(
         slowdown = fitting.Slowdown._of(fitted._phases, fitted.likelihood)
     phases = fitted.phases(generation_time or None)
 
-    texts = [source.describe(cases)]
+    account = source.describe(cases)
     summary = {"notes": cases.attrs["notes"], "form": form, "likelihood": fitted.likelihood}
     summary |= {"window": fitted.window, "dispersion": fitted.dispersion}
     for name in ("a", "r", "b", "doubling_time"):
@@ -91,7 +92,7 @@ def fit(
         name: getattr(slowdown, name) for name in [*vars(slowdown), "finding"] if name[0] != "_"
     }
     summary |= {"phases": records(phases.reset_index()), "cautions": fitted._cautions}
-    texts += [fitted._summary(phases), *[str(slowdown)] * bool(slowdown)]
+    texts = [fitted._summary(phases), *[str(slowdown)] * bool(slowdown)]
     if generation_time:
         r0, doubt = fitted._r0(generation_time, 0.95)
         line = "R0 = {:.2f} (95%: {:.2f} to {:.2f})".format(*r0)
@@ -110,8 +111,8 @@ def fit(
         output.result(fitted)
     if forecast:
         texts.append(_add_forecast(fitting.forecast(cases, forecast), summary, output))
-    report = partial(fit_report, fitted, slowdown, phases, summary, str(source.path), texts[0])
-    output.finish("\n\n".join(texts), summary, report)
+    report = partial(fit_report, fitted, slowdown, phases, summary, str(source.path), account)
+    output.finish("\n\n".join([*texts, account]), summary, report)
 
 
 def _add_forecast(forecast: fitting.Forecast, summary: dict[str, Any], output: Output) -> str:
@@ -121,7 +122,7 @@ def _add_forecast(forecast: fitting.Forecast, summary: dict[str, Any], output: O
     caption = "The latest counts, and the forecast from them."
     output.panels("forecast.png", (8, 4.2), lambda figure: forecast.plot(figure.gca()), caption)
     table = ahead.to_string(index=False, float_format="{:,.0f}".format)
-    cautions = (f"Caution: {caution}" for caution in forecast.cautions)
+    cautions = (textwrap.fill(f"Caution: {caution}", 100) for caution in forecast.cautions)
     return "\n".join(["Forecast, with 95% intervals", table, *cautions])
 
 

@@ -87,7 +87,7 @@ def forecast(
     account = source.describe(cases)
     summary = {"notes": cases.attrs["notes"], "steps": len(table), "cautions": ahead.cautions}
     summary |= {"forecast": records(table), "backtest": records(backtest.reset_index())}
-    text = f"{account}\n\n{ahead}\n\n{textwrap.fill(track_record(backtest), 100)}"
+    text = f"{ahead}\n\n{textwrap.fill(track_record(backtest), 100)}\n\n{account}"
     output.finish(text, summary, partial(forecast_report, ahead, str(source.path), account))
 
 

@@ -15,6 +15,7 @@ _FEWEST_COUNTS = 6
 _NEARLY_COMPLETE = 0.9
 _EVIDENCE = 3.5  # the fall in deviance that raises the flag
 _LEAST_SHARE = 0.003
+_LEAST_REPORTED = 0.15  # in the middle of a late tail
 _DRIFT = 0.005  # the standard deviation of a day's change in the daily growth rate
 _TURNS = 1, 4, 14  # factors on that: in calm times, around a peak, and in a point-source outbreak
 _WEEKDAY_SD = 0.7
@@ -69,6 +70,22 @@ def incomplete_tail(observed: Observed, reported: Floats | None = None) -> int:
     lengths = (shares[is_late] < _NEARLY_COMPLETE).sum(axis=1)
     weights = np.exp((scores.min() - scores[is_late]) / 2)
     return min(round(float(weights @ lengths / weights.sum())), 2 * n // 3)
+
+
+def is_end_of_a_wave(observed: Observed, n_late: int) -> bool:
+    """Whether a tail that looks incomplete is more likely the fall of a short, steep wave.
+
+    It then takes up most of the series, or falls too far below the growth before it.
+    """
+    times = np.flatnonzero(observed.known)
+    logs, is_late = np.log(observed.counts[times] + 0.5), times >= len(observed) - n_late
+    if not is_late.any() or n_late > max(14 / observed.step, 0.6 * len(observed)):
+        return True
+    n_before = max((~is_late).sum(), _FEWEST_COUNTS - 1)
+    trend = np.polyfit(times[:n_before][-14:], logs[:n_before][-14:], 1)
+    shares = logs[is_late] - np.polyval(trend, times[is_late])
+    has_cases = observed.counts[times[is_late]].any()
+    return bool(has_cases and np.median(shares) <= np.log(_LEAST_REPORTED))
 
 
 def _keeps_pace(counts: Floats, week: int) -> bool:

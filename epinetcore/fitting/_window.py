@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 
 from epinetcore._base.text import time_text
-from epinetcore.fitting._late_reports import incomplete_tail
+from epinetcore.fitting._late_reports import incomplete_tail, is_end_of_a_wave
 from epinetcore.fitting._observed import Observed
 from epinetcore.fitting._rising_phase import rising_phase
 from epinetcore.fitting._series import NothingToFitError, counts_with_gaps
 
 LEAST_COUNTS = 5
-_LEAST_REPORTED = 0.15  # in the middle of a late tail
 _CHOICES = {  # by whether the start and the end were given; saved files hold these words
     (False, False): "the rising phase",
     (True, False): "the rising phase from the given start",
@@ -25,21 +24,9 @@ def has_given_end(choice: str) -> bool:
 
 
 def late_counts(everything: Observed) -> int:
-    """How many of the last counts to set aside as incompletely reported.
-
-    The end of a short, steep wave can look like late reports. It is told from them by taking up
-    most of the series, or by falling too far below the growth before it.
-    """
+    """How many of the last counts to set aside as incompletely reported."""
     n_late = incomplete_tail(everything)
-    times = np.flatnonzero(everything.known)
-    logs, is_late = np.log(everything.counts[times] + 0.5), times >= len(everything) - n_late
-    if not is_late.any() or n_late > max(14 / everything.step, 0.6 * len(everything)):
-        return 0
-    n_before = max((~is_late).sum(), LEAST_COUNTS)
-    trend = np.polyfit(times[:n_before][-14:], logs[:n_before][-14:], 1)
-    shares = logs[is_late] - np.polyval(trend, times[is_late])
-    is_empty = not everything.counts[times[is_late]].any()
-    return n_late if is_empty or np.median(shares) > np.log(_LEAST_REPORTED) else 0
+    return 0 if not n_late or is_end_of_a_wave(everything, n_late) else n_late
 
 
 def rise_and_after(everything: Observed, window: Observed, choice: str) -> Observed:

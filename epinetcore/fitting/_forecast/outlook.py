@@ -14,7 +14,7 @@ from epinetcore._base.types import Floats
 from epinetcore.fitting._forecast.distribution import ForecastDistribution
 from epinetcore.fitting._forecast.history import counts_to_a_week
 from epinetcore.fitting._forecast.prediction import Prediction, predict
-from epinetcore.fitting._late_reports import incomplete_tail
+from epinetcore.fitting._late_reports import incomplete_tail, is_end_of_a_wave
 from epinetcore.fitting._observed import Observed
 
 _NOWCAST_DRAWS = 40
@@ -34,9 +34,16 @@ def outlook_of_counts(history: Observed, steps: int) -> Outlook:
     cautions = _about_the_series(counts, period, steps)
     known = np.where(counts >= 0, counts, np.nan)
     known[as_reported.spikes] = np.nan  # or the return from a spike would look like a fall
-    n_incomplete = 0
+    n_incomplete, tail = 0, Observed(known, history.index, 7 / period, "day")
     if period > 1 or _falls_short(known[known >= 0]):
-        n_incomplete = incomplete_tail(Observed(known, history.index, 7 / period, "day"))
+        n_incomplete = incomplete_tail(tail)
+    # A few low counts are too easily a quirk to be taken for the end of a wave.
+    if n_incomplete > max(as_reported.n_skipped, 3) and is_end_of_a_wave(tail, n_incomplete):
+        caution = (
+            f"{_the_last(n_incomplete, 'falls', 'fall')} steeply, and the forecast takes the fall "
+            "as real. If reports are still to come, it is far too low."
+        )
+        return Outlook(as_reported.distribution, as_reported.n_skipped, [caution, *cautions])
     if n_incomplete <= as_reported.n_skipped or not (known[:-n_incomplete] >= 0).any():
         cautions = _about_the_end(as_reported) + cautions
         return Outlook(as_reported.distribution, as_reported.n_skipped, cautions)

@@ -48,7 +48,7 @@ def doubts(
         | (on_missing > 0.5),
         "too many reports": is_overfull & (in_time < 0.9),
         "unreported": reported < _LEAST_REPORTED,
-        "earlier cases": bias > (np.sqrt(variance) / 2).clip(*_HARMLESS_BIAS),
+        "earlier cases": ~is_few & (bias > (np.sqrt(variance) / 2).clip(*_HARMLESS_BIAS)),
         "few cases": is_few | is_early | (causing < 1),
         "too uncertain": variance > _MOST_VARIATION**2,
     }
