@@ -54,15 +54,21 @@ nav:
   - Tutorials:
       - My contact network: tutorials/contact-network.md
       - Which intervention: tutorials/which-intervention.md
+      - Closure or tracing: tutorials/closure-or-tracing.md
       - My case counts: tutorials/case-counts.md
   - Guide:
       - networks.md
       - models.md
+      - diseases.md
       - simulation.md
       - interventions.md
       - growth.md
       - thresholds.md
       - cases.md
+      - growth-fits.md
+      - rt.md
+      - nowcast.md
+      - forecast.md
       - sweeps.md
       - saving.md
       - theory.md

@@ -1,9 +1,11 @@
 """Redraws docs/figures by running the manual's own code: `python docs/draw_figures.py`.
 
 An image from docs/figures that directly follows a Python block is the figure that the block draws.
+The office's figure needs the public data sets, in the folder that EPINETCORE_TEST_DATA names.
 """
 
 import contextlib
+import os
 import re
 import runpy
 import tempfile
@@ -35,8 +37,11 @@ def draw_page(page: Path) -> None:
 if __name__ == "__main__":
     plt.switch_backend("Agg")
     plt.rcParams["figure.figsize"] = (6.4, 4)
+    badges = Path(os.environ["EPINETCORE_TEST_DATA"], "networks/sociopatterns").resolve()
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         Path("examples").symlink_to(EXAMPLES)
+        for file in badges.iterdir():
+            Path(file.name).symlink_to(file)
         for page in sorted(DOCS.rglob("*.md")):
             draw_page(page)
         runpy.run_path(str(EXAMPLES / "ohio.py"))

@@ -38,6 +38,17 @@ def test_the_manual_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatc
         assert not anchor or anchor in anchors(target), f"{target.name}#{anchor}"
 
     monkeypatch.chdir(tmp_path)
+    run_code(page)
+
+
+def test_the_office_tutorial_holds_on_the_real_contacts(data, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for file in (data / "networks/sociopatterns").iterdir():
+        Path(file.name).symlink_to(file)
+    assert run_code(ROOT / "docs/tutorials/closure-or-tracing.md")["is_real"]
+
+
+def run_code(page):
     Path("examples").symlink_to(ROOT / "examples")
     names = {"__name__": "__main__"}
     for language, code in BLOCK.findall(page.read_text()):
@@ -54,6 +65,7 @@ def test_the_manual_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatc
                 main(shlex.split(line, comments=True)[1:])
             if line.startswith("epinet-sim "):
                 subprocess.run(f"{sysconfig.get_path('scripts')}/{line}", shell=True, check=True)
+    return names
 
 
 def test_every_figure_is_shown_and_the_readme_leads_to_every_page():

@@ -218,7 +218,7 @@ class Disease(Model):
         if self._depends_on_groups:
             raise ValueError(
                 "this formula needs a disease that is the same for everyone, and this one differs "
-                "by group; theory.r0 and theory.infection_risk allow for groups, and so do "
+                "by group; theory.r0 and theory.message_passing allow for groups, and so do "
                 "simulations"
             )
         return _core.disease_model(_core.Value(self._description), NOBODY)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from epinetcore._base.arguments import real
 from epinetcore._base.text import shown
@@ -19,9 +19,6 @@ from epinetcore.graph._groups import (
     from_description,
     options_of,
 )
-
-if TYPE_CHECKING:
-    pass
 
 BranchesLike: TypeAlias = str | Mapping[str, float | str | By] | By
 """The state that follows, or a dict of chances by state, one of which may be "rest"."""

@@ -182,7 +182,7 @@ def test_formulas_that_cannot_apply_say_so():
     with pytest.raises(ValueError, match="reinfection"):
         Disease.from_r0(2, g, {"I": State(1, "S", 1)})
     plain = enc.SIR(0.2, infectious_period=3)
-    risks = [enc.theory.infection_risk(g, model) for model in (same_for_all, plain)]
+    risks = [enc.theory.message_passing(g, model) for model in (same_for_all, plain)]
     assert risks[0] == pytest.approx(risks[1])
 
 

@@ -45,12 +45,12 @@ public:
     template <class Use>
     decltype(auto) with_rows(  // NOLINT(modernize-use-nodiscard): `use` may return nothing
         const Use& use) const {
-        using Row = std::span<const Node>;
+        using Nodes = std::span<const Node>;
         if (is_complete()) [[unlikely]] {
-            return use([this](Node v) { return Row(entries_ + v + 1, n_nodes_ - 1); });
+            return use([this](Node v) { return Nodes(entries_ + v + 1, n_nodes_ - 1); });
         }
         return use([entries = entries_, offsets = offsets_](Node v) {
-            return Row(entries + offsets[v], offsets[v + 1] - offsets[v]);
+            return Nodes(entries + offsets[v], offsets[v + 1] - offsets[v]);
         });
     }
 
