@@ -266,9 +266,9 @@ def test_cutting_long_range_contacts_turns_exponential_growth_into_a_plateau_and
         (lambda: enc.Vaccination(nodes=[1], strategy="degree"), "not both"),
         (lambda: enc.Vaccination(nodes=[11]), "names 11"),
         (lambda: enc.Vaccination(), "one of coverage and nodes"),
-        (lambda: [enc.Vaccination(0.5)] * 2, "only one Vaccination"),
+        (lambda: [enc.Isolation(0.5, 1)] * 2, "only one Isolation"),
         (lambda: enc.Isolation(2, 1), "share isolated must be between"),
-        (lambda: "lockdown", "must be Vaccination, Isolation or Change"),
+        (lambda: "lockdown", "must be Vaccination, Isolation, Testing"),
     ],
 )
 def test_mistakes_are_named(make, message):

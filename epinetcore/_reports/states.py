@@ -14,7 +14,8 @@ def state_table(result: Outbreak | Ensemble) -> Any:
         columns = {"entries": result.totals, "peak": result.peaks, "peak_time": result.peak_times}
     else:
         columns = {"entries": result.totals.mean()}
-        columns |= {} if result.times is None else {"peak": result.peaks.mean()}
+        if result.times is not None and not result._everyone._doubt_about_peaks:
+            columns["peak"] = result.peaks.mean()
     return pd.DataFrame(columns, index=columns["entries"].index).rename_axis("state")
 
 

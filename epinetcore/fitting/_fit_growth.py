@@ -1,5 +1,7 @@
 """`fit_growth`: choosing the window, and refusing counts that do not grow."""
 
+from __future__ import annotations
+
 from epinetcore._base.arguments import flag, one_of
 from epinetcore._base.text import time_text
 from epinetcore._base.types import CountsLike, TimeLike

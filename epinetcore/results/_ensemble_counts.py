@@ -93,16 +93,21 @@ class EnsembleCounts(Stored):
     @property
     def peaks(self) -> pd.DataFrame:
         """The most people in each state at any of the `times`, with a row for each run."""
+        peaks = _by_run({state: values.max(axis=1) for state, values in self.counts.items()})
+        if doubt := self._doubt_about_peaks:
+            warn(doubt)
+        return peaks
+
+    @property
+    def _doubt_about_peaks(self) -> str:
         for state, totals in self._totals.items():
-            if (
-                unseen := 1 - self.entries[state][:, -1].sum() / max(totals.sum(), 1)
-            ) > _MOST_UNSEEN and totals.any():
-                warn(
-                    f"{unseen:.0%} of the entries to {state} come after the last of the times, so "
-                    "the peaks may be too low; give times that cover the outbreaks"
+            seen = self.entries[state][:, -1].sum()
+            if seen < (1 - _MOST_UNSEEN) * totals.sum():
+                return (
+                    f"{1 - seen / totals.sum():.0%} of the entries to {state} come after the last "
+                    "of the times, so the peaks may be too low; give times that cover the outbreaks"
                 )
-                break
-        return _by_run({state: values.max(axis=1) for state, values in self.counts.items()})
+        return ""
 
     @property
     def _timed(self) -> dict[str, Counts]:

@@ -1,4 +1,4 @@
-"""Adds what is new to the pinned digests, names and flags. It never changes an entry.
+"""Adds what is new to the pinned digests, names and flags. It never takes anything away.
 
 Run `python -m pins.record` in the folder `tests`.
 """
@@ -16,9 +16,14 @@ def pinned(name):
     return json.loads(path.read_text()) if path.exists() else {}
 
 
+def extends(new, old):
+    """Whether an entry is new, or a signature that has only gained arguments."""
+    return old == [] or (isinstance(old, list) and [one for one in new or [] if one in old] == old)
+
+
 def add(name, entries):
     old = pinned(name)
-    merged = old | {key: value for key, value in entries.items() if key not in old}
+    merged = old | {key: new for key, new in entries.items() if extends(new, old.get(key, []))}
     lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in merged.items())
     (FOLDER / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 

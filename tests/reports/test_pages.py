@@ -113,7 +113,7 @@ def test_a_report_states_no_doubling_time_that_the_counts_leave_open(saved, tmp_
 
 def test_no_legend_covers_the_axes():
     for name, result in specimens().items():
-        if hasattr(result, "plot") and name not in ("named_graph", "complete_graph"):
+        if hasattr(result, "plot") and getattr(result, "positions", ()) is not None:
             ax = result.plot()
             ax.figure.draw_without_rendering()
             if legend := ax.get_legend():

@@ -68,6 +68,8 @@ def test_every_public_result_type_can_be_saved():
         Exception,
         enc.Origin,
         enc.Provenance,
+        enc.By,
+        enc.State,
     )
     for kind in filter(inspect.isclass, public):
         assert issubclass(kind, Saveable) or issubclass(kind, others), kind
