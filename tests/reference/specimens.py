@@ -1,6 +1,6 @@
 """One small example of everything that can be saved.
 
-`python tests/reference/specimens.py FOLDER` writes them, to keep when a format gets a new version.
+In `tests`, `python -m reference.specimens FOLDER` writes them, to keep with a new format version.
 """
 
 import datetime
