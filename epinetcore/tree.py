@@ -49,7 +49,9 @@ class History(Stored):
     confinements: dict[str, NDArray[Any]] = field(default_factory=dict)
     """The node, start, end and traced_from of each."""
     costs: dict[str, NDArray[Any]] = field(default_factory=dict)
-    _later_fields: ClassVar = dict.fromkeys(["stays", "immunised", "confinements", "costs"], 2)
+    record: dict[str, Any] = field(default_factory=dict)
+    """On timed contacts, the run's start, the record's end on the run's clock, and whether it was cut_short."""
+    _later_fields: ClassVar = dict.fromkeys(["stays", "immunised", "confinements", "costs", "record"], 2)
 
     @property
     def infectious_from(self) -> Floats:
@@ -58,7 +60,8 @@ class History(Stored):
     @property
     def unfinished(self) -> Flags:
         """Whether the run was stopped while the case might still have infected others."""
-        return np.asarray(np.isinf(self.recovered) & np.isfinite(self.stop_time))
+        beyond_record = self.recovered > self.record.get("end", np.inf)
+        return np.asarray((np.isinf(self.recovered) & np.isfinite(self.stop_time)) | beyond_record)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -13,6 +13,7 @@ from epinetcore._base.types import (
 from epinetcore.graph import GraphLike
 from epinetcore.graph._attributes import AttributesLike, ValuesLike
 from epinetcore.graph._groups import AmongLike
+from epinetcore.graph._timed import NetworkLike, RepeatLike, StartLike
 from epinetcore.interventions import InterventionsLike
 from epinetcore.models._state import BranchesLike
 
@@ -26,8 +27,11 @@ __all__ = [
     "FactorsLike",
     "GraphLike",
     "InterventionsLike",
+    "NetworkLike",
     "NodesLike",
     "PathLike",
+    "RepeatLike",
+    "StartLike",
     "TableLike",
     "TimeLike",
     "ValuesLike",

@@ -25,6 +25,7 @@ void register_groups(py::module_& module);
 void register_interventions(py::module_& module);
 void register_models(py::module_& module);
 void register_engines(py::module_& module);
+void register_playback(py::module_& module);
 void register_tables(py::module_& module);
 
 template <class T>

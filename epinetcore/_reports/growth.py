@@ -5,7 +5,7 @@ from epinetcore.graph import Graph
 from epinetcore.studies import GrowthStudy, ReproductionProfile
 from epinetcore.studies._growth.verdict import EXPONENTIAL_A
 
-_TERMS = {
+TERMS = {
     "Generation": "The first case is generation 0, the people whom it infects are generation 1, "
     "and so on.",
     "R": "The mean number of people that a case of one generation infects.",
@@ -65,6 +65,6 @@ def growth_report(
         [*method, study.explanation],
         {"The network": str(graph)},
         remarks=[*profile._cautions, *on_r0, *_second_opinion(study)],
-        terms=_TERMS | (_TERMS_OF_FITS if study._has_enough_fits else {}),
+        terms=TERMS | (_TERMS_OF_FITS if study._has_enough_fits else {}),
         leads_with_a_figure=True,
     )

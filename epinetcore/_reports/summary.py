@@ -12,6 +12,7 @@ import numpy as np
 from epinetcore._base.text import time_text
 from epinetcore.graph import By, Graph
 from epinetcore.graph._groups import described
+from epinetcore.graph._timed import TimedGraph
 from epinetcore.interventions import Intervention
 from epinetcore.models import Disease, Model
 
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 def describe_graph(graph: Graph) -> dict[str, Any]:
     size = {"n_nodes": graph.n_nodes, "n_edges": graph.n_edges, "fingerprint": graph.fingerprint}
+    if isinstance(graph, TimedGraph):
+        size |= {"n_contacts": graph.contacts.n_contacts, "span": graph.contacts.span}
     groups = {
         "layers": dict(zip(graph.layers, graph._core.layer_sizes(), strict=True)),
         "attributes": list(graph._attributes),

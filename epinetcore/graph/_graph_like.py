@@ -6,6 +6,7 @@ from typing import Any, Protocol, TypeAlias
 
 from epinetcore._base.cautions import warn
 from epinetcore._base.text import shown
+from epinetcore.graph._contacts import Contacts
 from epinetcore.graph._graph import Graph
 from epinetcore.graph._origin import DIRECTIONS_UNUSED, VALUES_UNUSED, WEIGHTS_UNUSED
 from epinetcore.graph._pairs import is_networkx
@@ -49,6 +50,11 @@ def as_graph(value: GraphLike) -> Graph:
             if note in _WARNINGS:
                 warn(_WARNINGS[note])
         return graph
+    if isinstance(value, Contacts):
+        raise TypeError(
+            "this needs a static network, not timed contacts; contacts.aggregate() gives the one "
+            "in which each pair's weight is its time in contact"
+        )
     hint = "; read a file with read_graph, or a spec with graphs.from_spec"
     raise TypeError(
         "the graph must be a Graph, a networkx graph or a scipy sparse matrix, "

@@ -142,6 +142,9 @@ class Tracing(Intervention):
         The time from which positive results are followed up. By default it is 0.
     end : float, optional
         The time until which they are. By default there is no end.
+    lookback : float, optional
+        On timed contacts, those are traced whom the case met within this time before the result.
+        By default they are all whom it has met since the record began.
 
     Examples
     --------
@@ -163,8 +166,10 @@ class Tracing(Intervention):
     along: str | Iterable[str] | None = None
     start: float | None = None
     end: float | None = None
+    lookback: float | None = None
 
     def __post_init__(self) -> None:
         check_fields(self, share=checked_number, delay=checked_time, quarantine=checked_time)
         check_fields(self, layers=checked_names, along=checked_names, start=real, end=real)
+        check_fields(self, lookback=real)
         self._to_engine(None).check()

@@ -11,6 +11,7 @@ from epinetcore._base.cautions import warn
 from epinetcore._base.distributions import Distribution
 from epinetcore._base.types import DistributionLike
 from epinetcore.graph import Graph, GraphLike, as_graph
+from epinetcore.graph._timed import NetworkLike, RepeatLike, TimedGraph, as_network
 from epinetcore.models._model import DISTRIBUTIONS_BY_RATE, Model, refuse_reinfection
 
 R0_METHODS = ["degrees", "index", "realized"]
@@ -113,11 +114,12 @@ class SIR(Model):
     def from_r0(
         cls,
         r0: float,
-        graph: GraphLike,
+        graph: NetworkLike,
         gamma: float | None = None,
         *,
         infectious_period: DistributionLike | None = None,
         method: str = "degrees",
+        repeat: RepeatLike | None = None,
     ) -> Self:
         """Make the SIR model that has a given R0 on a network.
 
@@ -130,7 +132,7 @@ class SIR(Model):
         ----------
         r0 : float
             The basic reproduction number, in the sense that `method` gives it.
-        graph : GraphLike
+        graph : NetworkLike
             The contact network on which the model is to have this R0.
         gamma : float, optional
             The rate of recovery, per unit of time. It is 1 unless you give it or
@@ -142,6 +144,9 @@ class SIR(Model):
             mean number infected by a first case, drawn from everyone with a contact. With
             "realized" it is the mean number infected by each of those whom the first case infects,
             which is found by simulation to about 0.5%.
+        repeat : RepeatLike, optional
+            On `Contacts`, the period after which the record repeats, by default its length. R0 is
+            that of the repeated record, and "degrees" spreads each pair's contact evenly over it.
 
         Returns
         -------
@@ -161,7 +166,7 @@ class SIR(Model):
         SIR(tau=0.25, gamma=0.25)
         """
         period = _period(gamma, infectious_period)
-        return cls(tau_for(r0, method, as_graph(graph), SIR(1, **period)), **period)
+        return cls(tau_for(r0, method, as_network(graph, repeat=repeat), SIR(1, **period)), **period)
 
     def _compile(self) -> _core.Model:
         return _continuous(self)
@@ -213,24 +218,25 @@ class SEIR(Model):
     def from_r0(
         cls,
         r0: float,
-        graph: GraphLike,
+        graph: NetworkLike,
         sigma: float | None = None,
         gamma: float | None = None,
         *,
         latent_period: DistributionLike | None = None,
         infectious_period: DistributionLike | None = None,
         method: str = "degrees",
+        repeat: RepeatLike | None = None,
     ) -> Self:
         """Make the SEIR model that has a given R0 on a network.
 
-        This chooses the same `tau` as `SIR.from_r0`, since a latent period delays transmission but
-        does not change its chance. Give either `sigma` or `latent_period`.
+        On a static network this chooses the same `tau` as `SIR.from_r0`, since a latent period
+        delays transmission but does not change its chance. Give either `sigma` or `latent_period`.
 
         Parameters
         ----------
         r0 : float
             The basic reproduction number, in the sense that `method` gives it.
-        graph : GraphLike
+        graph : NetworkLike
             The contact network on which the model is to have this R0.
         sigma : float, optional
             The rate of turning infectious, per unit of time. The mean latent period is `1 / sigma`.
@@ -246,6 +252,9 @@ class SEIR(Model):
             mean number infected by a first case, drawn from everyone with a contact. With
             "realized" it is the mean number infected by each of those whom the first case infects,
             which is found by simulation to about 0.5%.
+        repeat : RepeatLike, optional
+            On `Contacts`, the period after which the record repeats, by default its length. R0 is
+            that of the repeated record, and "degrees" spreads each pair's contact evenly over it.
 
         Returns
         -------
@@ -265,7 +274,9 @@ class SEIR(Model):
         SEIR(tau=0.25, sigma=0.5, gamma=0.25)
         """
         period = _period(gamma, infectious_period)
-        tau = tau_for(r0, method, as_graph(graph), SIR(1, **period))
+        shape, network = cls(1, sigma, latent_period=latent_period, **period), as_network(graph, repeat=repeat)
+        latency_matters = isinstance(network, TimedGraph)
+        tau = tau_for(r0, method, network, shape if latency_matters else SIR(1, **period))
         return cls(tau, sigma, latent_period=latent_period, **period)
 
     def _compile(self) -> _core.Model:

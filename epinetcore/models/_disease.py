@@ -21,6 +21,7 @@ from epinetcore.graph._groups import (
 )
 from epinetcore.models._continuous import tau_for
 from epinetcore.models._disease_views import flow_diagram, table_rows
+from epinetcore.graph._timed import NetworkLike, RepeatLike, TimedGraph, as_network
 from epinetcore.models._model import Model, refuse_reinfection
 from epinetcore.models._state import State, state_from, with_chance
 
@@ -88,10 +89,11 @@ class Disease(Model):
     def from_r0(
         self,
         r0: float,
-        graph: GraphLike,
+        graph: NetworkLike,
         states: Mapping[str, State] | None = None,
         *,
         method: str = "degrees",
+        repeat: RepeatLike | None = None,
     ) -> Disease:
         """Make the disease that has a given R0 on a network.
 
@@ -102,13 +104,16 @@ class Disease(Model):
         ----------
         r0 : float
             The basic reproduction number, in the sense that `method` gives it.
-        graph : GraphLike
+        graph : NetworkLike
             The contact network on which the disease is to have this R0.
         states : dict, optional
             A `State` for each name. By default, those of the disease that it is called on.
         method : {"degrees", "index", "realized"}, default "degrees"
             What equals `r0`: the formula `theory.r0`, the mean number infected by a first case, or
             the mean number infected by each of those whom the first case infects, as simulated.
+        repeat : RepeatLike, optional
+            On `Contacts`, the period after which the record repeats, by default its length. R0 is
+            that of the repeated record, and "degrees" spreads each pair's contact evenly over it.
 
         Returns
         -------
@@ -125,7 +130,7 @@ class Disease(Model):
         shape = Disease(1, self.states if states is None else states)
         if shape._is_recurrent:
             refuse_reinfection("R0")
-        return replace(shape, tau=tau_for(r0, method, as_graph(graph), shape))
+        return replace(shape, tau=tau_for(r0, method, as_network(graph, repeat=repeat), shape))
 
     def to_frame(self) -> pd.DataFrame:
         """Tabulate the states.

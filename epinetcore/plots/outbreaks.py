@@ -81,6 +81,20 @@ def final_sizes(sizes: Counts, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def size_tails(sizes_by_name: Mapping[str, Counts], ax: Axes | None = None) -> Axes:
+    ax = _style.axes(ax, "cases", "share of outbreaks with at least this many")
+    for index, (name, sizes) in enumerate(sizes_by_name.items()):
+        values, counts = np.unique(sizes, return_counts=True)
+        shares = counts[::-1].cumsum()[::-1] / len(sizes)
+        style = "--" if index else "-"
+        ax.step(values, shares, style, where="pre", color=_style.colour(index), label=name)
+    ax.set_xlim(left=0)
+    ax.set_ylim(0, 1.02)
+    _style.whole_ticks(ax)
+    _style.legend(ax)
+    return ax
+
+
 def mean_incidence(
     t: Floats, incidence: Floats, error: Floats, log: bool, ax: Axes | None = None
 ) -> Axes:

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from epinetcore._base.arguments import one_of
-from epinetcore._base.types import Counts, Floats
+from epinetcore._base.types import Counts, Flags, Floats
 from epinetcore.graph._labels import Labels
 from epinetcore.models import Disease
 from epinetcore.provenance import Result
 from epinetcore.results._ensemble_counts import EnsembleCounts
+from epinetcore.results._record import cut_short_lines
 from epinetcore.results._states import costs_or_zeros, count_in, further_lines, has_testing
 
 if TYPE_CHECKING:
@@ -50,7 +51,8 @@ class Ensemble(Result):
     _entries: dict[str, Counts] = field(default_factory=dict)
     _costs: dict[str, Any] = field(default_factory=dict)
     _groups: dict[str, EnsembleCounts] = field(default_factory=dict)
-    _later_fields: ClassVar = dict.fromkeys(["_totals", "_entries", "_costs", "_groups"], 2)
+    _record: dict[str, Any] = field(default_factory=dict)
+    _later_fields: ClassVar = dict.fromkeys(["_totals", "_entries", "_costs", "_groups", "_record"], 2)
 
     @property
     def n_nodes(self) -> int:
@@ -61,6 +63,16 @@ class Ensemble(Result):
     def runs(self) -> int:
         """The number of simulated outbreaks."""
         return len(self.final_sizes)
+
+    @property
+    def cut_short(self) -> Flags:
+        """For each run, whether a record of timed contacts ended while cases could still infect."""
+        return np.asarray(self._record.get("cut_short", np.zeros(self.runs, bool)))
+
+    @property
+    def starts(self) -> Floats:
+        """On timed contacts, the time on their clock from which each run's times count."""
+        return np.asarray(self._record.get("start", np.zeros(self.runs)))
 
     @property
     def counts(self) -> dict[str, Counts]:
@@ -163,6 +175,7 @@ class Ensemble(Result):
             if isinstance(self.model, Disease):
                 columns |= {f"total_{state}": totals for state, totals in self._totals.items()}
             columns |= self._costs if has_testing(self.provenance) else {}
+            columns |= self._record
         elif kind == "nodes":
             columns = {"node": self._labels.values}
             columns |= {
@@ -228,4 +241,5 @@ class Ensemble(Result):
             + further_lines(self.provenance, self._totals, self._costs, "{:,.1f}").replace(
                 "\n  ", "\n  mean "
             )
+            + cut_short_lines(self.cut_short)
         )

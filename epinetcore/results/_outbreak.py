@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from epinetcore._base.arguments import positive, real, whole
 from epinetcore._base.arrays import count_steps, frozen, real_array, step_numbers
 from epinetcore._base.types import Counts, Flags, Floats
-from epinetcore.graph import GraphLike, as_graph
+from epinetcore.graph._timed import NetworkLike, as_network
 from epinetcore.graph._labels import Labels
 from epinetcore.provenance import Result
 from epinetcore.results._case_tables import confinement_table, line_list, stay_table, stays_by_state
+from epinetcore.results._record import cut_short_lines
 from epinetcore.results._run_counts import RunCounts, Stays, count_up_to
 from epinetcore.results._states import (
     can_have_immune,
@@ -73,6 +74,16 @@ class Outbreak(Result):
         """The time of the last infection or recovery."""
         recovered = self._history.recovered
         return float(recovered[np.isfinite(recovered)].max(initial=self._history.infected[-1]))
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether a record of timed contacts ended while cases could still infect others."""
+        return bool(self._history.record.get("cut_short"))
+
+    @property
+    def start(self) -> float:
+        """On timed contacts, the time on their clock from which this outbreak's times count."""
+        return float(self._history.record.get("start", 0))
 
     @cached_property
     def t(self) -> Floats:
@@ -325,12 +336,12 @@ class Outbreak(Result):
 
         return outbreaks.states(self.counts, self.model._state_labels, self.change_times, ax)
 
-    def animate(self, graph: GraphLike, frames: int = 60, ax: Axes | None = None) -> FuncAnimation:
+    def animate(self, graph: NetworkLike, frames: int = 60, ax: Axes | None = None) -> FuncAnimation:
         """Animate the spread of the outbreak over its network.
 
         Parameters
         ----------
-        graph : GraphLike
+        graph : NetworkLike
             The network that the outbreak ran on. It must have positions.
         frames : int, default 60
             The number of pictures, from 2 to 10,000, at even intervals from time 0 to the last
@@ -350,7 +361,7 @@ class Outbreak(Result):
         """
         from epinetcore.plots import networks
 
-        graph = as_graph(graph)
+        graph = as_network(graph)
         if graph.fingerprint != self.provenance.graph_fingerprint:
             raise ValueError(f"the outbreak ran on another graph than {graph!r}")
         times = np.linspace(0, self.t[-1], whole("frames", frames, 2, 10_000))
@@ -425,4 +436,5 @@ class Outbreak(Result):
             * bool(n_open)
             + f"\n  changes acted {changes}" * bool(changes)
             + further_lines(self.provenance, totals, self._history.costs, "{:,.0f}")
+            + cut_short_lines(self.cut_short)
         )

@@ -8,14 +8,17 @@ from numpy.typing import ArrayLike
 from epinetcore._base import _core
 from epinetcore._base.arguments import flag, thread_count, whole
 from epinetcore._base.arrays import real_array
+from epinetcore._base.cautions import warn
 from epinetcore._base.progress import progress_bar
 from epinetcore._base.types import Counts, FactorsLike, NodesLike
-from epinetcore.graph import By, GraphLike
+from epinetcore.graph import By
+from epinetcore.graph._timed import NetworkLike, RepeatLike, StartLike, TimedGraph
 from epinetcore.graph._groups import groups_on
 from epinetcore.interventions import InterventionsLike
 from epinetcore.models import Model
 from epinetcore.results import Ensemble, Outbreak
 from epinetcore.results._ensemble_counts import EnsembleCounts
+from epinetcore.results._record import cut_short_in_words
 from epinetcore.results._states import can_have_immune, states_counted, states_entered
 from epinetcore.simulation._scenario import plan_runs, prepare
 from epinetcore.simulation._settings import Settings
@@ -23,7 +26,7 @@ from epinetcore.tree import History
 
 
 def simulate(
-    graph: GraphLike,
+    graph: NetworkLike,
     model: Model,
     *,
     seed: int | None = None,
@@ -36,6 +39,8 @@ def simulate(
     susceptibility: FactorsLike | By | None = None,
     infectiousness: FactorsLike | By | None = None,
     interventions: InterventionsLike | None = None,
+    start: StartLike | None = None,
+    repeat: RepeatLike = False,
     threads: int | None = None,
     by: str | By | None = None,
 ) -> Outbreak:
@@ -46,8 +51,8 @@ def simulate(
 
     Parameters
     ----------
-    graph : GraphLike
-        The contact network: a `Graph`, a networkx graph or a sparse adjacency matrix.
+    graph : NetworkLike
+        The contact network: a `Graph`, a networkx graph, a sparse adjacency matrix, or `Contacts`.
     model : Model
         The disease, such as `SIR(tau=0.3, gamma=1)`.
     seed : int, optional
@@ -75,6 +80,12 @@ def simulate(
         A factor on each person's hazard of infecting others, in the same form.
     interventions : InterventionsLike, optional
         A `Vaccination`, `Isolation`, `Testing`, `Tracing` or `Change`, or a list of them.
+    start : StartLike, optional
+        On `Contacts`, the time or date at which the outbreak starts, or "random" for a new one in
+        each run. By default it is the first contact. All other times count from it.
+    repeat : RepeatLike, default False
+        On `Contacts`, whether the record starts again when it ends, or the period after which it
+        does, such as a week. Without it, nobody is infected after the record's end.
     threads : int, optional
         It has no effect, since one outbreak takes one thread. It is accepted so that the same
         keywords serve `ensemble` too.
@@ -108,7 +119,7 @@ def simulate(
 
 
 def ensemble(
-    graph: GraphLike,
+    graph: NetworkLike,
     model: Model,
     runs: int = 1000,
     *,
@@ -123,6 +134,8 @@ def ensemble(
     susceptibility: FactorsLike | By | None = None,
     infectiousness: FactorsLike | By | None = None,
     interventions: InterventionsLike | None = None,
+    start: StartLike | None = None,
+    repeat: RepeatLike = False,
     threads: int | None = None,
     by: str | By | None = None,
 ) -> Ensemble:
@@ -134,8 +147,8 @@ def ensemble(
 
     Parameters
     ----------
-    graph : GraphLike
-        The contact network: a `Graph`, a networkx graph or a sparse adjacency matrix.
+    graph : NetworkLike
+        The contact network: a `Graph`, a networkx graph, a sparse adjacency matrix, or `Contacts`.
     model : Model
         The disease, such as `SIR(tau=0.3, gamma=1)`.
     runs : int, default 1000
@@ -168,6 +181,12 @@ def ensemble(
         A factor on each person's hazard of infecting others, in the same form.
     interventions : InterventionsLike, optional
         A `Vaccination`, `Isolation`, `Testing`, `Tracing` or `Change`, or a list of them.
+    start : StartLike, optional
+        On `Contacts`, the time or date at which the outbreak starts, or "random" for a new one in
+        each run. By default it is the first contact. All other times count from it.
+    repeat : RepeatLike, default False
+        On `Contacts`, whether the record starts again when it ends, or the period after which it
+        does, such as a week. Without it, nobody is infected after the record's end.
     threads : int, optional
         The number of threads. By default it is `OMP_NUM_THREADS`, or else one for each core. It
         does not change the result.
@@ -218,11 +237,12 @@ def ensemble(
         everyone._entries,
         found["costs"],
         dict(zip(groups.names, by_group, strict=True)),
+        found["record"],
     )
 
 
 def final_sizes(
-    graph: GraphLike,
+    graph: NetworkLike,
     model: Model,
     runs: int = 1000,
     *,
@@ -235,6 +255,8 @@ def final_sizes(
     susceptibility: FactorsLike | By | None = None,
     infectiousness: FactorsLike | By | None = None,
     interventions: InterventionsLike | None = None,
+    start: StartLike | None = None,
+    repeat: RepeatLike = False,
     threads: int | None = None,
 ) -> Counts:
     """Simulate many outbreaks, and give only the number of cases in each.
@@ -244,8 +266,8 @@ def final_sizes(
 
     Parameters
     ----------
-    graph : GraphLike
-        The contact network: a `Graph`, a networkx graph or a sparse adjacency matrix.
+    graph : NetworkLike
+        The contact network: a `Graph`, a networkx graph, a sparse adjacency matrix, or `Contacts`.
     model : Model
         The disease, such as `SIR(tau=0.3, gamma=1)`.
     runs : int, default 1000
@@ -274,6 +296,12 @@ def final_sizes(
         A factor on each person's hazard of infecting others, in the same form.
     interventions : InterventionsLike, optional
         A `Vaccination`, `Isolation`, `Testing`, `Tracing` or `Change`, or a list of them.
+    start : StartLike, optional
+        On `Contacts`, the time or date at which the outbreak starts, or "random" for a new one in
+        each run. By default it is the first contact. All other times count from it.
+    repeat : RepeatLike, default False
+        On `Contacts`, whether the record starts again when it ends, or the period after which it
+        does, such as a week. Without it, nobody is infected after the record's end.
     threads : int, optional
         The number of threads. By default it is `OMP_NUM_THREADS`, or else one for each core. It
         does not change the result.
@@ -296,8 +324,10 @@ def final_sizes(
     plan = plan_runs(runs, threads)
     scenario = prepare(graph, model, seed, Settings.among(locals()))
     with progress_bar(plan.count, "runs") as progress:
-        if not scenario.changes:
+        if not (scenario.changes or isinstance(scenario.graph, TimedGraph)):
             return _core.final_sizes(scenario.core, plan, progress)
         found = _core.ensemble(scenario.core, plan, [], False, progress, _core.Groups())
     scenario.warn_of_idle_changes(found["changes_acted"])
+    if sentence := cut_short_in_words(found["record"].get("cut_short")):
+        warn(sentence)
     return np.asarray(found["final_sizes"])

@@ -8,7 +8,8 @@ from epinetcore._base import _core
 from epinetcore._base.arguments import seed_or_fresh, thread_count, whole
 from epinetcore._base.cautions import warn
 from epinetcore._base.types import Counts
-from epinetcore.graph import Graph, as_graph
+from epinetcore.graph import Graph
+from epinetcore.graph._timed import TimedGraph
 from epinetcore.interventions import Change
 from epinetcore.models import Disease, Model, as_model
 from epinetcore.provenance import Provenance
@@ -45,13 +46,15 @@ def prepare(
     graph: Any, model: Model, seed: int | None, settings: Settings, *, by_generation: bool = False
 ) -> Scenario:
     """With `by_generation`, runs start from nodes that have a neighbour, and need no times."""
-    graph, model, seed = as_graph(graph), as_model(model), seed_or_fresh(seed)
+    graph, model, seed = settings.network(graph), as_model(model), seed_or_fresh(seed)
     recorded, conditions = settings.checked_on(graph)
     conditions["seed"] = seed
     if by_generation:
         conditions["skip_isolated"] = conditions["is_untimed"] = True
     core = _core.Scenario(graph._core, model._on(graph), conditions)
     _warn_if_factors_cannot_act(model, recorded)
+    if isinstance(graph, TimedGraph):
+        _warn_of_another_unit(model, graph)
     return Scenario(graph, model, seed, recorded, core)
 
 
@@ -70,6 +73,21 @@ def _warn_if_factors_cannot_act(model: Model, settings: dict[str, Any]) -> None:
             "enough, so leaky vaccines, susceptibility, infectiousness and a change's factor "
             "cannot prevent infection unless they bring the hazard to 0; for partial protection, "
             "use a model with a rate tau, or with p below 1",
+        )
+
+
+def _warn_of_another_unit(model: Model, graph: TimedGraph) -> None:
+    """Rates per day on times in seconds give outbreaks that are over at once, without a word."""
+    contacts, rate = graph.contacts, model._on(graph).recovery_rate
+    n_periods = contacts.span * rate
+    if not 1e3 < n_periods < math.inf:
+        return
+    mean_length = contacts._graph._core.weights().sum() / contacts.n_contacts
+    if n_periods > 1e4 or (contacts.n_contacts > 100 and mean_length * rate > 1):
+        warn(
+            f"a case is infectious for about {1 / rate:.3g} in the contacts' unit of time, but the "
+            f"record lasts {contacts.span:,.0f}; rates and periods must be in that unit, so with "
+            "times in seconds a recovery rate of 1 a day is gamma = 1/86400"
         )
 
 

@@ -15,6 +15,7 @@ from epinetcore._base.text import shown
 from epinetcore._base.types import FactorsLike, NodesLike
 from epinetcore.graph import By, Graph
 from epinetcore.graph._groups import factors_on
+from epinetcore.graph._timed import NetworkLike, RepeatLike, StartLike, TimedGraph, as_network
 from epinetcore.interventions import InterventionsLike, on_graph
 
 
@@ -44,6 +45,8 @@ class Settings:
     susceptibility: FactorsLike | By | None = None
     infectiousness: FactorsLike | By | None = None
     interventions: InterventionsLike | None = None
+    start: StartLike | None = None
+    repeat: RepeatLike | None = None
 
     @classmethod
     def among(cls, keywords: Mapping[str, Any]) -> Self:
@@ -60,6 +63,10 @@ class Settings:
         kept: Any = {k: list(v) if isinstance(v, Iterator) else v for k, v in keywords.items()}
         return cls(**kept)
 
+    def network(self, given: NetworkLike) -> Graph:
+        """Timed contacts are played as these settings say."""
+        return as_network(given, self.start, self.repeat)
+
     def checked_on(self, graph: Graph) -> tuple[dict[str, Any], dict[str, Any]]:
         """What a result records, by label, and the engine's `Conditions`, by node index."""
         if self.initial_infected is not None and self.n_initial is not None:
@@ -70,6 +77,7 @@ class Settings:
             if given[name] is not None:
                 recorded[name] = factors_on(graph, name, given[name])
         conditions = dict(recorded)
+        recorded |= graph.playback if isinstance(graph, TimedGraph) else {}
         if self.initial_infected is not None or self.immune is not None:
             starting = labels.starting_nodes(self.initial_infected, self.immune)
             conditions["index_cases"], conditions["immune"] = starting

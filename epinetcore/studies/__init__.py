@@ -10,6 +10,7 @@ from epinetcore.studies._profile.profile import ReproductionProfile, reproductio
 from epinetcore.studies._rise import RiseStudy, rise_study
 from epinetcore.studies._sweep import Sweep, sweep
 from epinetcore.studies._threshold import ThresholdStudy, threshold_study
+from epinetcore.studies._timing import TimingStudy, timing_study
 
 __all__ = [
     "Analysis",
@@ -21,6 +22,7 @@ __all__ = [
     "RiseStudy",
     "Sweep",
     "ThresholdStudy",
+    "TimingStudy",
     "analyze",
     "cases_averted",
     "compare_growth",
@@ -31,4 +33,5 @@ __all__ = [
     "rise_study",
     "sweep",
     "threshold_study",
+    "timing_study",
 ]

@@ -10,11 +10,12 @@ import numpy as np
 from epinetcore._base.arguments import one_of, seed_or_fresh, whole
 from epinetcore._base.types import Counts
 from epinetcore.fitting._likelihood_profile import checked_level
-from epinetcore.graph import GraphLike, as_graph
+from epinetcore.graph._timed import NetworkLike, as_network
 from epinetcore.interventions import InterventionsLike
 from epinetcore.models import Model, as_model
 from epinetcore.provenance import Result
 from epinetcore.results import Ensemble
+from epinetcore.results._record import cut_short_lines
 from epinetcore.results._states import has_testing, states_entered
 from epinetcore.simulation import ensemble
 from epinetcore.studies._size_statistics import ratio_of_means, ratio_of_sums
@@ -235,6 +236,7 @@ class CasesAverted(Result):
             f"  averted: {self.mean:,.1f} (95%: {low:,.1f} to {high:,.1f})"
             + f", or {self.share:.1%} ({least:.1%} to {most:.1%})" * bool(before.any())
             + self._cost_lines()
+            + cut_short_lines(self.baseline.cut_short | self.intervention.cut_short)
         )
 
 
@@ -243,7 +245,7 @@ def _checked_state(state: str | None, model: Model) -> str | None:
 
 
 def cases_averted(
-    graph: GraphLike,
+    graph: NetworkLike,
     model: Model,
     interventions: InterventionsLike,
     runs: int = 1000,
@@ -261,7 +263,7 @@ def cases_averted(
 
     Parameters
     ----------
-    graph : GraphLike
+    graph : NetworkLike
         The contact network.
     model : Model
         The disease.
@@ -293,7 +295,7 @@ def cases_averted(
     >>> round(effect.share, 1)
     0.7
     """
-    graph, runs = as_graph(graph), whole("runs", runs, 2)
+    graph, runs = as_network(graph), whole("runs", runs, 2)
     state = _checked_state(state, model)
     if settings.get("max_cases") is not None:
         raise ValueError("max_cases would cut off the cases to be counted; use t_max")

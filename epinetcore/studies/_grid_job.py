@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from epinetcore._base import _core
 from epinetcore.graph import By, Graph
+from epinetcore.graph._timed import TimedGraph
 from epinetcore.graphs import from_spec, rewire
 from epinetcore.interventions import Change
 from epinetcore.models import Disease, Model, build_model
@@ -55,6 +56,8 @@ class GridJob(Job):
         for family in reversed(range(len(families))):  # so that the first graph is still at hand
             block = family * first.count
             if any(cell.rewire for cell in cells):
+                if isinstance(self._graph(block), TimedGraph):
+                    raise ValueError("timed contacts cannot be rewired; see Contacts.shuffle")
                 self._graph(block)._core.require_unweighted("rewiring")
                 self._graph(block)._core.require_undirected("rewiring")
             scenarios = (self._scenario(block, index, rewired=False) for index in range(len(cells)))
@@ -133,10 +136,11 @@ def _may_use_groups(cell: Cell) -> bool:
 
 
 def _further_outcomes(scenario: Scenario, found: dict[str, Any]) -> Arrays:
-    """The entries to a disease's states, and the costs of testing."""
+    """The entries to a disease's states, the costs of testing, and the runs that were cut short."""
     states = scenario.model._states[1:] if isinstance(scenario.model, Disease) else ()
     totals = found["totals"].reshape(-1, len(found["final_sizes"]))[1:]
     outcomes = {f"total_{state}": values for state, values in zip(states, totals, strict=False)}
+    outcomes |= {"cut_short": found["record"]["cut_short"]} if found["record"] else {}
     return outcomes | (found["costs"] if has_testing(scenario.provenance()) else {})
 
 
@@ -147,5 +151,6 @@ def _stored_edges(graph: Graph) -> int:
 def _cost_of_a_run(scenario: Scenario) -> float:
     cases = float(scenario.graph.n_nodes)
     if (engine := scenario.model._on(scenario.graph)).is_recurrent:
-        cases *= 1 + min(scenario.settings["t_max"] * engine.recovery_rate, 1e12)
+        span = scenario.graph.contacts.span if isinstance(scenario.graph, TimedGraph) else np.inf
+        cases *= 1 + min(scenario.settings.get("t_max", span) * engine.recovery_rate, 1e12)
     return float(min(cases, scenario.settings.get("max_cases", np.inf)))

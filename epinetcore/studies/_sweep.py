@@ -12,10 +12,11 @@ from epinetcore._base import _core
 from epinetcore._base.arguments import one_of
 from epinetcore._base.text import abridged, counted
 from epinetcore._base.types import Counts, DistributionLike, ExecutorLike, Floats, PathLike
-from epinetcore.graph import GraphLike, as_graph
+from epinetcore.graph._timed import NetworkLike, as_network
 from epinetcore.interventions import as_records
 from epinetcore.models import Model
 from epinetcore.provenance import Result
+from epinetcore.results._record import cut_short_lines
 from epinetcore.studies._grid_job import TIMED, GridJob
 from epinetcore.studies._replicates import Replicates
 from epinetcore.studies._running import run_job, study_seed
@@ -169,11 +170,12 @@ class Sweep(Result):
             f"Sweep of {type(self.model).__name__} over {counted(len(table), 'cell')}, with "
             f"{self._run_counts.sum():,} runs each on {counted(graphs, 'graph')} "
             f"(seed {self.seed})\n{shown.to_string(index=False, max_rows=40)}"
+            + cut_short_lines(self.outcomes.get("cut_short"))
         )
 
 
 def sweep(
-    graph: GraphLike | str,
+    graph: NetworkLike | str,
     model: Model | type[Model] | str,
     grid: GridLike,
     runs: int = 1000,
@@ -192,7 +194,7 @@ def sweep(
 
     Parameters
     ----------
-    graph : GraphLike or str
+    graph : NetworkLike or str
         Your own contact network, or a spec such as `"erdos-renyi:n=1000,mean-degree=8"`, from which
         fresh networks are drawn.
     model : Model, type or str
@@ -240,7 +242,7 @@ def sweep(
     >>> len(result.summary())
     6
     """
-    graph = graph if isinstance(graph, str) else as_graph(graph)
+    graph = graph if isinstance(graph, str) else as_network(graph)
     plan, seed = SweepGrid(graph, model, grid, settings), study_seed(folder, seed)
     if not plan.axes:
         raise ValueError("grid is empty; for one ensemble, use ensemble")

@@ -47,9 +47,9 @@ class SweepGrid:
             raise TypeError(f"grid must be a dict of values by parameter name, got {shown(grid)}")
         if isinstance(graph, str) and not _core.looks_like_spec(graph):
             raise ValueError(f"graph must be a spec or a graph, got {shown(graph)}; see read_graph")
-        self._graph = graph
         self.model, self.parameters = _model_parts(model)
         self.settings = Settings.for_reuse(settings, "sweep")
+        self._graph = graph if isinstance(graph, str) else self.settings.network(graph)
         self.interventions = as_interventions(self.settings.interventions)
         self.axes = [self._axis(name, values) for name, values in grid.items()]
         for first, second in itertools.combinations(self.axes, 2):

@@ -14,6 +14,7 @@ from epinetcore.theory._message_passing import message_passing
 from epinetcore.theory._non_backtracking import non_backtracking_r0, non_backtracking_threshold
 from epinetcore.theory._pairwise import pairwise
 from epinetcore.theory._replacement import generation_bounds, replacement_number
+from epinetcore.theory._timed_threshold import timed_threshold
 from epinetcore.theory._transmission import transmissibility
 from epinetcore.theory._uniform_mixing import UniformSIR
 
@@ -34,5 +35,6 @@ __all__ = [
     "pairwise",
     "r0",
     "replacement_number",
+    "timed_threshold",
     "transmissibility",
 ]

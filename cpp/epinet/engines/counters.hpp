@@ -10,6 +10,7 @@ inline constexpr std::uint64_t index_cases = 0xFFFFFFFF;
 inline constexpr std::uint64_t doses = index_cases + 1;
 inline constexpr std::uint64_t protection = index_cases + 2;
 inline constexpr std::uint64_t screening = index_cases + 3;
+inline constexpr std::uint64_t start = index_cases + 4;
 
 // Under a case's key, which is also the key of its first block of edges.
 inline constexpr std::uint64_t coins = 0;

@@ -6,11 +6,13 @@
 #include <mutex>
 #include <vector>
 
+#include "epinet/engines/cut_short.hpp"
 #include "epinet/engines/first_passage.hpp"
 #include "epinet/engines/generations.hpp"
 #include "epinet/engines/run_summary.hpp"
 #include "epinet/engines/spending.hpp"
 #include "epinet/engines/time_order.hpp"
+#include "epinet/engines/timed_search.hpp"
 #include "epinet/runtime/parallel.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/tally.hpp"
@@ -95,7 +97,7 @@ private:
     std::list<Buffer<Tally>> by_thread_;
 };
 
-// Both return the costs of testing and tracing.
+// All return the costs of testing and tracing.
 Costs summarise(FirstPassageEngine& engine, std::uint64_t run, bool needs_each_case,
                 RunSummary& summary, const auto& visit) {
     engine.run(run);
@@ -106,6 +108,13 @@ Costs summarise(FirstPassageEngine& engine, std::uint64_t run, bool needs_each_c
     } else {
         summary.add_all(engine.cases().times, engine.recovery_times(), engine.stop_time());
     }
+    return {};
+}
+
+Costs summarise(TimedSearchEngine& engine, std::uint64_t run, bool /*needs_each_case*/,
+                RunSummary& /*summary*/, const auto& visit) {
+    engine.run(run);
+    engine.visit_cases(visit);
     return {};
 }
 
@@ -126,15 +135,21 @@ void summarise_timed(const Scenario& scenario, Runs runs, const RunSummary& blan
         return [&, engine = std::make_shared<Engine>(scenario), summary = blank,
                 tallies = arrivals.for_one_thread()](std::uint64_t k) mutable {
             Spending spending(engine->state());
+            CutShort cut_short(engine->state());
             const auto visit = [&](const Case& one, const CaseDetails& details) {
                 summary.add(one, details.path, engine->stop_time());
                 spending.add(one, details, engine->stop_time());
+                cut_short.add(one, details.path);
                 if (per_node && details.is_first_of_node) {
                     tallies[one.node].add(one.infected);
                 }
             };
             const Costs costs = summarise(*engine, runs.first + k, needs_each_case, summary, visit);
             summary.write(engine->state(), spending.total(costs, engine->stop_time()), ensemble, k);
+            if (const RecordClock* clock = engine->state().clock()) {
+                ensemble.cut_short[k] = cut_short.given_stop(engine->stop_time()) ? 1 : 0;
+                ensemble.starts[k] = clock->start();
+            }
         };
     });
     arrivals.write(ensemble);
@@ -156,6 +171,8 @@ Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const doubl
         per_node || !groups.of_node.empty() || scenario.conditions().isolation;
     if (scenario.needs_time_order()) {
         summarise_timed<TimeOrderEngine>(scenario, runs, blank, per_node, true, ensemble);
+    } else if (scenario.has_timed_contacts()) {
+        summarise_timed<TimedSearchEngine>(scenario, runs, blank, per_node, true, ensemble);
     } else if (!scenario.model().is_generational() || scenario.needs_a_clock() || needs_each_case) {
         summarise_timed<FirstPassageEngine>(scenario, runs, blank, per_node, needs_each_case,
                                             ensemble);
@@ -168,7 +185,7 @@ Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const doubl
 Buffer<std::int64_t> final_sizes(const Scenario& scenario, Runs runs) {
     const Conditions& conditions = scenario.conditions();
     const bool may_stop = conditions.t_max < never || conditions.max_cases < unlimited;
-    if (scenario.needs_a_clock() || (may_stop && !scenario.model().is_generational())) {
+    if (scenario.needs_a_clock() || scenario.has_timed_contacts() || (may_stop && !scenario.model().is_generational())) {
         return run_ensemble(scenario, runs).final_sizes;
     }
     require_room(runs, 8);

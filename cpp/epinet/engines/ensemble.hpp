@@ -36,6 +36,10 @@ struct Ensemble {
     Buffer<double> infection_probability;
     Buffer<double> mean_arrival_time;
     Buffer<std::int64_t> changes_acted;  // per run; empty if the scenario has no changes
+    // Per run, and only on timed contacts: whether the record ran out before the outbreak did, and
+    // when on its clock the run began.
+    Buffer<std::uint8_t> cut_short;
+    Buffer<double> starts;
     Buffer<Costs> costs;                 // per run; empty if no intervention has any
 };
 

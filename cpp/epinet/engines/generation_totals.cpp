@@ -71,6 +71,9 @@ double cost_of_a_case(const Graph& graph, const Model& model) {
     if (model.attempts() > 0) {
         return 1 + model.attempts() / 8.0;
     }
+    if (graph.timing() != nullptr) {
+        return 6 + graph.mean_excess_degree() / 8;
+    }
     // Contacts are drawn at the greatest weight, and then thinned out.
     const double degree = graph.mean_excess_degree();
     const double contacts = degree * Transmissibility(model)(graph.max_weight());

@@ -10,6 +10,9 @@ GenerationEngine::GenerationEngine(const Scenario& scenario)
     : scenario_(scenario), state_(scenario), sampler_(state_), removed_(scenario.immune_set()) {
     require(!scenario.needs_a_clock(),
             "counting by generation needs a model without reinfection, and no changes over time");
+    if (scenario.has_timed_contacts()) {
+        in_time_.emplace(scenario);
+    }
 }
 
 void GenerationEngine::infect(std::span<const Node> targets) {
@@ -27,6 +30,9 @@ void GenerationEngine::infect(std::span<const Node> targets) {
 void GenerationEngine::run(std::uint64_t run) {
     sizes_.clear();
     state_.restart(run, removed_, cases_);
+    if (in_time_) {
+        in_time_->start(run);
+    }
 
     const Conditions& conditions = scenario_.conditions();
     const std::size_t susceptible = scenario_.graph().n_nodes() - state_.n_immune();
@@ -38,8 +44,12 @@ void GenerationEngine::run(std::uint64_t run) {
             return;
         }
         while (next < generation_end && cases_.size() < susceptible) {
-            next += sampler_.draw_targets({&cases_[next], generation_end - next}, removed_);
-            infect(sampler_.targets());
+            if (in_time_) {
+                infect(in_time_->targets_of(cases_[next++], removed_));
+            } else {
+                next += sampler_.draw_targets({&cases_[next], generation_end - next}, removed_);
+                infect(sampler_.targets());
+            }
         }
         next = generation_end;
     }

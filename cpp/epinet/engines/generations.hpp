@@ -3,17 +3,19 @@
 // timed run, with generation i holding those whose shortest chain of contacts has i links.
 //
 // That holds because whom a case would infect does not depend on when it was infected. So the
-// engine cannot follow reinfection, a schedule of changes, or anything else that depends on the
-// time.
+// engine cannot follow reinfection or a schedule of changes. On timed contacts it runs the outbreak
+// in time alongside, just far enough to know when each case that it comes to was infected.
 //
 // Time is linear in the cases and their contacts, whatever the size of the graph.
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "epinet/engines/contacts.hpp"
 #include "epinet/engines/scenario.hpp"
+#include "epinet/engines/timed_search.hpp"
 
 namespace epinet {
 
@@ -34,6 +36,7 @@ private:
     const Scenario& scenario_;
     RunState state_;
     ContactSampler sampler_;
+    std::optional<TimedSearchEngine> in_time_;
     NodeSet removed_;  // the immune and the cases
     Buffer<Node> cases_;
     Buffer<Node> sizes_;

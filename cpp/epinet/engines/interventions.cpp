@@ -68,6 +68,7 @@ void Tracing::check() const {
     require_probabilities("the share traced", share);
     require_an_end("the delay of tracing", delay);
     require_an_end("quarantine", quarantine);
+    require(lookback > 0, "lookback must be above 0, got ", lookback);
     require_period(start, end);
 }
 

@@ -92,6 +92,8 @@ struct Tracing {
     std::vector<std::string> along{};
     double start = 0;
     double end = never;
+    // On timed contacts, the neighbours are those met within this time before the result.
+    double lookback = never;
 
     [[nodiscard]] bool is_running_at(double time) const { return time >= start && time <= end; }
     void check() const;

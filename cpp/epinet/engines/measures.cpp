@@ -131,7 +131,7 @@ Testing testing_from(const Value& description, const People* people) {
 
 Tracing tracing_from(const Value& description, const People* people) {
     const Fields fields(description, people, "tracing",
-                        {"share", "delay", "quarantine", "layers", "along", "start", "end"});
+                        {"share", "delay", "quarantine", "layers", "along", "start", "end", "lookback"});
     fields.need("quarantine", "the time for which contacts are quarantined");
     return {.share = fields.shares("share"),
             .delay = fields.delays("delay"),
@@ -139,7 +139,8 @@ Tracing tracing_from(const Value& description, const People* people) {
             .layers = fields.names("layers"),
             .along = fields.names("along"),
             .start = fields.number("start").value_or(0),
-            .end = fields.number("end").value_or(never)};
+            .end = fields.number("end").value_or(never),
+            .lookback = fields.number("lookback").value_or(never)};
 }
 
 Value parse_among(std::string_view text) {

@@ -6,9 +6,11 @@
 #include <type_traits>
 #include <utility>
 
+#include "epinet/engines/cut_short.hpp"
 #include "epinet/engines/first_passage.hpp"
 #include "epinet/engines/spending.hpp"
 #include "epinet/engines/time_order.hpp"
+#include "epinet/engines/timed_search.hpp"
 #include "epinet/runtime/sort.hpp"
 
 namespace epinet {
@@ -32,6 +34,10 @@ template <class Engine>
 void note_conditions(const Engine& engine, Outbreak& outbreak) {
     const RunState& state = engine.state();
     outbreak.stop_time = engine.stop_time();
+    if (const RecordClock* clock = state.clock()) {
+        outbreak.start = clock->start();
+        outbreak.end_of_record = clock->end();
+    }
     outbreak.change_times = state.change_times();
     for (const auto [time, node] : state.doses().all()) {
         if (time <= outbreak.stop_time) {
@@ -62,9 +68,11 @@ template <class Record, class Engine>
 Buffer<Record> run_once(Engine& engine, std::uint64_t run, Outbreak& outbreak) {
     Buffer<Record> cases;
     Spending spending(engine.state());
+    CutShort cut_short(engine.state());
     const auto keep = [&](const Case& one, const CaseDetails& details) {
         const double stop = engine.stop_time();
         spending.add(one, details, stop);
+        cut_short.add(one, details.path);
         if constexpr (std::is_same_v<Record, CaseWithStays>) {
             const std::size_t first = outbreak.stays.size();
             for_each_stay(
@@ -85,11 +93,14 @@ Buffer<Record> run_once(Engine& engine, std::uint64_t run, Outbreak& outbreak) {
         outbreak.costs = engine.costs();
     } else {
         engine.run(run);
-        cases.reserve(engine.cases().size());
+        if constexpr (std::is_same_v<Engine, FirstPassageEngine>) {
+ cases.reserve(engine.cases().size());
+}
         engine.visit_cases(keep);
     }
     note_conditions(engine, outbreak);
     outbreak.costs = spending.total(outbreak.costs, engine.stop_time());
+    outbreak.is_cut_short = cut_short.given_stop(engine.stop_time());
     return cases;
 }
 
@@ -97,6 +108,10 @@ template <class Record>
 Buffer<Record> run_once(const Scenario& scenario, std::uint64_t run, Outbreak& outbreak) {
     if (scenario.needs_time_order()) {
         TimeOrderEngine engine(scenario, true);
+        return run_once<Record>(engine, run, outbreak);
+    }
+    if (scenario.has_timed_contacts()) {
+        TimedSearchEngine engine(scenario);
         return run_once<Record>(engine, run, outbreak);
     }
     FirstPassageEngine engine(scenario);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "epinet/engines/costs.hpp"
@@ -37,6 +38,10 @@ struct Outbreak {
     std::vector<Dose> immunisations;        // by doses during the run, in order of time
     std::vector<Confinement> confinements;  // after tests and tracing, in order of time
     Costs costs;
+    // On timed contacts.
+    std::optional<double> start;  // on the record's clock
+    double end_of_record = never;  // on the run's
+    bool is_cut_short = false;    // by the record's end
 };
 
 Outbreak simulate(const Scenario& scenario, std::uint64_t run);

@@ -7,6 +7,7 @@
 
 #include "epinet/engines/generation_totals.hpp"
 #include "epinet/engines/reproduction.hpp"
+#include "epinet/graph/playback.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/root.hpp"
 
@@ -26,26 +27,27 @@ constexpr double notable_difference = 0.15;
 
 double two_decimals(double value) { return std::round(value * 100) / 100; }
 
-struct SecondGeneration {
+struct Measured {
     double r;
     double error;
     std::uint64_t runs;
     double cases;
 };
 
-SecondGeneration measure(const Graph& graph, const Model& model, std::uint64_t runs) {
+// R of this generation.
+Measured measure(const Graph& graph, const Model& model, std::size_t generation, std::uint64_t runs) {
     const std::vector<double> totals =
-        generation_totals(graph, model, own_seed, 2, {runs, 0, 1}, n_error_batches).cases;
+        generation_totals(graph, model, own_seed, generation + 1, {runs, 0, 1}, n_error_batches).cases;
     double parents = 0;
     double offspring = 0;
-    for (std::size_t row = 0; row < totals.size(); row += 3) {
-        parents += totals[row + 1];
-        offspring += totals[row + 2];
+    for (std::size_t i = generation; i < totals.size(); i += generation + 2) {
+        parents += totals[i];
+        offspring += totals[i + 1];
     }
     const double r = parents > 0 ? offspring / parents : std::numeric_limits<double>::quiet_NaN();
     double squares = 0;
-    for (std::size_t row = 0; row < totals.size(); row += 3) {
-        const double residual = totals[row + 2] - r * totals[row + 1];
+    for (std::size_t i = generation; i < totals.size(); i += generation + 2) {
+        const double residual = totals[i + 1] - r * totals[i];
         squares += residual * residual;
     }
     return {r, std::sqrt(squares) / parents, runs,
@@ -53,14 +55,14 @@ SecondGeneration measure(const Graph& graph, const Model& model, std::uint64_t r
 }
 
 // With more and more runs, until it is that precise or has taken that much work.
-SecondGeneration measure_to(double relative_error, double work, const Graph& graph,
-                            const Model& model) {
+Measured measure_to(double relative_error, double work, const Graph& graph,
+                            const Model& model, std::size_t generation) {
     const double most_cases = work / cost_of_a_case(graph, model);
-    SecondGeneration found = measure(graph, model, n_error_batches);
+    Measured found = measure(graph, model, generation, n_error_batches);
     // A few runs can miss the hubs, and then look precise.
     while (2 * found.cases < most_cases &&
            (found.cases < 5e4 || !(found.error <= relative_error * found.r))) {
-        found = measure(graph, model, 2 * found.runs);
+        found = measure(graph, model, generation, 2 * found.runs);
     }
     return found;
 }
@@ -79,18 +81,21 @@ std::string caution_about_hubs(const Graph& graph, const Model& model, std::uint
         " in generation 2, as it does where it alternates between hubs and their contacts");
 }
 
-RateForR0 realize(double r0, const Model& model, const Graph& graph) {
-    const double by_degrees = tau_for_r0(r0, model, graph);
+RateForR0 realize(double r0, const Model& model, const Graph& graph, std::size_t generation) {
+    const double by_degrees = generation == 0 ? tau_for_index_r0(r0, model, graph) : tau_for_r0(r0, model, graph);
     if (r0 == 0) {
         return {0, ""};
     }
     const auto model_at = [&](double log_tau) { return model.with_rate(portable_exp(log_tau)); };
     const double start = portable_log(by_degrees);
-    const SecondGeneration at_start =
-        measure_to(calibration_error, calibration_work, graph, model_at(start));
+    const Measured at_start =
+        measure_to(calibration_error, calibration_work, graph, model_at(start), generation);
     const std::uint64_t runs = at_start.runs;
+    const auto caution_at = [&](double log_tau) {
+        return generation == 0 ? "" : caution_about_hubs(graph, model_at(log_tau), runs);
+    };
     if (std::abs(at_start.r - r0) <= 1.5 * at_start.error) {  // the formula is as good as it gets
-        return {by_degrees, caution_about_hubs(graph, model_at(start), runs)};
+        return {by_degrees, caution_at(start)};
     }
 
     // Short loops only lower R[1], and on a small graph it falls again as tau grows, so the search
@@ -98,11 +103,11 @@ RateForR0 realize(double r0, const Model& model, const Graph& graph) {
     double most = 0;
     const auto refuse = [&] {
         reject("no rate of transmission gives a realized R0 of ", r0, " on this network: the cases",
-               " of generation 1 infect at most about ", two_decimals(most), " people each, since ",
-               "many of their contacts are already infected");
+               " of generation ", generation, " infect at most about ", two_decimals(most), " people each, since ",
+               generation == 0 ? "they meet few while infectious" : "many of their contacts are already infected");
     };
     const auto miss = [&](double log_tau) {
-        const double r = log_tau == start ? at_start.r : measure(graph, model_at(log_tau), runs).r;
+        const double r = log_tau == start ? at_start.r : measure(graph, model_at(log_tau), generation, runs).r;
         require(!std::isnan(r), "r0 = ", r0, " is too small to be measured by simulation");
         most = std::max(most, r);
         if (most < r0 && r < 0.95 * most) {
@@ -115,7 +120,7 @@ RateForR0 realize(double r0, const Model& model, const Graph& graph) {
         refuse();
     }
     const double log_tau = root.value_or(start);
-    return {portable_exp(log_tau), caution_about_hubs(graph, model_at(log_tau), runs)};
+    return {portable_exp(log_tau), caution_at(log_tau)};
 }
 
 bool outbreaks_die_out(const Graph& graph, const Model& model) {
@@ -138,16 +143,20 @@ R0Method parse_r0_method(std::string_view name) {
 
 RateForR0 rate_for_r0(double r0, R0Method method, const Model& model, const Graph& graph) {
     require(!model.is_recurrent(), "R0 is not defined with reinfection; set tau instead");
+    if (graph.timing() != nullptr && method != R0Method::degrees) {
+        return realize(r0, model, played_in_a_loop(graph), method == R0Method::index ? 0 : 1);
+    }
     if (method == R0Method::realized) {
-        return realize(r0, model, graph);
+        return realize(r0, model, graph, 1);
     }
     return {method == R0Method::index ? tau_for_index_r0(r0, model, graph)
                                       : tau_for_r0(r0, model, graph),
             ""};
 }
 
-R0Check check_r0(double r0, R0Method method, const Model& model, const Graph& graph) {
-    const SecondGeneration found = measure_to(check_error, check_work, graph, model);
+R0Check check_r0(double r0, R0Method method, const Model& model, const Graph& given) {
+    const Graph graph = given.timing() == nullptr ? given : played_in_a_loop(given);
+    const Measured found = measure_to(check_error, check_work, graph, model, 1);
     R0Check check{found.r, found.error, outbreaks_die_out(graph, model)};
     const bool differs =
         std::abs(found.r - r0) > std::max(notable_difference * r0, 2 * found.error);
@@ -161,6 +170,7 @@ R0Check check_r0(double r0, R0Method method, const Model& model, const Graph& gr
             "simulations. ",
             method == R0Method::index
                 ? "The nominal R0 holds for the first case alone."
+                : graph.timing() != nullptr ? "The nominal R0 comes from a formula for large, randomly wired networks, in which each pair's contact is spread evenly over time."
                 : "The nominal R0 comes from a formula for large, randomly wired networks, and "
                   "this network is far from one.",
             " To set the realized value, use --r0-method realized.");

@@ -1,5 +1,6 @@
 // R0 as outbreaks on one particular graph show it, where reproduction.hpp has the formulas of a
 // large random graph. These simulate with a seed of their own, so they always give the same.
+// Timed contacts are played in a loop, from a random start.
 #pragma once
 
 #include <cstdint>
@@ -39,6 +40,6 @@ struct R0Check {
 };
 
 // Of a model that was made from `r0`.
-R0Check check_r0(double r0, R0Method method, const Model& model, const Graph& graph);
+R0Check check_r0(double r0, R0Method method, const Model& model, const Graph& given);
 
 }  // namespace epinet

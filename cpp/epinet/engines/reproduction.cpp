@@ -7,6 +7,7 @@
 
 #include "epinet/engines/path_exposure.hpp"
 #include "epinet/random/elementary.hpp"
+#include "epinet/graph/playback.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/root.hpp"
 #include "epinet/runtime/watch.hpp"
@@ -257,11 +258,17 @@ double Transmissibility::operator()(double factor) {
 }
 
 Reproduction reproduction(const Graph& graph, const Model& model) {
+    if (graph.timing() != nullptr) {
+        return reproduction(averaged_over_time(graph), model);
+    }
     Transmissibility chance(model);
     return reproduction_at(graph, chance, 1);
 }
 
 double tau_for_r0(double r0, const Model& model, const Graph& graph) {
+    if (graph.timing() != nullptr) {
+        return tau_for_r0(r0, model, averaged_over_time(graph));
+    }
     return solve_for_tau(r0, model, graph,
                          [](Reproduction means) { return means.of_next_generation; });
 }
@@ -271,6 +278,9 @@ double tau_for_r0(double r0, const Delay& infectious_period, const Graph& graph)
 }
 
 double tau_for_index_r0(double r0, const Model& model, const Graph& graph) {
+    if (graph.timing() != nullptr) {
+        return tau_for_index_r0(r0, model, averaged_over_time(graph));
+    }
     const double n_nodes = graph.n_nodes();
     const double share = (n_nodes - graph.n_isolated()) / n_nodes;
     return solve_for_tau(r0, model, graph, [share](Reproduction means) {

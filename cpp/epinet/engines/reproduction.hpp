@@ -52,7 +52,7 @@ private:
 };
 
 // Mean offspring early in an outbreak, with loops in the graph ignored. Without weights or
-// directions, these are T <k> and T <k(k-1)> / <k>.
+// directions, these are T <k> and T <k(k-1)> / <k>. Timed contacts are averaged over time.
 struct Reproduction {
     double of_index_case;  // drawn uniformly
     double of_next_generation;

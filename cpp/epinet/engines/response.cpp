@@ -214,7 +214,7 @@ void Response::isolate(const Event& test) {
     if (tracing_ != nullptr && tracing_->is_running_at(result)) {
         const double time = after(result, tracing_->delay, counter::test::tracing_delay);
         if (time < never) {
-            schedule({time, 0, draw(test.key, counter::test::contacts), v, 0, 0, Kind::tracing});
+            schedule({time, result, draw(test.key, counter::test::contacts), v, 0, 0, Kind::tracing});
         }
     }
 }
@@ -229,11 +229,20 @@ void Response::isolate(const Event& test) {
     for (const Node& v : row) {
         found_[n_found] = v;
         const bool is_found = to_uniform(draw(event.key, v)) < tracing_->share[v];
-        n_found += graph.meets_in(&v, traced_layers_) && is_found ? 1 : 0;
+        const bool have_met = state_.clock() == nullptr ? graph.meets_in(&v, traced_layers_)
+                                                        : were_in_contact(&v, event.until);
+        n_found += have_met && is_found ? 1 : 0;
     }
     for (const Node v : std::span(found_).first(n_found)) {
         quarantine(v, draw(event.key, v), event);
     }
+}
+
+[[gnu::noinline]] bool Response::were_in_contact(const Node* arc, double result) const {
+    const RecordClock& clock = *state_.clock();
+    // A whole period holds all of a repeated record's contacts.
+    const double lookback = std::min(tracing_->lookback, state_.graph().timing()->period);
+    return clock.meet_between(clock.pair(state_.graph().arc_number(arc)), result - lookback, result);
 }
 
 void Response::quarantine(Node v, Key key, const Event& cause) {

@@ -59,7 +59,7 @@ private:
     enum class Kind : std::uint8_t { test, screening, tracing };
     struct Event {
         double time;
-        double until;  // of the state in which screening can find the case
+        double until;  // of the state in which screening can find the case, or of traced contacts
         Key key;
         Node node;
         std::uint32_t next;
@@ -92,6 +92,7 @@ private:
     void take_test(const Event& test, bool is_detectable);
     void isolate(const Event& test);
     void trace(const Event& event);
+    [[nodiscard]] bool were_in_contact(const Node* arc, double result) const;
     void quarantine(Node v, Key key, const Event& cause);
     void test_traced(Node v, Key key, double now);
     Record& record_at(Node v, double now);

@@ -20,6 +20,9 @@ RunState::RunState(const Scenario& scenario)
                   (conditions.isolation && model.attempts() == 0);
     is_uniform_ = model.has_constant_hazards() && !model.has_latency() && !conditions.isolation &&
                   conditions.infectiousness.empty();
+    if (const Timing* timing = scenario.graph().timing()) {
+        clock_.emplace(*timing);
+    }
 }
 
 void RunState::restart(std::uint64_t run, NodeSet& taken, Buffer<Node>& cases) {
@@ -27,6 +30,9 @@ void RunState::restart(std::uint64_t run, NodeSet& taken, Buffer<Node>& cases) {
     phase_ = scenario_.phases().data();
     since_ = 0;
     change_times_.clear();
+    if (clock_) {
+        clock_->restart(draw(key_, counter::start));
+    }
     doses_.withdraw(taken);
     scenario_.restart(run, taken, cases);
     doses_.give(key_, taken);
@@ -108,6 +114,7 @@ Case RunState::case_of(const Course& course, Key case_key, double infected, Node
     Course course{};
     course.key = case_key;
     course.node = v;
+    course.is_index_case = infected == 0;
     if (table_ == nullptr) {
         course.onset = onset_of(case_key, infected);
         course.period = stages_.infectious.sample(draw(case_key, counter::period));

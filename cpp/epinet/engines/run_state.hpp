@@ -6,12 +6,15 @@
 #include <bit>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "epinet/engines/case.hpp"
 #include "epinet/engines/costs.hpp"
+#include "epinet/engines/counters.hpp"
 #include "epinet/engines/doses.hpp"
+#include "epinet/engines/record_clock.hpp"
 #include "epinet/engines/scenario.hpp"
 
 namespace epinet {
@@ -32,6 +35,7 @@ struct Course {
     double exposure;
     double recovered;
     Node node;
+    bool is_index_case;
     Path path;  // empty for the built-in models
 };
 
@@ -57,6 +61,8 @@ public:
     [[nodiscard]] const Phase& phase() const { return *phase_; }
     [[nodiscard]] const Graph& graph() const { return phase_->graph(); }
     [[nodiscard]] const Doses& doses() const { return doses_; }
+    // Null unless the contacts are timed.
+    [[nodiscard]] const RecordClock* clock() const { return clock_ ? &*clock_ : nullptr; }
     // At the start.
     [[nodiscard]] Node n_immune() const {
         return static_cast<Node>(scenario_.conditions().immune.size() + doses_.immunised().size());
@@ -68,6 +74,16 @@ public:
     [[nodiscard]] const std::vector<double>& change_times() const { return change_times_; }
     [[nodiscard]] double last_change() const {
         return change_times_.empty() ? 0 : change_times_.back();
+    }
+
+    // Of the last change that made a difference, or 0.
+    [[nodiscard]] double since() const { return since_; }
+
+    // Among sources that reach a target at one moment, the lowest wins. These are the high bits of
+    // the lot that FirstPassageEngine draws.
+    [[nodiscard]] std::uint32_t lot_of(Node target, Node source) const {
+        const Key lots = draw(draw(key_, target), counter::tie_break);
+        return static_cast<std::uint32_t>(draw(lots, source) >> 32);
     }
 
     // Whether all cases and all edges have the model's own constant hazards, from infection on.
@@ -142,6 +158,7 @@ private:
 
     Key key_ = 0;
     Doses doses_;
+    std::optional<RecordClock> clock_;
 
     std::vector<double> change_times_;
     // That of the last change that made a difference, and when it began.

@@ -41,6 +41,8 @@ void RunSummary::prepare(Ensemble& ensemble, std::uint64_t n_runs) const {
     ensemble.durations.resize(n_runs);
     ensemble.changes_acted.resize(scenario_.conditions().changes.empty() ? 0 : n_runs);
     ensemble.costs.resize(scenario_.has_costs() ? n_runs : 0);
+    ensemble.cut_short.resize(scenario_.has_timed_contacts() ? n_runs : 0);
+    ensemble.starts.resize(ensemble.cut_short.size());
     ensemble.totals.resize(totals_.size() * n_runs);
     ensemble.counts.resize(totals_.size() * curve);
     ensemble.entries.resize(has_entries ? totals_.size() * curve : 0);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "epinet/engines/counters.hpp"
+#include "epinet/graph/playback.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/spec_text.hpp"
 #include "epinet/runtime/watch.hpp"
@@ -24,6 +25,11 @@ void sort_and_check(std::vector<Node>& nodes, Node n_nodes, const char* role) {
 void require_a_hazard(const Model& model, const char* what) {
     require(model.attempts() == 0, what,
             " scales the hazard of transmission, and maximum bound has none; use Reed-Frost");
+}
+
+bool contacts_come_to_an_end(const Graph& graph) {
+    const Timing* timing = graph.timing();
+    return timing != nullptr && !timing->repeats() && timing->timeline.end() < never;
 }
 
 void require_an_end(const Model& model, double t_max) {
@@ -77,7 +83,10 @@ Scenario::Scenario(Graph graph, Model model, Conditions conditions)
     for (const Node v : conditions_.index_cases) {
         require(!immune_.contains(v), "node ", v, " is both an index case and immune");
     }
-    if (model_.is_recurrent()) {
+    if (has_timed_contacts()) {
+        check_timed_contacts();
+    }
+    if (model_.is_recurrent() && !contacts_come_to_an_end(graph_)) {
         require_an_end(model_, conditions_.t_max);
     }
     require_fit(model_, conditions_, graph_.n_nodes());
@@ -158,6 +167,25 @@ void Scenario::prepare_changes() {
     }
 }
 
+void Scenario::check_timed_contacts() const {
+    require(!model_.is_discrete() && model_.attempts() == 0,
+            "timed contacts need a model in continuous time, such as SIR; for one in steps, ",
+            "aggregate the contacts first");
+    const Timing& timing = *graph_.timing();
+    if (!model_.stages().transmission.is_memoryless()) {
+        require(!timing.timeline.has_instants(),
+                "contacts of no duration transmit with the chance 1 - exp(-tau), so the model ",
+                "needs tau, not a distribution of waits; or give the contacts a duration");
+        require(!timing.repeats() || model_.cases_recover() || horizon() < never,
+                "on a repeated record, cases that never recover and transmit after a ",
+                "distribution of waits need t_max");
+    }
+    for (const Change& change : conditions_.changes) {
+        require(!change.graph, "timed contacts cannot be changed for another graph; give the ",
+                "change a factor, for everyone or by group");
+    }
+}
+
 void Scenario::check_testing() const {
     constexpr double max_rounds = 1e4;  // in one infectious period
     require(conditions_.testing.size() <= 1000, "there can be at most 1000 kinds of testing");
@@ -203,6 +231,8 @@ void Scenario::check_tracing() const {
         tracing->check();
         require(!conditions_.testing.empty(),
                 "tracing starts from those who test positive, so it needs testing too");
+        require(tracing->lookback == never || has_timed_contacts(),
+                "lookback is for timed contacts; on a static network all neighbours are traced");
         require_layers(tracing->layers, phases_, "tracing");
         require_layers(tracing->along, phases_, "tracing");
         for (const Phase& phase : phases_) {

@@ -30,7 +30,7 @@ struct Conditions {
     std::vector<Node> immune{};
     // A run ends at `t_max`, or at the moment when its cases, index cases included, reach
     // `max_cases`. Whatever happens at that very moment counts. With reinfection, `t_max` is
-    // needed, and each infection is a case.
+    // needed unless the contacts come to an end, and each infection is a case.
     double t_max = never;
     std::uint64_t max_cases = unlimited;
     // Factors on the hazard of each node's incoming and outgoing edges. Empty for all 1.
@@ -82,13 +82,20 @@ public:
     // The mean susceptibility times the mean infectiousness.
     [[nodiscard]] double mean_node_factor() const { return mean_node_factor_; }
 
+    [[nodiscard]] bool has_timed_contacts() const { return graph_.timing() != nullptr; }
+    // The last time that matters. In a search by generation, t_max counts generations instead.
+    [[nodiscard]] double horizon() const {
+        return conditions_.is_untimed ? never : conditions_.t_max;
+    }
+
     [[nodiscard]] bool has_later_doses() const;
     [[nodiscard]] bool has_costs() const {
         return !vaccinators_.empty() || conditions_.isolation || !conditions_.testing.empty();
     }
-    // Whether the time of an infection can change what follows from it, other than by a change.
+    // Whether TimeOrderEngine must run it, since no search can undo what it has found.
     [[nodiscard]] bool needs_time_order() const {
-        return model_.is_recurrent() || !conditions_.testing.empty() || has_later_doses();
+        return model_.is_recurrent() || !conditions_.testing.empty() || has_later_doses() ||
+ (has_timed_contacts() && !conditions_.changes.empty());
     }
     [[nodiscard]] bool needs_a_clock() const {
         return needs_time_order() || !conditions_.changes.empty();
@@ -112,6 +119,7 @@ private:
     void prepare_node_factors();
     void prepare_vaccinations();
     void prepare_changes();
+    void check_timed_contacts() const;
     void check_testing() const;
     void check_tracing() const;
     void require_affordable(const Graph& graph, double factor) const;

@@ -6,6 +6,7 @@
 #include "epinet/engines/contact_stream.hpp"
 #include "epinet/engines/counters.hpp"
 #include "epinet/engines/first_contacts.hpp"
+#include "epinet/engines/timed_contacts.hpp"
 
 namespace epinet {
 namespace {
@@ -178,7 +179,12 @@ bool TimeOrderEngine::takes_place(const Contact& contact) {
                             : state_.phase().share_on(arc, source, target, ~barrier.closed) /
                                   state_.phase().share_on(arc, source, target);
     // Maximum bound and streamed contacts were not drawn edge by edge.
-    const double chance = open * vaccine * (drawn_at > 0 ? factor / drawn_at : 1);
+    double chance = open * vaccine * (drawn_at > 0 ? factor / drawn_at : 1);
+    if (state_.clock() != nullptr) {
+        // An instant has all its hazard at once, and no later contact stands in for a part of it.
+        const double hazard = drawn_at * TimedContacts(state_, course).hazard_at(arc, time);
+        chance = hazard > 0 ? chance_of(chance * hazard) / chance_of(hazard) : chance;
+    }
     if (to_uniform(draw(key, 1)) < chance) {
         return true;
     }
@@ -274,19 +280,40 @@ State TimeOrderEngine::state_at(Node v, double time) {
 }
 
 [[gnu::flatten]] void TimeOrderEngine::draw_contacts(const Course& course) {
+    if (state_.clock() != nullptr) {
+        draw_timed_contacts(course);
+        return;
+    }
     if (is_recurrent_) {
         draw_recurrent_contacts(course);
         return;
     }
     pacer_.advance(state_.graph().degree(course.node) / n_lanes);
     for_each_contact(state_, course, out_of_reach_, [&](Node target, double time, double factor) {
-        // The high bits of the lot that FirstPassageEngine draws.
-        const Key lots = draw(draw(state_.key(), target), counter::tie_break);
         if (time <= stop_time_) {
-            queue_.push({time, factor, target, course.node,
-                         static_cast<std::uint32_t>(draw(lots, course.node) >> 32)});
+            queue_.push({time, factor, target, course.node, state_.lot_of(target, course.node)});
         }
     });
+}
+
+[[gnu::noinline]] void TimeOrderEngine::draw_timed_contacts(const Course& course) {
+    if (!courses_.empty()) {
+        courses_[course.node] = course;
+    }
+    pacer_.advance(state_.graph().degree(course.node) / n_lanes);
+    const Key lots = draw(course.key, counter::tie_break);
+    const auto meet = [&](Node target, double time, double factor) {
+        const std::uint32_t lot = is_recurrent_ ? static_cast<std::uint32_t>(draw(lots, target))
+                                                : state_.lot_of(target, course.node);
+        const Contact contact{time, factor, target, course.node, lot};
+        if (!is_recurrent_ || time > safe_until_[target]) {
+            enqueue(course, contact);
+        } else {
+            draw_contact_once_susceptible(course, contact);
+        }
+    };
+    TimedContacts(state_, course)
+        .for_each_first(IsaTag<Isa::portable>(), out_of_reach_, [](Node) { return never; }, meet);
 }
 
 [[gnu::noinline]] void TimeOrderEngine::draw_recurrent_contacts(const Course& course) {
@@ -335,6 +362,14 @@ void TimeOrderEngine::draw_contact_after(double time, const Course& course, Cont
         return;
     }
     const double hazard = to_exponential(key) / contact.factor;
+    if (state_.clock() != nullptr) {
+        const Node* arc = state_.graph().find_arc(contact.source, contact.target);
+        contact.time = TimedContacts(state_, course).time_after(arc, time, hazard);
+        if (contact.time < never) {
+            enqueue(course, contact);
+        }
+        return;
+    }
     const double from = state_.age_after(course, time);
     if (hazard < state_.hazard_between(course, from, course.last_age)) {
         contact.time = std::max(state_.contact_time(course, from, hazard), just_after(time));

@@ -8,7 +8,7 @@
 // draws all its contacts at once, and any other draws each edge's first. The contacts on an edge
 // are a Poisson process, so after one that was stopped or wasted, the next is drawn from when it
 // could first matter. A case so costs about its degree whatever the rates, and memory is linear in
-// the graph.
+// the graph. On timed contacts a case draws each edge's first, as TimedSearchEngine does.
 #pragma once
 
 #include <cstdint>
@@ -82,6 +82,7 @@ private:
     State state_at(Node v, double time);
 
     void draw_contacts(const Course& course);
+    void draw_timed_contacts(const Course& course);
     void draw_recurrent_contacts(const Course& course);
     void draw_contact_after(double time, const Course& course, Contact contact, Key key);
     void draw_contact_once_susceptible(const Course& course, const Contact& contact);

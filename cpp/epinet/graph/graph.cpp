@@ -162,6 +162,12 @@ Graph Graph::with_layers(Layers layers) const {
     return layered;
 }
 
+Graph Graph::with_timing(std::shared_ptr<const Timing> timing) const {
+    Graph timed = *this;
+    timed.timing_ = std::move(timing);
+    return timed;
+}
+
 Graph Graph::unweighted() const {
     Graph plain = *this;
     plain.weights_.reset();

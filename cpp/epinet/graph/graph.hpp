@@ -21,6 +21,8 @@ struct Adjacency {
     bool directed = false;
 };
 
+struct Timing;
+
 class Graph {
 public:
     // `rows` must be sorted, with no loops or repeats, and symmetric unless `directed`.
@@ -97,6 +99,10 @@ public:
         return set == all_layers || layers_->has_any(arc_number(arc), set);
     }
 
+    // Null unless its edges are timed contacts: see playback.hpp.
+    [[nodiscard]] const Timing* timing() const { return timing_.get(); }
+    [[nodiscard]] Graph with_timing(std::shared_ptr<const Timing> timing) const;
+
     // The mean number of further neighbours at the end of a random edge.
     [[nodiscard]] double mean_excess_degree() const { return mean_excess_degree_; }
     // The nodes whose rows are empty.
@@ -121,6 +127,7 @@ private:
     std::shared_ptr<const void> storage_;
     std::shared_ptr<const double> weights_;
     std::shared_ptr<const Layers> layers_;
+    std::shared_ptr<const Timing> timing_;
     const std::uint64_t* offsets_ = nullptr;
     const Node* entries_ = nullptr;
     Node n_nodes_ = 0;

@@ -6,6 +6,7 @@ import numpy as np
 
 from epinetcore._base import _core
 from epinetcore.graph import Graph
+from epinetcore.graph._timed import TimedGraph
 from epinetcore.models import SI, SIR, Model
 from epinetcore.simulation._scenario import prepare
 from epinetcore.simulation._settings import Settings
@@ -25,11 +26,16 @@ def spreading_disease(graph: Graph, threads: int) -> tuple[Model, str]:
     reach = int(graph._core.component_sizes()[0])
     large = max(5, round(min(0.2 * reach, max(1000, 0.02 * reach))))
     has_tried = False
+    gamma, period = 1.0, ""
+    if isinstance(graph, TimedGraph) and 0 < graph.contacts.span < np.inf:
+        gamma = 4 / graph.contacts.span
+        period = f" and an infectious period of {1 / gamma:,.6g}, a quarter of the record"
     for nominal in _nominal_values(graph):
-        model = SIR.from_r0(nominal, graph)
+        model = SIR.from_r0(nominal, graph, gamma)
         if _takes_off(graph, model, large, threads):
             return model, (
                 f"No disease was named, so this is for an SIR disease with R0 = {nominal:.3g}"
+                + period
                 + ", in which a contact's weight multiplies its rate of transmission"
                 * graph._core.is_weighted
                 + ". Milder ones were too near this network's epidemic threshold, or below it"

@@ -12,7 +12,8 @@ import numpy as np
 from epinetcore._base import _core
 from epinetcore._base.arguments import seed_or_fresh, thread_count, whole
 from epinetcore._base.types import Floats
-from epinetcore.graph import Graph, GraphLike, Origin, as_graph
+from epinetcore.graph import Graph, Origin
+from epinetcore.graph._timed import NetworkLike, RepeatLike, StartLike, TimedGraph, in_a_loop
 from epinetcore.models import MaxBound, Model
 from epinetcore.provenance import Provenance, Result
 from epinetcore.studies._profile import words
@@ -22,6 +23,7 @@ from epinetcore.studies._profile.sample import (
     N_BATCHES,
     GenerationSample,
     half_samples,
+    is_small,
     require_generations,
 )
 
@@ -35,7 +37,6 @@ _MOST_WORK = 4e7
 _LEAST_RUNS = 2 * N_BATCHES
 _WORK_FOR_PRECISION = 9e6
 _WANTED_ERROR, _TOLERABLE_ERROR = 0.01, 0.02  # relative, in generations 0 to 2, before and after it
-_MANY_TWINS_UP_TO = 20_000  # edges
 
 _SHOWN_GENERATIONS = (0, 1, 2, 3, 4, 5, 8, 12, 16, 24, 32)
 
@@ -158,10 +159,12 @@ def _with_error(value: float, error: float) -> str:
 
 
 def reproduction_profile(
-    graph: GraphLike,
+    graph: NetworkLike,
     model: Model | None = None,
     runs: int | None = None,
     *,
+    start: StartLike | None = None,
+    repeat: RepeatLike | None = None,
     seed: int | None = None,
     threads: int | None = None,
 ) -> ReproductionProfile:
@@ -174,14 +177,19 @@ def reproduction_profile(
 
     Parameters
     ----------
-    graph : GraphLike
-        The contact network. It may have weights and directions.
+    graph : NetworkLike
+        The contact network, or timed `Contacts`. It may have weights and directions.
     model : Model, optional
         Any model without reinfection. By default it is SIR with R0 = 2, or a more transmissible
         disease if that one does not reliably give large epidemics. The explanation says which.
     runs : int, optional
         The number of outbreaks on the network, and on the twin. By default there are enough to
         settle the finding, within a few seconds of work.
+    start : StartLike, optional
+        On `Contacts`, the time at which outbreaks start. By default each starts at a random time.
+    repeat : RepeatLike, optional
+        On `Contacts`, whether the record starts again when it ends, or after what period. By
+        default it does, so that its end does not make R fall.
     seed : int, optional
         The random seed. By default a fresh one is drawn, and recorded in the result.
     threads : int, optional
@@ -203,10 +211,13 @@ def reproduction_profile(
     ([1.8, 1.2, 1.1, 1.1, 1.1], [1.8, 2.0, 2.0, 2.0, 2.0])
     """
     runs = None if runs is None else whole("runs", runs, _LEAST_RUNS)
-    return profile_of(as_graph(graph), model, runs, seed_or_fresh(seed), thread_count(threads))
+    graph = in_a_loop(graph, start, repeat)
+    return profile_of(graph, model, runs, seed_or_fresh(seed), thread_count(threads))
 
 
 def configuration_twin(graph: Graph, model: Model, seed: int) -> Graph:
+    if isinstance(graph, TimedGraph):
+        return graph.twin(seed)
     # Maximum bound takes no notice of weights, so they need not hold the twin back.
     source = graph.unweighted() if isinstance(model, MaxBound) else graph
     core, _, _ = _core.configuration_twin(source._core, seed)
@@ -225,7 +236,7 @@ def profile_of(
     require_generations(graph, model)
     model, *choice = spreading_disease(graph, threads) if model is None else [model]
     twins = [twin or configuration_twin(graph, model, seed)]
-    if graph.n_edges <= _MANY_TWINS_UP_TO and not graph._core.is_complete:
+    if is_small(graph):
         # One twin of a small graph has a structure of its own, by chance.
         seeds = (_core.derive_seed(seed, index) for index in range(1, N_BATCHES))
         twins += [configuration_twin(graph, model, one) for one in seeds]
@@ -234,7 +245,8 @@ def profile_of(
     reading, rival = _run_until_clear(samples, runs, n_nodes)
 
     ours, theirs = (sample.totals() for sample in samples)
-    provenance = Provenance(_core.version, seed, model, graph.fingerprint, {"runs": runs})
+    settings = {"runs": runs} | (graph.playback if isinstance(graph, TimedGraph) else {})
+    provenance = Provenance(_core.version, seed, model, graph.fingerprint, settings)
     twin_finding = read(theirs, theirs, n_nodes).finding
     of_twin = _summarised(
         samples[1],

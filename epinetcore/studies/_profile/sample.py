@@ -11,12 +11,21 @@ import numpy as np
 from epinetcore._base import _core
 from epinetcore._base.types import Floats
 from epinetcore.graph import Graph
+from epinetcore.graph._timed import TimedGraph
 from epinetcore.models import Model, as_model
 
 # These decide what a seed gives, so they never change.
 N_BATCHES = 32
 _COST_OF_A_RUN = 4  # in cases
+_MANY_VERSIONS_UP_TO = 20_000  # edges
 _LEAST_CASES = 25  # in a generation, over all runs, for its R to be given
+
+
+def is_small(graph: Graph) -> bool:
+    """Whether each batch can have a random version of its own."""
+    if isinstance(graph, TimedGraph):
+        return graph.contacts.n_contacts <= _MANY_VERSIONS_UP_TO * 10
+    return graph.n_edges <= _MANY_VERSIONS_UP_TO and not graph._core.is_complete
 
 
 def require_generations(graph: Graph, model: Model | None) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from epinetcore._base import _core
 from epinetcore.graph import Graph
+from epinetcore.graph._timed import TimedGraph
 from epinetcore.models import MaxBound, Model
 from epinetcore.studies._profile.finding import Finding, Reading
 from epinetcore.studies._profile.sample import Totals
@@ -165,6 +166,13 @@ def cautions(
         found.append(
             f"The network falls into separate parts, the largest of {largest:,} people, and no "
             "outbreak can leave its part."
+        )
+    if isinstance(graph, TimedGraph):
+        found.append(
+            "The twin keeps the timing of each pair's contacts, so this finding is about who meets "
+            "whom. The formula's R0 ignores timing, and timing_study shows what that changes. "
+            + graph.playback_in_words
+            + " Its end then makes R fall in later generations." * (not graph.repeat)
         )
     if graph._core.is_weighted and isinstance(model, MaxBound):
         found.append("The maximum-bound model takes no notice of this network's weights.")
