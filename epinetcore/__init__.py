@@ -6,7 +6,7 @@ from epinetcore._base import _core  # first, to explain a missing build
 from epinetcore import fitting, graphs, theory
 from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.fitting import estimate_rt, fit_generations, fit_growth, forecast, nowcast
-from epinetcore.graph import By, Graph, Origin
+from epinetcore.graph import By, Contacts, Graph, Origin
 from epinetcore.interventions import Change, Isolation, Testing, Tracing, Vaccination
 from epinetcore.io import (
     CaseDataWarning,
@@ -70,6 +70,7 @@ __all__ = [
     "CaseDataWarning",
     "CasesAverted",
     "Change",
+    "Contacts",
     "DiscreteSIR",
     "Disease",
     "DistanceDistribution",

@@ -2,7 +2,7 @@ find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
 pybind11_add_module(_core NO_EXTRAS module.cpp runtime.cpp graph.cpp builders.cpp models.cpp
-                    groups.cpp interventions.cpp engines.cpp playback.cpp tables.cpp)
+                    timeline.cpp groups.cpp interventions.cpp engines.cpp playback.cpp tables.cpp)
 target_link_libraries(_core PRIVATE epinet::epinet)
 epinet_enable_warnings(_core)
 

@@ -20,6 +20,7 @@ namespace py = pybind11;
 
 void register_runtime(py::module_& module);
 void register_graph(py::module_& module);
+void register_timeline(py::module_& module);
 void register_builders(py::module_& module);
 void register_groups(py::module_& module);
 void register_interventions(py::module_& module);

@@ -33,6 +33,7 @@ struct Link {
     double backward;
     Ways ways;
     std::uint32_t weight_class = 0;
+    Edge origin{u, v};
 
     void move_end(Node from, Node to) { (u == from ? u : v) = to; }
 };
@@ -203,15 +204,7 @@ Graph graph_of(std::span<const Link> links, const Graph& original) {
     return original.is_weighted() ? weigh(graph, edges, weights, Combine::same) : graph;
 }
 
-}  // namespace
-
-Graph configuration_twin(const Graph& graph, std::uint64_t seed) {
-    if (graph.is_complete()) {
-        return graph;
-    }
-    if (!graph.is_weighted() && !graph.is_directed()) {
-        return configuration(graph.degrees(), seed);
-    }
+Buffer<Link> mixed_links(const Graph& graph, std::uint64_t seed) {
     require_memory(160 * static_cast<double>(graph.n_edges()), "the twin of this graph");
     Buffer<Link> links = links_of(graph);
     LinkIndex index(links.size());
@@ -222,7 +215,36 @@ Graph configuration_twin(const Graph& graph, std::uint64_t seed) {
     for (const std::span<Link> one_class : divide_into_classes(links)) {
         mix(one_class, index, random);
     }
-    return graph_of(links, graph);
+    return links;
+}
+
+}  // namespace
+
+Graph configuration_twin(const Graph& graph, std::uint64_t seed) {
+    if (graph.is_complete()) {
+        return graph;
+    }
+    if (!graph.is_weighted() && !graph.is_directed()) {
+        return configuration(graph.degrees(), seed);
+    }
+    return graph_of(mixed_links(graph, seed), graph);
+}
+
+Timeline twin_of(const Timeline& timeline, std::uint64_t seed) {
+    const Graph& graph = timeline.graph();
+    Buffer<Edge> by_arc(graph.n_arcs());
+    for (const Link& link : mixed_links(graph, seed)) {
+        const auto [u, v] = link.origin;
+        by_arc[graph.arc_number(graph.find_arc(u, v))] = {link.u, link.v};
+        if (link.ways != Ways::one) {
+            by_arc[graph.arc_number(graph.find_arc(v, u))] = {link.v, link.u};
+        }
+    }
+    Buffer<Edge> pairs = graph.edges();
+    for (Edge& pair : pairs) {
+        pair = by_arc[graph.arc_number(graph.find_arc(pair.u, pair.v))];
+    }
+    return timeline.on_pairs(graph.n_nodes(), pairs);
 }
 
 }  // namespace epinet

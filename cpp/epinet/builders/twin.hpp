@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "epinet/graph/graph.hpp"
+#include "epinet/graph/timeline.hpp"
 
 namespace epinet {
 
@@ -14,5 +15,8 @@ namespace epinet {
 // lead the same ways. So each node keeps exactly its edges in, out and both ways, and about their
 // weights, and the twin has about the graph's R0.
 Graph configuration_twin(const Graph& graph, std::uint64_t seed);
+
+// The twin of who ever meets whom, in which a pair's contacts go where its weight goes.
+Timeline twin_of(const Timeline& timeline, std::uint64_t seed);
 
 }  // namespace epinet
