@@ -79,7 +79,7 @@ fuzz:
 	mkdir -p build/fuzz/corpus
 	$(FUZZ_CXX) -std=c++20 -O1 -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
 		-D_GLIBCXX_ASSERTIONS -Icpp cpp/fuzz/edge_list_fuzzer.cpp cpp/epinet/io/*.cpp \
-		$(addprefix cpp/epinet/,graph/graph.cpp graph/layering.cpp graph/renumber.cpp graph/rows.cpp graph/weights.cpp graph/well_formed.cpp runtime/memory.cpp runtime/watch.cpp) \
+		$(addprefix cpp/epinet/,graph/*.cpp runtime/memory.cpp runtime/watch.cpp) \
 		-o build/fuzz/fuzzer
 	cd build/fuzz && ./fuzzer corpus -dict=../../cpp/fuzz/edge_list.dict -max_len=400 -len_control=0 \
 		-max_total_time=$(FUZZ_SECONDS)

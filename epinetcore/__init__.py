@@ -13,6 +13,7 @@ from epinetcore.io import (
     FileFormatError,
     load,
     read_cases,
+    read_contacts,
     read_disease,
     read_graph,
     read_reports,
@@ -44,6 +45,7 @@ from epinetcore.studies import (
     RiseStudy,
     Sweep,
     ThresholdStudy,
+    TimingStudy,
     analyze,
     cases_averted,
     compare_growth,
@@ -54,6 +56,7 @@ from epinetcore.studies import (
     rise_study,
     sweep,
     threshold_study,
+    timing_study,
 )
 from epinetcore.tree import TransmissionTree
 
@@ -93,6 +96,7 @@ __all__ = [
     "Sweep",
     "Testing",
     "ThresholdStudy",
+    "TimingStudy",
     "Tracing",
     "TransmissionTree",
     "Vaccination",
@@ -114,6 +118,7 @@ __all__ = [
     "mean_incidence",
     "nowcast",
     "read_cases",
+    "read_contacts",
     "read_disease",
     "read_graph",
     "read_reports",
@@ -123,5 +128,6 @@ __all__ = [
     "sweep",
     "theory",
     "threshold_study",
+    "timing_study",
     "write_graph",
 ]

@@ -51,7 +51,9 @@ class History(Stored):
     costs: dict[str, NDArray[Any]] = field(default_factory=dict)
     record: dict[str, Any] = field(default_factory=dict)
     """On timed contacts, the run's start, the record's end on the run's clock, and whether it was cut_short."""
-    _later_fields: ClassVar = dict.fromkeys(["stays", "immunised", "confinements", "costs", "record"], 2)
+    _later_fields: ClassVar = dict.fromkeys(
+        ["stays", "immunised", "confinements", "costs", "record"], 2
+    )
 
     @property
     def infectious_from(self) -> Floats:

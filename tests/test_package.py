@@ -35,7 +35,9 @@ def test_the_stubs_name_what_the_engine_has():
         return {name: node for name, node in nodes.items() if not name.startswith("_")}
 
     stubs = declared(ast.parse((ROOT / "epinetcore/_core.pyi").read_text()).body)
-    assert set(stubs) - {"Built", "Populated"} == {name for name in dir(_core) if not name.startswith("_")}
+    assert set(stubs) - {"Built", "Populated"} == {
+        name for name in dir(_core) if not name.startswith("_")
+    }
     for name, node in stubs.items():
         if isinstance(node, ast.ClassDef):
             assert set(declared(node.body)) == {n for n in dir(getattr(_core, name)) if n[0] != "_"}

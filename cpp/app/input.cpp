@@ -7,6 +7,7 @@
 
 #include "epinet/builders/spec.hpp"
 #include "epinet/io/lookalikes.hpp"
+#include "epinet/io/moments.hpp"
 #include "epinet/io/node_factors.hpp"
 #include "epinet/io/node_table.hpp"
 #include "epinet/runtime/require.hpp"
@@ -91,7 +92,7 @@ ParsedGraph load_graph(const std::string& source, const ReadOptions& options, st
                 options.weighted != true && options.directed != true && !options.mutual &&
                 !options.text_ids && options.partners == Partners::detect && !options.two_mode &&
                 options.layer_column.empty() && options.node_file.empty() &&
-                options.node_columns.empty(),
+                options.node_columns.empty() && !options.times,
             "the options for reading a file were given, but GRAPH is a spec");
     const BuiltGraph built = from_spec(source, seed);
     ParsedGraph parsed{built.graph, {}, {}, built.notes};
@@ -99,6 +100,25 @@ ParsedGraph load_graph(const std::string& source, const ReadOptions& options, st
         parsed.attributes.push_back(as_attribute(attribute));
     }
     return parsed;
+}
+
+Graph played_from(const ParsedTimes& times, const std::string& start, Playback playback) {
+    playback.starts_at_random = start == "random";
+    if (!start.empty() && !playback.starts_at_random && !(playback.start = as_number(start))) {
+        const auto moment = read_moment(start);
+        require(moment && moment->has_date && start.find('-') == 4,
+                "--start must be a number, a date such as 2021-05-03 08:30, or random, got ",
+                excerpt(start));
+        require(times.day_zero.has_value(),
+                "--start is a date, but these contacts have numbers for times");
+        const auto [since_1970, zone] = times.day_zero.value();
+        require(zone || !moment.value().zone,
+                "--start has a time zone, but the dates of these contacts have none");
+        const double shift =
+            moment.value().zone ? zone.value_or(0) - moment.value().zone.value_or(0) : 0;
+        playback.start = (moment.value().either() + shift - since_1970) / seconds_per_day;
+    }
+    return played(times.timeline, playback);
 }
 
 std::vector<Node> find_nodes(const ParsedGraph& loaded, std::span<const std::string> labels,

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "epinet/engines/groups.hpp"
+#include "epinet/graph/playback.hpp"
 #include "epinet/io/edge_list_parser.hpp"
 
 namespace epinet::app {
@@ -15,6 +16,9 @@ bool is_spec(const std::string& source);
 
 // From a file, from "-" for standard input, or from a spec, whose graph has no labels.
 ParsedGraph load_graph(const std::string& source, const ReadOptions& options, std::uint64_t seed);
+
+// `start` is empty, a time, a date or "random".
+Graph played_from(const ParsedTimes& times, const std::string& start, Playback playback);
 
 // no_node if there is none.
 Node find_node(const ParsedGraph& loaded, std::string_view label);

@@ -83,7 +83,10 @@ void run(Options options) {
         return;
     }
     const std::uint64_t seed = options.seed ? *options.seed : fresh_seed();
-    const ParsedGraph loaded = load_graph(options.graph, options.reading, seed);
+    ParsedGraph loaded = load_graph(options.graph, options.reading, seed);
+    if (loaded.times) {
+        loaded.graph = played_from(*loaded.times, options.start, options.playback);
+    }
     const People people = people_of(loaded);
     const Conditions conditions = conditions_on(loaded, people, options, seed);
     const Scenario scenario(loaded.graph, options.model.build(loaded.graph, people), conditions);
@@ -92,7 +95,9 @@ void run(Options options) {
         // Only once there is output, so that a mistake stays one line.
         if (!std::exchange(has_begun, true)) {
             for (const std::string& note : loaded.notes) {
-                std::cerr << (note.find("not used") != npos ? "epinet-sim: " + note + '\n' : "");
+                const bool matters =
+                    note.find("not used") != npos || note.find("taken to last") != npos;
+                std::cerr << (matters ? "epinet-sim: " + note + '\n' : "");
             }
             for (const std::string& remark : options.model.remarks) {
                 std::cerr << "epinet-sim: " << remark << '\n';

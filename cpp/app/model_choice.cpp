@@ -79,7 +79,12 @@ Model ModelChoice::build(const Graph& graph, const People& people) {
                                    name == "reed-frost" ? 1 : parameters.at("recovery"));
     }
     const Delay infectious = name == "si" ? Delay::exponential(0) : stage("gamma");
-    settle_r0(Model::continuous({Delay::exponential(1), infectious}), graph);
+    // A latent period changes the chance of transmission only on timed contacts.
+    Stages shape{Delay::exponential(1), infectious};
+    if (name == "seir" && graph.timing() != nullptr) {
+        shape.latent = stage("sigma");
+    }
+    settle_r0(Model::continuous(shape), graph);
     Stages stages{stage("tau"), infectious};
     if (name == "seir") {
         stages.latent = stage("sigma");

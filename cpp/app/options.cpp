@@ -42,6 +42,18 @@ network to build, such as "lattice-like:n=1600,degree=poisson(10),rewire=0.05". 
                            and its other columns, such as age, become attributes.
   --node-columns A,B,...   Name the columns of that table, if it has no header.
 
+A list of contacts is added up into a static network, unless you give one of these:
+  --timed                  Transmit only during the contacts, in their order. Rates and periods are
+                           then in the file's unit of time, or in days if it has dates.
+  --time COLUMN            Take the time at which each contact starts from this column.
+  --end COLUMN             Take the time at which it ends from this column.
+  --duration LENGTH        Let each contact last this long: a number, a length such as 20s, or a
+                           column. 0 makes instants. [default: the step of the recording]
+  --dayfirst, --monthfirst Say how to read dates such as 01/02/2020.
+  --start TIME|random      Start the outbreaks at this time. [default: the first contact]
+  --repeat                 Start the record again whenever it ends.
+  --period T               Start it again after this long instead, such as a week.
+
 MODEL is a set of the parameters below. Rates are per unit of time, and you choose the unit.
   --model NAME             Name the model, if its parameters do not settle it. Each model takes:
                              sir            --tau or --r0, and --gamma
@@ -97,7 +109,7 @@ Interventions:
                            or screen them, every=7,sensitivity=0.8,isolation=10. Other keys are
                            detects, layers, start and end. Repeat it for several kinds of test.
   --tracing KEY=VALUE,...  Quarantine the contacts of those who test positive: share=0.8,delay=1,
-                           quarantine=14. Other keys are layers, along, start and end.
+                           quarantine=14. Other keys are layers, along, start, end and lookback.
                            In all of these, join several states, layers or groups with /.
 
 Running:
@@ -114,7 +126,8 @@ Running:
 
 Output:
   --report summary         Write run, final_size and duration, with the entries to each state of a
-                           --disease, and the costs with --testing. This is the default.
+                           --disease, the costs with --testing, and with --timed each run's start
+                           and whether the record's end cut it short. This is the default.
   --report curves          Write run, t, the number in each state, and cases, at each of --times.
   --report generations     Write run, generation and cases.
   --report events          Write run, t, event, node and infector.
@@ -154,6 +167,11 @@ bool take_flag(Options& options, std::string_view flag) {
         options.reading.weighted = flag == "--weighted";
     } else if (flag == "--directed" || flag == "--undirected") {
         options.reading.directed = flag == "--directed";
+    } else if (flag == "--timed" || flag == "--repeat") {
+        made(options.reading.times);
+        options.playback.repeats = options.playback.repeats || flag == "--repeat";
+    } else if (flag == "--dayfirst" || flag == "--monthfirst") {
+        made(options.reading.times).day_first = flag == "--dayfirst";
     } else if (flag == "--leaky") {
         made(options.conditions.vaccination).leaky = true;
     } else if (flag == "--mutual") {
@@ -204,6 +222,25 @@ std::map<std::string, Setter> intervention_setters(Options& o) {
          [&](auto& v) {
              require(!o.tracing, "--tracing can be given only once");
              tracing_from(o.tracing.emplace(parse_measure(v)), nullptr).check();
+         }},
+    };
+}
+
+std::map<std::string, Setter> contact_setters(Options& o) {
+    auto& times = o.reading.times;
+    return {
+        {"--time", [&](auto& v) { made(times).time_column = v; }},
+        {"--end", [&](auto& v) { made(times).end_column = v; }},
+        {"--duration", [&](auto& v) { made(times).duration = v; }},
+        {"--start",
+         [&](auto& v) {
+             made(times);
+             o.start = v;
+         }},
+        {"--period",
+         [&](auto& v) {
+             made(times);
+             o.playback.period = parse_real("--period", v);
          }},
     };
 }
@@ -285,6 +322,7 @@ std::map<std::string, Setter> setters_of(Options& o) {
             o.model.distributions[key] = spelt_out_distribution(v);
         };
     }
+    setters.merge(contact_setters(o));
     setters.merge(intervention_setters(o));
     return setters;
 }

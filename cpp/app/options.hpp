@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "epinet/engines/ensemble.hpp"
+#include "epinet/graph/playback.hpp"
 #include "epinet/io/layout.hpp"
 #include "model_choice.hpp"
 
@@ -22,6 +23,8 @@ enum class Report : std::uint8_t { summary, curves, generations, events, nodes }
 struct Options {
     std::string graph;
     ReadOptions reading;
+    Playback playback;  // without its start, which may be a date
+    std::string start;
     ModelChoice model;
     std::optional<std::uint64_t> seed;
     Conditions conditions;  // without the seed, or anything that needs the graph

@@ -28,6 +28,9 @@ std::vector<std::string> summary_columns(const Scenario& scenario) {
         columns.insert(columns.end(),
                        {"doses", "tests", "positives", "isolation_days", "quarantine_days"});
     }
+    if (scenario.graph().timing() != nullptr) {
+        columns.insert(columns.end(), {"start", "cut_short"});
+    }
     return columns;
 }
 
@@ -66,11 +69,13 @@ std::string describe(const Options& options, const Scenario& scenario) {
         Table({}, true).append(model, std::string_view(options.model.disease_file));
     }
     const Graph& graph = scenario.graph();
-    return concat(R"("format": )", json_format, R"(, "version": ")" EPINET_VERSION R"(", "seed": )",
-                  scenario.conditions().seed, R"(, "model": {)", model,
-                  R"(}, "graph": {"n_nodes": )", graph.n_nodes(), R"(, "n_edges": )",
-                  graph.n_edges(), R"(, "fingerprint": ")", std::hex, std::setfill('0'),
-                  std::setw(16), graph.fingerprint(), "\"}");
+    return concat(
+        R"("format": )", json_format, R"(, "version": ")" EPINET_VERSION R"(", "seed": )",
+        scenario.conditions().seed, R"(, "model": {)", model, R"(}, "graph": {"n_nodes": )",
+        graph.n_nodes(), R"(, "n_edges": )", graph.n_edges(), R"(, "fingerprint": ")", std::hex,
+        std::setfill('0'), std::setw(16),
+        graph.timing() == nullptr ? graph.fingerprint() : graph.timing()->timeline.fingerprint(),
+        "\"}");
 }
 
 class Reporter {
@@ -149,7 +154,13 @@ private:
             }
             days = {isolated < never ? std::optional(isolated) : std::nullopt, quarantined};
         }
-        table_.add_row(out, first + k, many.final_sizes[k], many.durations[k], counts, days);
+        std::vector<int> cut_short;
+        if (!many.starts.empty()) {
+            days.emplace_back(many.starts[k]);
+            cut_short.push_back(many.cut_short[k]);
+        }
+        table_.add_row(out, first + k, many.final_sizes[k], many.durations[k], counts, days,
+                       cut_short);
     }
 
     [[nodiscard]] std::string node_rows(Runs runs) const {

@@ -49,7 +49,8 @@ void add_tables(const Scenario& scenario, const Outbreak& one, py::dict& found) 
             "traced_from"_a = column<std::int32_t>(all, &Confinement::traced_from));
     }
     if (one.start) {
-        found["record"] = py::dict("start"_a = *one.start, "end"_a = one.end_of_record, "cut_short"_a = one.is_cut_short);
+        found["record"] = py::dict("start"_a = *one.start, "end"_a = one.end_of_record,
+                                   "cut_short"_a = one.is_cut_short);
     }
     if (scenario.has_costs()) {
         found["costs"] = costs_of({&one.costs, 1});
@@ -144,7 +145,10 @@ void register_engines(py::module_& module) {
             "final_sizes"_a = to_numpy<std::int64_t>(std::move(many.final_sizes)),
             "durations"_a = to_numpy<double>(std::move(many.durations)),
             "changes_acted"_a = to_numpy<std::int64_t>(std::move(many.changes_acted)),
-            "record"_a = many.starts.empty() ? py::dict() : py::dict("start"_a = to_numpy<double>(std::move(many.starts)), "cut_short"_a = to_numpy<bool>(std::move(many.cut_short))),
+            "record"_a = many.starts.empty()
+                             ? py::dict()
+                             : py::dict("start"_a = to_numpy<double>(std::move(many.starts)),
+                                        "cut_short"_a = to_numpy<bool>(std::move(many.cut_short))),
             "costs"_a = many.costs.empty() ? py::dict() : costs_of(many.costs),
             "totals"_a = to_numpy<std::int64_t>(std::move(many.totals)),
             "counts"_a = to_numpy<std::int64_t>(std::move(many.counts)),

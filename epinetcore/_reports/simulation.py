@@ -11,9 +11,9 @@ from epinetcore._reports.states import group_table, state_table
 from epinetcore.graph import By, Graph
 from epinetcore.graph._groups import in_words, time_in_words
 from epinetcore.graph._timed import TimedGraph
-from epinetcore.results._record import cut_short_in_words
 from epinetcore.models import Disease
 from epinetcore.results import Ensemble, Outbreak
+from epinetcore.results._record import cut_short_in_words
 from epinetcore.studies import CasesAverted
 from epinetcore.studies._size_statistics import find_gap
 
@@ -35,7 +35,9 @@ def simulation_report(
     if "max_cases" in settings:
         finding += f" An outbreak was stopped once it had {settings['max_cases']:,} cases."
     if isinstance(graph, TimedGraph):
-        runs = [result.baseline, result.intervention] if isinstance(result, CasesAverted) else [result]
+        runs = (
+            [result.baseline, result.intervention] if isinstance(result, CasesAverted) else [result]
+        )
         cut_short = np.any([one.cut_short for one in runs], axis=0)
         finding += f" {cut_short_in_words(cut_short)}".rstrip()
         method += f" {graph.playback_in_words}"

@@ -5,7 +5,7 @@ import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -99,6 +99,15 @@ def load(path: PathLike, *, mapped: bool = False) -> Any:
     if not isinstance(content, Stored):
         raise _damaged(path, "it holds neither a graph nor a result")
     return content
+
+
+def saved_type(path: Path) -> str | None:
+    """The class that a file holds, without loading it. None if it is no saved file, or damaged."""
+    with suppress(*_SIGNS_OF_DAMAGE):
+        if is_archive(path):
+            with path.open("rb") as file:
+                return str(Archive(file, False).manifest()["content"]["type"])
+    return None
 
 
 def require_known_format(path: Path, header: dict[str, Any], newest: int) -> None:

@@ -45,10 +45,14 @@ class ModelChoice:
     recovery: float | None
     c: int | None
 
+    @property
+    def is_made(self) -> bool:
+        return any(value is not None for value in vars(self).values())
+
     def build(self, graph: Graph, default: Model | None = None) -> Model:
         """Without --model, takes the first model that has all the parameters given."""
         given = {k: v for k, v in vars(self).items() if v is not None and k != "name"}
-        if default is not None and self.name is None and not given:
+        if default is not None and not self.is_made:
             return default
         kind: type[Model] = Disease
         try:

@@ -80,7 +80,9 @@ class GraphSource:
         source = self.graph_or_spec()
         return graphs.from_spec(source, seed) if isinstance(source, str) else source
 
-    def graph_or_spec(self) -> Graph | str:
+    @property
+    def reading_options(self) -> dict[str, Any]:
+        """Those that were given, as keywords."""
         options: dict[str, Any] = vars(self) | {
             "text": None,
             "columns": None if self.columns is None else self.columns.split(","),
@@ -89,7 +91,10 @@ class GraphSource:
             "mutual": self.mutual or None,
             "text_ids": self.text_ids or None,
         }
-        options = {name: value for name, value in options.items() if value is not None}
+        return {name: value for name, value in options.items() if value is not None}
+
+    def graph_or_spec(self) -> Graph | str:
+        options = self.reading_options
         if not is_spec(self.text):
             return read_graph(self.text, **options)
         if options:

@@ -6,6 +6,7 @@ import click
 import numpy as np
 
 from epinetcore._reports.summary import describe_graph
+from epinetcore.cli._contact_options import ContactChoice, contact_options
 from epinetcore.cli._options import GraphSource, graph_options, seed_option
 from epinetcore.cli._output import Output, output_options
 from epinetcore.graph import Graph
@@ -14,14 +15,18 @@ from epinetcore.io import write_graph
 
 @click.command("graph", short_help="Build or read a network, summarise it, and write it.")
 @graph_options
+@contact_options
 @click.option(
     "--write",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Write the network to this file, as an edge list (.txt, .csv, .gz) or whole (.npz).",
+    help="Write the network to this file, as an edge list (.txt, .csv, .gz) or whole (.npz). "
+    "Only the last keeps the times of contacts.",
 )
 @seed_option
 @output_options
-def graph(source: GraphSource, write: Path | None, seed: int, output: Output) -> None:
+def graph(
+    source: GraphSource, timing: ContactChoice, write: Path | None, seed: int, output: Output
+) -> None:
     """Build or read the contact network GRAPH, summarise it, and write it.
 
     \b
@@ -43,7 +48,8 @@ def graph(source: GraphSource, write: Path | None, seed: int, output: Output) ->
       poisson(MEAN)    binomial(TRIALS,P)    negative-binomial(MEAN,DISPERSION)
       geometric(MEAN)  constant(K)           power-law(EXPONENT[,MIN[,MAX]])
     """  # noqa: D301 (click needs the \b)
-    loaded = source.load(seed)
+    contacts = timing.read(source)
+    loaded = source.load(seed) if contacts is None else contacts.aggregate()
     components = loaded._core.component_sizes()
     facts = {
         "n_isolated": loaded._n_isolated,
@@ -59,12 +65,16 @@ def graph(source: GraphSource, write: Path | None, seed: int, output: Output) ->
         "  degree: mean {mean_degree:.4g}, from {min_degree:,} to {max_degree:,}; "
         "mean excess degree {mean_excess_degree:.4g}\n"
         "  components: {n_components:,}, the largest with {largest_component:,} nodes"
-    ).format(graph=loaded, **facts)
+    ).format(graph=contacts or loaded, **facts)
     if write is not None:
-        (loaded.save if write.suffix.lower() == ".npz" else partial(write_graph, loaded))(write)
+        is_whole = write.suffix.lower() == ".npz"
+        ((contacts or loaded).save if is_whole else partial(write_graph, loaded))(write)
         text += f"\n\nWritten to {write}"
     if output.directory is not None:
         write_graph(loaded, output.path("edges.txt"))
+    if contacts is not None:
+        output.figure("activity.png", contacts.plot)
+        facts |= {"n_contacts": contacts.n_contacts, "span": contacts.span}
     output.table("nodes.csv", partial(_nodes, loaded))
     output.finish(text, describe_graph(loaded) | facts)
 

@@ -8,6 +8,7 @@ import click
 from epinetcore._reports.inspection import describe_reading, first_rows
 from epinetcore.cli._advice import with_flags
 from epinetcore.cli._case_options import CaseSource, case_options
+from epinetcore.cli._contact_options import ContactChoice, contact_options
 from epinetcore.cli._options import GraphSource, graph_options
 from epinetcore.cli._output import Output, output_options
 from epinetcore.io._files.account import Account, collecting_accounts
@@ -26,8 +27,9 @@ class Attempt:
 
 @click.command()
 @graph_options
-def _as_network(source: GraphSource) -> None:
-    click.get_current_context().obj.append(str(source.graph_or_spec()))
+@contact_options
+def _as_network(source: GraphSource, timing: ContactChoice) -> None:
+    click.get_current_context().obj.append(str(timing.read(source) or source.graph_or_spec()))
 
 
 @click.command()

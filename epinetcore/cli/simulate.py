@@ -10,6 +10,12 @@ from epinetcore import simulation
 from epinetcore._reports.simulation import simulation_report
 from epinetcore._reports.states import group_table, state_table
 from epinetcore._reports.summary import describe_graph, records
+from epinetcore.cli._contact_options import (
+    ContactChoice,
+    Playback,
+    contact_options,
+    playback_options,
+)
 from epinetcore.cli._intervention_options import InterventionChoice, intervention_options
 from epinetcore.cli._model_options import ModelChoice, model_options
 from epinetcore.cli._options import (
@@ -32,6 +38,8 @@ _RUNS_FOR_CURVES = 2000
 
 @click.command(short_help="Simulate one outbreak or many.")
 @graph_options
+@contact_options
+@playback_options(start="the first contact", repeat="no-repeat")
 @model_options
 @click.option(
     "--runs",
@@ -106,6 +114,8 @@ _RUNS_FOR_CURVES = 2000
 @output_options
 def simulate(
     source: GraphSource,
+    timing: ContactChoice,
+    playback: Playback,
     choice: ModelChoice,
     measures: InterventionChoice,
     output: Output,
@@ -130,7 +140,7 @@ def simulate(
     if output.directory is None and (animate or recording["per_node"]):
         raise click.UsageError("--animate and --per-node need --out")
 
-    graph = source.load(settings["seed"])
+    graph = playback.load(timing, source, settings["seed"])
     model = choice.build(graph)
     for name in ("initial_infected", "immune"):
         settings[name] = node_labels(graph, settings[name])
@@ -195,6 +205,7 @@ def _report_outbreak(outbreak: Outbreak, output: Output) -> dict[str, Any]:
     output.table("cases.csv", outbreak.line_list)
     output.figure("curves.png", outbreak.plot, "The number of people in each state over time.")
     names = ["final_size", "duration", "generation_sizes", "change_times"]
+    names += ["start", "cut_short"] if outbreak._history.record else []
     return {name: getattr(outbreak, name) for name in names}
 
 
@@ -222,7 +233,7 @@ def _report_ensemble(many: Ensemble, output: Output, in_report: bool = True) -> 
         "max_final_size": sizes.max(),
         "mean_duration": many.durations.mean(),
         "max_duration": many.durations.max(),
-    }
+    } | ({"runs_cut_short": many.cut_short.sum()} if many._record else {})
 
 
 def _with_curves(paired: CasesAverted, graph: Graph, settings: dict[str, Any]) -> CasesAverted:

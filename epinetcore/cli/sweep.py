@@ -52,12 +52,12 @@ def sweep(
     study: dict[str, Any] = read_study(path, NUMBERS) | ({} if seed is None else {"seed": seed})
     folder = folder or path.with_name(f"{path.stem}-results")
     output = Output(folder, as_json)
-    reading, source = study.pop("read"), study["graph"]
+    reader, reading, source = study.pop("reader"), study.pop("read"), study["graph"]
     try:
-        if not is_spec(source):
+        if reader is not read_graph or not is_spec(source):
             if isinstance(reading.get("nodes"), str):
                 reading["nodes"] = path.parent / reading["nodes"]
-            study["graph"] = read_graph(path.parent / Path(source).expanduser(), **reading)
+            study["graph"] = reader(path.parent / Path(source).expanduser(), **reading)
         elif reading:
             raise FileFormatError(f"{path}: [read] is for a file, but graph is a spec")
         with connected(scheduler) as executor:

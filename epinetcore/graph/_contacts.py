@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
 
 from epinetcore._base import _core
 from epinetcore._base.arguments import one_of, real, seed_or_fresh
 from epinetcore._base.text import counted, in_brief, shown, time_text
-from epinetcore._base.types import DataFrame, DurationLike, Floats, LabelArray, MomentLike
+from epinetcore._base.types import DataFrame, Floats, LabelArray, MomentLike
 from epinetcore._storage.saveable import Saveable
 from epinetcore.graph._activity import activity
 from epinetcore.graph._attributes import AttributesLike, ValuesLike
-from epinetcore.graph._contact_frames import contacts_in
 from epinetcore.graph._graph import Graph
 from epinetcore.graph._origin import Origin
 
@@ -57,6 +56,8 @@ class Contacts(Saveable):
     _core: Timeline
     _graph: Graph
     _day_zero: datetime.datetime | None
+    _read: ClassVar[Callable[..., Contacts]]
+    """`read_contacts`, which puts itself here."""
     _first_format = 2
 
     def __init__(self, *_args: Any, **_keywords: Any) -> None:
@@ -74,48 +75,20 @@ class Contacts(Saveable):
         return self._wrap(core, self._graph._with(origin=self._graph._noting(note)), self._day_zero)
 
     @classmethod
-    def from_frame(
-        cls,
-        frame: DataFrame,
-        *,
-        columns: Sequence[int | str] | None = None,
-        time: int | str | None = None,
-        end: int | str | None = None,
-        duration: DurationLike | None = None,
-        weight: bool | int | str | None = None,
-        directed: bool = False,
-        nodes: DataFrame | Iterable[Hashable] | None = None,
-        dayfirst: bool | None = None,
-    ) -> Contacts:
+    def from_frame(cls, frame: DataFrame, **options: Any) -> Contacts:
         """Make a list of contacts from a table with a row for each.
 
-        Columns are found as `read_contacts` finds them. Records of one pair that overlap count
-        once, with the greatest of their weights. Contacts of somebody with themselves, and those
-        with a weight of 0, are dropped. Print the result to see what was assumed and left out.
+        The table is read by the rules of `read_contacts`. Print the result to see what was assumed
+        and what was left out.
 
         Parameters
         ----------
         frame : DataFrame
-            The two people and the time of each contact, or its start and end. Labels may be of any
-            hashable type, and times are numbers or dates.
-        columns : pair of int or str, optional
-            The columns of the two people, by name or by position from 0.
-        time : int or str, optional
-            The column that says when a contact starts.
-        end : int or str, optional
-            The column that says when it ends. An infinite end means never.
-        duration : DurationLike, optional
-            How long a contact without an end lasts, or the column that says so. 0 makes instants.
-            By default it is the step of the recording, if the times show one.
-        weight : bool, int or str, optional
-            True to use the weights, or their column. A weight multiplies the hazard.
-        directed : bool, default False
-            Whether the first of a pair can infect the second, but not the reverse.
-        nodes : DataFrame or iterable of labels, optional
-            All the people, which adds those without contacts. A table is indexed by label, and its
-            columns become `attributes`.
-        dayfirst : bool, optional
-            Whether text such as 01/02/2020 has the day first, if the dates do not show it.
+            The two people and the time of each contact, or its start and end. Labels are whole
+            numbers or text, and times are numbers or dates.
+        **options
+            The keywords of `read_contacts`, such as `duration`, `columns`, `weight`, `directed`
+            and `nodes`.
 
         Returns
         -------
@@ -126,13 +99,15 @@ class Contacts(Saveable):
         --------
         >>> import pandas as pd
         >>> import epinetcore as enc
-        >>> moves = pd.DataFrame({"date": ["2024-03-01", "2024-03-04"], "from": [1, 2], "to": [2, 3]})
+        >>> dates = ["2024-03-01", "2024-03-04"]
+        >>> moves = pd.DataFrame({"date": dates, "from": [1, 2], "to": [2, 3]})
         >>> c = enc.Contacts.from_frame(moves, duration=0, directed=True)
         >>> c.n_contacts, c.span
         (2, 3.0)
         """
-        choices = columns, time, end, duration, weight, directed, dayfirst
-        return cls._wrap(*contacts_in(frame, nodes, *choices))
+        if not hasattr(frame, "columns"):
+            raise TypeError(f"frame must be a DataFrame, got {shown(frame)}")
+        return cls._read(frame, **options)
 
     @property
     def n_nodes(self) -> int:

@@ -48,6 +48,29 @@ class TimedGraph(Graph):
         """Other contacts on the same clock, played in the same way."""
         return self.of(contacts, self.start, self.repeat)
 
+    def twin(self, seed: int) -> TimedGraph:
+        """The pairs trade partners as in a configuration twin, and keep their contacts."""
+        core = _core.twin_of(self.contacts._core, seed)
+        return self.playing(self.contacts._retimed(core, "its configuration twin"))
+
+    def spread_evenly(self) -> TimedGraph:
+        """The aggregated network, on the same clock and with the same exposure in each period."""
+        core = self.contacts._core
+        if not isinstance(self.repeat, bool):
+            core = core.within(core.begin, max(core.end, core.begin + self.repeat), self.repeat)
+        even = self.contacts._retimed(_core.spread_evenly(core), "spread evenly")
+        return self.of(even, self.start, bool(self.repeat))
+
+    @property
+    def playback_in_words(self) -> str:
+        start = "the beginning of the record" if self.start is None else "random times"
+        if isinstance(self.start, float):
+            start = self.contacts._time_text(self.start)
+        loop = "is repeated whenever it ends" if self.repeat else "is played once"
+        if not isinstance(self.repeat, bool):
+            loop = f"is repeated every {self.repeat:,.10g}" + " days" * bool(self.contacts.day_zero)
+        return f"Outbreaks start at {start}, and the list of contacts {loop}."
+
     @property
     def playback(self) -> dict[str, Any]:
         """What a result records."""
@@ -109,7 +132,7 @@ def _loop_of(contacts: Contacts, repeat: RepeatLike | None) -> bool | float:
     if repeat is None or isinstance(repeat, bool | np.bool_):
         return bool(repeat)
     if isinstance(repeat, datetime.timedelta | np.timedelta64):
-        if not contacts._has_dates:
+        if contacts._day_zero is None:
             raise TypeError("these contacts have no dates, so give repeat in their unit of time")
         repeat = float(np.timedelta64(repeat) / np.timedelta64(1, "D"))
     return positive("repeat, if it is not True or False,", repeat)

@@ -10,6 +10,7 @@ from epinetcore._storage.saving import load
 from epinetcore.io._cases.reading import CaseDataWarning, read_cases
 from epinetcore.io._cases.reports import read_reports
 from epinetcore.io._disease_files import read_disease
+from epinetcore.io._graphs.contacts import read_contacts
 from epinetcore.io._graphs.reading import read_graph
 from epinetcore.io._graphs.writing import write_graph
 
@@ -18,6 +19,7 @@ __all__ = [
     "FileFormatError",
     "load",
     "read_cases",
+    "read_contacts",
     "read_disease",
     "read_graph",
     "read_reports",

@@ -15,6 +15,7 @@ def parse(
     list[str],
     tuple[list[int], bytes],
     list[tuple[bytes, list[bytes], list[int], str]],
+    tuple[object, float | None, int | None] | None,
 ]: ...
 def write(
     capsule: object,

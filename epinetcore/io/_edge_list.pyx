@@ -51,6 +51,17 @@ cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
         uint64_t repeats
         uint64_t one_way
 
+    cdef cppclass Timeline:
+        Timeline(const Timeline&) except +raise_in_python
+
+    cdef cppclass DayZero:
+        double since_1970
+        optional[int] zone
+
+    cdef cppclass ParsedTimes:
+        Timeline timeline
+        optional[DayZero] day_zero
+
     cdef cppclass ParsedGraph:
         Graph graph
         Labels labels
@@ -59,6 +70,7 @@ cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
         vector[uint8_t] modes
         string person_prefix
         vector[Attribute] attributes
+        optional[ParsedTimes] times
 
     cdef struct ShownRow:
         uint64_t line
@@ -94,6 +106,12 @@ cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
 
     Combine parse_combine(string) except +raise_in_python
 
+    cdef cppclass TimeOptions:
+        string time_column
+        string end_column
+        string duration
+        optional[bool] day_first
+
     cdef cppclass ReadOptions:
         vector[string] columns
         optional[bool] header
@@ -109,6 +127,7 @@ cdef extern from "epinet/io/edge_list_parser.hpp" namespace "epinet" nogil:
         bool is_from_memory
         string file_name
         string layer_column
+        optional[TimeOptions] times
 
     cdef cppclass EdgeListParser:
         EdgeListParser(ReadOptions) except +raise_in_python
@@ -124,11 +143,26 @@ cdef extern from "cython_support.hpp" namespace "epinet::cython":
 
 
 cdef const char* CAPSULE_NAME = b"epinet::Graph"
+cdef const char* TIMELINE_CAPSULE_NAME = b"epinet::Timeline"
 
 
 cdef void release_graph(object capsule) noexcept:
     cdef Graph* graph = <Graph*>PyCapsule_GetPointer(capsule, CAPSULE_NAME)
     del graph
+
+
+cdef void release_timeline(object capsule) noexcept:
+    cdef Timeline* timeline = <Timeline*>PyCapsule_GetPointer(capsule, TIMELINE_CAPSULE_NAME)
+    del timeline
+
+
+cdef tuple to_times(ParsedTimes* times):
+    """The timeline's capsule, and for dates the seconds of day zero and its zone."""
+    capsule = PyCapsule_New(new Timeline(times.timeline), TIMELINE_CAPSULE_NAME, release_timeline)
+    if not times.day_zero.has_value():
+        return capsule, None, None
+    cdef DayZero zero = times.day_zero.value()
+    return capsule, zero.since_1970, zero.zone.value() if zero.zone.has_value() else None
 
 
 cdef object to_array(Labels& labels):
@@ -172,7 +206,7 @@ cdef Partners partners_in(format):
 
 
 def parse(pieces, choices, file_name, report):
-    """Returns (graph capsule, labels, dropped counts, notes, modes, attributes) for the text.
+    """Returns (graph capsule, labels, dropped counts, notes, modes, attributes, times).
 
     `report` is called with the account of the rows and columns, also if the text is refused.
     """
@@ -191,6 +225,13 @@ def parse(pieces, choices, file_name, report):
     options.two_mode = to_optional(choices.two_mode and choices.two_mode != "off")
     options.is_from_memory = choices.is_from_memory
     options.file_name = file_name.encode(errors="replace")
+    cdef TimeOptions times
+    if choices.times is not None:
+        times.time_column = choices.times.time.encode()
+        times.end_column = choices.times.end.encode()
+        times.duration = choices.times.duration.encode()
+        times.day_first = to_optional(choices.times.dayfirst)
+        options.times = times
 
     cdef unique_ptr[EdgeListParser] parser
     parser.reset(new EdgeListParser(options))
@@ -214,6 +255,7 @@ def parse(pieces, choices, file_name, report):
         [note.decode("utf-8", "replace") for note in parsed.get().notes],
         (parsed.get().modes, parsed.get().person_prefix),
         to_spelt(parsed.get().attributes),
+        to_times(&parsed.get().times.value()) if parsed.get().times.has_value() else None,
     )
 
 

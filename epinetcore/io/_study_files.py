@@ -11,18 +11,19 @@ from epinetcore._base.arguments import one_of
 from epinetcore.io._disease_files import disease_from, read_disease
 from epinetcore.io._files.opening import reading
 from epinetcore.io._files.toml import parsed_toml
+from epinetcore.io._graphs.contacts import read_contacts
 from epinetcore.io._graphs.reading import read_graph
 from epinetcore.models import Disease
 
 FORMAT = 1
 _KEYS = ["format", "graph", "read", "model", "runs", "graphs", "seed", "initial_infected", "immune"]
-_KEYS += ["disease"]
+_KEYS += ["disease", "contacts", "start", "repeat"]
 _TIMES = "_period", "_time", "delay", "duration", "isolation", "quarantine"
 _RANGE = r"[-\d.e]+:[-\d.e]+:[-\d.e]+"
 
 
 def read_study(path: Path, settings: Iterable[str]) -> dict[str, Any]:
-    """The arguments of `sweep`, with the graph as text and its file's options under "read".
+    """The arguments of `sweep`, with the graph as text and its "reader" and options to "read".
 
     `settings` names the single values that all cells may share, such as t_max.
     """
@@ -36,6 +37,11 @@ def read_study(path: Path, settings: Iterable[str]) -> dict[str, Any]:
         study.setdefault("read", {})
         if "disease" in study:
             study["model"] = _disease_of(study, path)
+        reader: Any = read_graph
+        if "contacts" in study:
+            if "graph" in study:
+                raise ValueError("give graph or contacts, not both")
+            study["graph"], reader = study.pop("contacts"), read_contacts
         for key, kind, what in [
             ("graph", str, 'a spec or a file, such as graph = "torus:side=100,dim=2"'),
             ("model", str | Disease, 'a name, such as model = "sir", unless there is a disease'),
@@ -45,11 +51,12 @@ def read_study(path: Path, settings: Iterable[str]) -> dict[str, Any]:
             if not isinstance(study.get(key), kind):
                 raise ValueError(f"{key} must be {what}")
         for option in study["read"]:
-            one_of("under [read], a key", option, list(signature(read_graph).parameters)[1:])
+            one_of("under [read], a key", option, list(signature(reader).parameters)[1:])
         grid = dict(_flattened(study["grid"]))
         if misplaced := [key for key in grid if key in _KEYS]:
             raise ValueError(f"{misplaced[0]} must come before the line [grid]")
-        return study | {"grid": {name: _expanded(name, value) for name, value in grid.items()}}
+        grid = {name: _expanded(name, value) for name, value in grid.items()}
+        return study | {"grid": grid, "reader": reader}
 
 
 def _disease_of(study: dict[str, Any], path: Path) -> Disease:

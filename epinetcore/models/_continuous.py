@@ -10,7 +10,7 @@ from epinetcore._base.arguments import one_of, real
 from epinetcore._base.cautions import warn
 from epinetcore._base.distributions import Distribution
 from epinetcore._base.types import DistributionLike
-from epinetcore.graph import Graph, GraphLike, as_graph
+from epinetcore.graph import Graph
 from epinetcore.graph._timed import NetworkLike, RepeatLike, TimedGraph, as_network
 from epinetcore.models._model import DISTRIBUTIONS_BY_RATE, Model, refuse_reinfection
 
@@ -166,7 +166,9 @@ class SIR(Model):
         SIR(tau=0.25, gamma=0.25)
         """
         period = _period(gamma, infectious_period)
-        return cls(tau_for(r0, method, as_network(graph, repeat=repeat), SIR(1, **period)), **period)
+        return cls(
+            tau_for(r0, method, as_network(graph, repeat=repeat), SIR(1, **period)), **period
+        )
 
     def _compile(self) -> _core.Model:
         return _continuous(self)
@@ -274,7 +276,10 @@ class SEIR(Model):
         SEIR(tau=0.25, sigma=0.5, gamma=0.25)
         """
         period = _period(gamma, infectious_period)
-        shape, network = cls(1, sigma, latent_period=latent_period, **period), as_network(graph, repeat=repeat)
+        shape, network = (
+            cls(1, sigma, latent_period=latent_period, **period),
+            as_network(graph, repeat=repeat),
+        )
         latency_matters = isinstance(network, TimedGraph)
         tau = tau_for(r0, method, network, shape if latency_matters else SIR(1, **period))
         return cls(tau, sigma, latent_period=latent_period, **period)

@@ -13,15 +13,15 @@ from epinetcore._base import _core
 from epinetcore._base.arguments import real
 from epinetcore._base.html import notebook_view
 from epinetcore._base.text import shown
-from epinetcore.graph import Graph, GraphLike, as_graph
+from epinetcore.graph import Graph
 from epinetcore.graph._groups import (
     NOBODY,
     described,
     people_of,
 )
+from epinetcore.graph._timed import NetworkLike, RepeatLike, as_network
 from epinetcore.models._continuous import tau_for
 from epinetcore.models._disease_views import flow_diagram, table_rows
-from epinetcore.graph._timed import NetworkLike, RepeatLike, TimedGraph, as_network
 from epinetcore.models._model import Model, refuse_reinfection
 from epinetcore.models._state import State, state_from, with_chance
 

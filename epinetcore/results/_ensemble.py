@@ -52,7 +52,9 @@ class Ensemble(Result):
     _costs: dict[str, Any] = field(default_factory=dict)
     _groups: dict[str, EnsembleCounts] = field(default_factory=dict)
     _record: dict[str, Any] = field(default_factory=dict)
-    _later_fields: ClassVar = dict.fromkeys(["_totals", "_entries", "_costs", "_groups", "_record"], 2)
+    _later_fields: ClassVar = dict.fromkeys(
+        ["_totals", "_entries", "_costs", "_groups", "_record"], 2
+    )
 
     @property
     def n_nodes(self) -> int:

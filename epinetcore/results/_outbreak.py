@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from epinetcore._base.arguments import positive, real, whole
 from epinetcore._base.arrays import count_steps, frozen, real_array, step_numbers
 from epinetcore._base.types import Counts, Flags, Floats
-from epinetcore.graph._timed import NetworkLike, as_network
 from epinetcore.graph._labels import Labels
+from epinetcore.graph._timed import NetworkLike, as_network
 from epinetcore.provenance import Result
 from epinetcore.results._case_tables import confinement_table, line_list, stay_table, stays_by_state
 from epinetcore.results._record import cut_short_lines
@@ -336,7 +336,9 @@ class Outbreak(Result):
 
         return outbreaks.states(self.counts, self.model._state_labels, self.change_times, ax)
 
-    def animate(self, graph: NetworkLike, frames: int = 60, ax: Axes | None = None) -> FuncAnimation:
+    def animate(
+        self, graph: NetworkLike, frames: int = 60, ax: Axes | None = None
+    ) -> FuncAnimation:
         """Animate the spread of the outbreak over its network.
 
         Parameters

@@ -12,8 +12,8 @@ from epinetcore._base.cautions import warn
 from epinetcore._base.progress import progress_bar
 from epinetcore._base.types import Counts, FactorsLike, NodesLike
 from epinetcore.graph import By
-from epinetcore.graph._timed import NetworkLike, RepeatLike, StartLike, TimedGraph
 from epinetcore.graph._groups import groups_on
+from epinetcore.graph._timed import NetworkLike, RepeatLike, StartLike, TimedGraph
 from epinetcore.interventions import InterventionsLike
 from epinetcore.models import Model
 from epinetcore.results import Ensemble, Outbreak

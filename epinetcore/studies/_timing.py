@@ -313,7 +313,9 @@ def timing_study(
     per_batch = affordable if runs is None else -(-runs // N_BATCHES)
     for sample in samples.values():
         sample.extend_to(per_batch * N_BATCHES)
-    found = {k: _outbreaks(graphs, model, per_batch, seed, threads) for k, graphs in versions.items()}
+    found = {
+        k: _outbreaks(graphs, model, per_batch, seed, threads) for k, graphs in versions.items()
+    }
     return TimingStudy(
         Provenance(_core.version, seed, model, real.fingerprint, {"runs": runs} | real.playback),
         {name: sizes for name, (sizes, _) in found.items()},
@@ -332,7 +334,10 @@ def _outbreaks(
     count = per_batch * N_BATCHES // len(graphs)
     parts = []
     for index, graph in enumerate(graphs):
-        scenario, runs = prepare(graph, model, seed, Settings()), _core.Runs(count, index * count, threads)
+        scenario, runs = (
+            prepare(graph, model, seed, Settings()),
+            _core.Runs(count, index * count, threads),
+        )
         found = _core.ensemble(scenario.core, runs, [], False, None, _core.Groups())
         parts.append((found["final_sizes"], found["record"]["cut_short"]))
     sizes, cut_short = map(np.concatenate, zip(*parts, strict=True))

@@ -14,8 +14,9 @@ public:
     void add(const Case& one, Path path) {
         if (state_.clock() != nullptr) {
             ++n_cases_;
-            last_infectious_ = std::max(
-                last_infectious_, path.empty() ? one.recovered : one.infected + last_infectious(path));
+            last_infectious_ =
+                std::max(last_infectious_,
+                         path.empty() ? one.recovered : one.infected + last_infectious(path));
         }
     }
 

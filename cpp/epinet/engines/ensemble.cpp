@@ -185,7 +185,8 @@ Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const doubl
 Buffer<std::int64_t> final_sizes(const Scenario& scenario, Runs runs) {
     const Conditions& conditions = scenario.conditions();
     const bool may_stop = conditions.t_max < never || conditions.max_cases < unlimited;
-    if (scenario.needs_a_clock() || scenario.has_timed_contacts() || (may_stop && !scenario.model().is_generational())) {
+    if (scenario.needs_a_clock() || scenario.has_timed_contacts() ||
+        (may_stop && !scenario.model().is_generational())) {
         return run_ensemble(scenario, runs).final_sizes;
     }
     require_room(runs, 8);

@@ -40,7 +40,7 @@ struct Ensemble {
     // when on its clock the run began.
     Buffer<std::uint8_t> cut_short;
     Buffer<double> starts;
-    Buffer<Costs> costs;                 // per run; empty if no intervention has any
+    Buffer<Costs> costs;  // per run; empty if no intervention has any
 };
 
 // `times` must not fall, and must lie between 0 and t_max.

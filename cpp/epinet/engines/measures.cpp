@@ -130,8 +130,9 @@ Testing testing_from(const Value& description, const People* people) {
 }
 
 Tracing tracing_from(const Value& description, const People* people) {
-    const Fields fields(description, people, "tracing",
-                        {"share", "delay", "quarantine", "layers", "along", "start", "end", "lookback"});
+    const Fields fields(
+        description, people, "tracing",
+        {"share", "delay", "quarantine", "layers", "along", "start", "end", "lookback"});
     fields.need("quarantine", "the time for which contacts are quarantined");
     return {.share = fields.shares("share"),
             .delay = fields.delays("delay"),

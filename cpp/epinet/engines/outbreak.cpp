@@ -94,8 +94,8 @@ Buffer<Record> run_once(Engine& engine, std::uint64_t run, Outbreak& outbreak) {
     } else {
         engine.run(run);
         if constexpr (std::is_same_v<Engine, FirstPassageEngine>) {
- cases.reserve(engine.cases().size());
-}
+            cases.reserve(engine.cases().size());
+        }
         engine.visit_cases(keep);
     }
     note_conditions(engine, outbreak);

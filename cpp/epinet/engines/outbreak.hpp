@@ -39,9 +39,9 @@ struct Outbreak {
     std::vector<Confinement> confinements;  // after tests and tracing, in order of time
     Costs costs;
     // On timed contacts.
-    std::optional<double> start;  // on the record's clock
+    std::optional<double> start;   // on the record's clock
     double end_of_record = never;  // on the run's
-    bool is_cut_short = false;    // by the record's end
+    bool is_cut_short = false;     // by the record's end
 };
 
 Outbreak simulate(const Scenario& scenario, std::uint64_t run);

@@ -35,9 +35,11 @@ struct Measured {
 };
 
 // R of this generation.
-Measured measure(const Graph& graph, const Model& model, std::size_t generation, std::uint64_t runs) {
+Measured measure(const Graph& graph, const Model& model, std::size_t generation,
+                 std::uint64_t runs) {
     const std::vector<double> totals =
-        generation_totals(graph, model, own_seed, generation + 1, {runs, 0, 1}, n_error_batches).cases;
+        generation_totals(graph, model, own_seed, generation + 1, {runs, 0, 1}, n_error_batches)
+            .cases;
     double parents = 0;
     double offspring = 0;
     for (std::size_t i = generation; i < totals.size(); i += generation + 2) {
@@ -55,8 +57,8 @@ Measured measure(const Graph& graph, const Model& model, std::size_t generation,
 }
 
 // With more and more runs, until it is that precise or has taken that much work.
-Measured measure_to(double relative_error, double work, const Graph& graph,
-                            const Model& model, std::size_t generation) {
+Measured measure_to(double relative_error, double work, const Graph& graph, const Model& model,
+                    std::size_t generation) {
     const double most_cases = work / cost_of_a_case(graph, model);
     Measured found = measure(graph, model, generation, n_error_batches);
     // A few runs can miss the hubs, and then look precise.
@@ -82,7 +84,8 @@ std::string caution_about_hubs(const Graph& graph, const Model& model, std::uint
 }
 
 RateForR0 realize(double r0, const Model& model, const Graph& graph, std::size_t generation) {
-    const double by_degrees = generation == 0 ? tau_for_index_r0(r0, model, graph) : tau_for_r0(r0, model, graph);
+    const double by_degrees =
+        generation == 0 ? tau_for_index_r0(r0, model, graph) : tau_for_r0(r0, model, graph);
     if (r0 == 0) {
         return {0, ""};
     }
@@ -103,11 +106,14 @@ RateForR0 realize(double r0, const Model& model, const Graph& graph, std::size_t
     double most = 0;
     const auto refuse = [&] {
         reject("no rate of transmission gives a realized R0 of ", r0, " on this network: the cases",
-               " of generation ", generation, " infect at most about ", two_decimals(most), " people each, since ",
-               generation == 0 ? "they meet few while infectious" : "many of their contacts are already infected");
+               " of generation ", generation, " infect at most about ", two_decimals(most),
+               " people each, since ",
+               generation == 0 ? "they meet few while infectious"
+                               : "many of their contacts are already infected");
     };
     const auto miss = [&](double log_tau) {
-        const double r = log_tau == start ? at_start.r : measure(graph, model_at(log_tau), generation, runs).r;
+        const double r =
+            log_tau == start ? at_start.r : measure(graph, model_at(log_tau), generation, runs).r;
         require(!std::isnan(r), "r0 = ", r0, " is too small to be measured by simulation");
         most = std::max(most, r);
         if (most < r0 && r < 0.95 * most) {
@@ -168,9 +174,10 @@ R0Check check_r0(double r0, R0Method method, const Model& model, const Graph& gi
         check.advice = concat(
             "The realized R0 is the number of people that a case of generation 1 infects in "
             "simulations. ",
-            method == R0Method::index
-                ? "The nominal R0 holds for the first case alone."
-                : graph.timing() != nullptr ? "The nominal R0 comes from a formula for large, randomly wired networks, in which each pair's contact is spread evenly over time."
+            method == R0Method::index ? "The nominal R0 holds for the first case alone."
+            : graph.timing() != nullptr
+                ? "The nominal R0 comes from a formula for large, randomly wired networks, in "
+                  "which each pair's contact is spread evenly over time."
                 : "The nominal R0 comes from a formula for large, randomly wired networks, and "
                   "this network is far from one.",
             " To set the realized value, use --r0-method realized.");

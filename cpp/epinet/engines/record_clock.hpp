@@ -55,7 +55,9 @@ public:
     [[nodiscard]] Place place_after(const Pair& pair, double time) const {
         const double pass = pass_at(time);
         // Compared on the run's clock, or rounding could let one instant pass infection on twice.
-        const auto is_over = [&, shift = shift_of(pass)](double end) { return end + shift <= time; };
+        const auto is_over = [&, shift = shift_of(pass)](double end) {
+            return end + shift <= time;
+        };
         return wrapped(pair, {pass, count_while(pair.ends, pair.count, is_over)});
     }
     [[nodiscard]] Place next(const Pair& pair, Place place) const {
@@ -94,11 +96,13 @@ public:
             place = {place.pass + std::round((goal - rest) / pair.total), 0};
             goal = rest;
         }
-        place.contact += count_while(pair.before + place.contact + 1, pair.count - place.contact - 1,
-                                     [goal](double before) { return before <= goal; });
+        place.contact +=
+            count_while(pair.before + place.contact + 1, pair.count - place.contact - 1,
+                        [goal](double before) { return before <= goal; });
         const double within = goal - pair.before[place.contact];
-        const double time = start_of(pair, place) +
-                            (pair.weights == nullptr ? within : within / pair.weight(place.contact));
+        const double time =
+            start_of(pair, place) +
+            (pair.weights == nullptr ? within : within / pair.weight(place.contact));
         return std::min(time, end_of(pair, place));
     }
 

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "epinet/engines/path_exposure.hpp"
-#include "epinet/random/elementary.hpp"
 #include "epinet/graph/playback.hpp"
+#include "epinet/random/elementary.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/root.hpp"
 #include "epinet/runtime/watch.hpp"

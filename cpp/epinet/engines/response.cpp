@@ -214,7 +214,8 @@ void Response::isolate(const Event& test) {
     if (tracing_ != nullptr && tracing_->is_running_at(result)) {
         const double time = after(result, tracing_->delay, counter::test::tracing_delay);
         if (time < never) {
-            schedule({time, result, draw(test.key, counter::test::contacts), v, 0, 0, Kind::tracing});
+            schedule(
+                {time, result, draw(test.key, counter::test::contacts), v, 0, 0, Kind::tracing});
         }
     }
 }
@@ -242,7 +243,8 @@ void Response::isolate(const Event& test) {
     const RecordClock& clock = *state_.clock();
     // A whole period holds all of a repeated record's contacts.
     const double lookback = std::min(tracing_->lookback, state_.graph().timing()->period);
-    return clock.meet_between(clock.pair(state_.graph().arc_number(arc)), result - lookback, result);
+    return clock.meet_between(clock.pair(state_.graph().arc_number(arc)), result - lookback,
+                              result);
 }
 
 void Response::quarantine(Node v, Key key, const Event& cause) {

@@ -95,7 +95,7 @@ public:
     // Whether TimeOrderEngine must run it, since no search can undo what it has found.
     [[nodiscard]] bool needs_time_order() const {
         return model_.is_recurrent() || !conditions_.testing.empty() || has_later_doses() ||
- (has_timed_contacts() && !conditions_.changes.empty());
+               (has_timed_contacts() && !conditions_.changes.empty());
     }
     [[nodiscard]] bool needs_a_clock() const {
         return needs_time_order() || !conditions_.changes.empty();

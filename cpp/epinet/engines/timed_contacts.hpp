@@ -28,7 +28,8 @@ public:
           until_(std::min({time_at(course.last_age), clock_.end(), state.scenario().horizon()})) {}
 
     // Calls meet(target, time, factor) for the first transmitting contact with each node that is
-    // not in `ignored`, unless it comes after deadline_of(target). The factor is that on its hazard.
+    // not in `ignored`, unless it comes after deadline_of(target). The factor is that on its
+    // hazard.
     template <Isa isa>
     void for_each_first(IsaTag<isa> tag, const NodeSet& ignored, const auto& deadline_of,
                         const auto& meet) const {

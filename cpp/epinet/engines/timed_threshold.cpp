@@ -113,7 +113,8 @@ private:
             for (double size = hazard * widest / n_strides, left = size; left > 1e-10;) {
                 left *= size / ++n_terms;
             }
-            add_terms(n_terms, [step = hazard / n_strides](double weight) { return step * weight; });
+            add_terms(n_terms,
+                      [step = hazard / n_strides](double weight) { return step * weight; });
         }
     }
 

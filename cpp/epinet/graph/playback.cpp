@@ -25,8 +25,8 @@ double period_of(const Timeline& timeline, const Playback& playback) {
     const double span = timeline.end() - timeline.begin();
     require(std::isfinite(span), "a record with contacts that last for ever cannot be repeated");
     const double period = playback.period.value_or(timeline.shortest_period());
-    require(std::isfinite(period) && period > 0, "the period of repeat must be above 0 and finite, ",
-            "got ", period);
+    require(std::isfinite(period) && period > 0,
+            "the period of repeat must be above 0 and finite, ", "got ", period);
     require(timeline.has_instants() ? period > span : period >= span, "the record lasts ",
             in_full(span), ", so it cannot be repeated every ", in_full(period),
             "; give a longer period, or cut the record first");
@@ -70,7 +70,8 @@ Graph averaged_over_time(const Graph& graph) {
     for (std::size_t arc = 0; arc < shares.size(); ++arc) {
         const Meetings meetings = timeline.meetings(arc);
         const std::size_t last = meetings.count - 1;
-        shares[arc] = std::isinf(meetings.ends[last]) ? meetings.weight(last) : totals[arc] / period;
+        shares[arc] =
+            std::isinf(meetings.ends[last]) ? meetings.weight(last) : totals[arc] / period;
     }
     return timeline.graph().with_weights(std::move(shares));
 }

@@ -22,22 +22,19 @@ constexpr std::size_t n_shown_rows = 8;
 
 constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 
-// Reads up to nine digits with no leading zero. The text must end in something else.
-bool read_plain_id(const char*& cursor, Node& id) {
-    const char* start = cursor;
-    for (id = 0; is_digit(*cursor); ++cursor) {
-        id = 10 * id + static_cast<Node>(*cursor - '0');
-    }
-    const auto length = cursor - start;
-    return length == 1 || (length > 1 && length <= 9 && *start != '0');
-}
-
 }  // namespace
 
 EdgeListParser::EdgeListParser(ReadOptions options)
     : options_(std::move(options)), collector_(options_.text_ids) {
     require(!options_.mutual || options_.directed != true,
             "mutual makes an undirected graph, so it cannot go with directed");
+    if (options_.times) {
+        require(
+            !options_.mutual && options_.layer_column.empty() &&
+                options_.partners <= Partners::one && options_.combine == Combine::same,
+            "mutual, layer, combine and the formats adjlist and sif are not for timed contacts");
+        options_.partners = Partners::one;
+    }
 }
 
 void EdgeListParser::feed(std::string_view text) {
@@ -79,24 +76,27 @@ void EdgeListParser::feed(std::string_view text) {
     }
 }
 
-// Nearly all large files are two integers to a line. `text` ends with a line end.
+// Nearly all large files have only integers. `text` ends with a line end.
 std::size_t EdgeListParser::take_plain_rows(std::string_view text) {
     const char separator = layout_.separator;
     const char either = separator == blanks ? '\t' : separator;
     const char* end = text.data() + text.size();
     const char* row = text.data();
+    const bool has_times = times_.has_value();
     std::uint64_t n_taken = 0;
     for (const char* cursor = row; cursor != end; row = cursor, ++n_taken) {
         Node u = 0;
         Node v = 0;
-        if (!read_plain_id(cursor, u) || (*cursor != separator && *cursor != either)) {
+        if (has_times) {
+            if (!take_plain_contact(cursor)) {
+                break;
+            }
+        } else if (read_plain_id(cursor, u) && (*cursor == separator || *cursor == either) &&
+                   read_plain_id(++cursor, v) && (*cursor == '\n' || *cursor == '\r')) {
+            collector_.add_plain_edge(u, v);
+        } else {
             break;
         }
-        ++cursor;
-        if (!read_plain_id(cursor, v) || (*cursor != '\n' && *cursor != '\r')) {
-            break;
-        }
-        collector_.add_plain_edge(u, v);
         if (*cursor++ == '\r') {
             after_carriage_return_ = cursor == end;
             cursor += cursor != end && *cursor == '\n' ? 1 : 0;
@@ -151,6 +151,8 @@ void EdgeListParser::take_content(std::uint64_t number, std::string_view line) {
 void EdgeListParser::take_comment(std::string_view comment) {
     const bool opens_file = !has_layout_ && first_rows_.empty();
     if (opens_file && take_declaration(comment)) {
+        require(!options_.times || (!matrix_market_ && !declared_edges_),
+                "this is a network without times; read it with read_graph, or without --timed");
         leave_out(Reason::declaration, n_lines_);
         return;
     }
@@ -215,6 +217,9 @@ void EdgeListParser::settle_layout() {
         plain_rows_ = layout_.n_columns == 2 && layout_.source == Columns{0} &&
                       layout_.target == Columns{1} && layout_.separator != any_separator &&
                       !layout_.weight_column && !layout_.lists_partners();
+        if (layout_.times) {
+            prepare_for_times();
+        }
     }
     has_layout_ = true;
     for (const auto& [number, text] : std::exchange(marked_lines_, {})) {
@@ -345,9 +350,12 @@ ParsedGraph EdgeListParser::finish() {
         later_notes_.emplace_back(
             "'NA' is taken for a name; leave the cell blank if it means nobody");
     }
-    auto [graph, dropped] = build_graph(n_nodes);
-    return {std::move(graph), std::move(labels),    dropped, describe(), std::move(modes),
-            prefix,           std::move(attributes)};
+    Dropped of_contacts{};
+    const auto times = times_ ? std::optional(build_timeline(labels, of_contacts)) : std::nullopt;
+    auto [graph, dropped] =
+        times ? SimplifiedGraph{times->timeline.graph(), of_contacts} : build_graph(n_nodes);
+    return {std::move(graph), std::move(labels),     dropped, describe(), std::move(modes),
+            prefix,           std::move(attributes), times};
 }
 
 SimplifiedGraph EdgeListParser::build_graph(std::size_t n_nodes) {

@@ -1,5 +1,6 @@
-// A streaming reader of edge lists, adjacency lists, SIF and Matrix Market files. It takes UTF-8
-// text in pieces cut anywhere, and holds no more of it than the first rows and the current line.
+// A streaming reader of edge lists, contact lists, adjacency lists, SIF and Matrix Market files. It
+// takes UTF-8 text in pieces cut anywhere, and holds no more of it than the first rows and the
+// current line.
 #pragma once
 
 #include <array>
@@ -14,6 +15,7 @@
 #include "epinet/graph/graph.hpp"
 #include "epinet/graph/layering.hpp"
 #include "epinet/io/account.hpp"
+#include "epinet/io/contact_times.hpp"
 #include "epinet/io/konect.hpp"
 #include "epinet/io/layout.hpp"
 #include "epinet/io/matrix_market.hpp"
@@ -29,6 +31,11 @@ inline constexpr std::size_t max_line_bytes = std::size_t{1} << 20;
 inline constexpr std::int64_t freely_unpacked_bytes = std::int64_t{32} << 20;
 inline constexpr std::int64_t max_compression_ratio = 200;
 
+struct ParsedTimes {
+    Timeline timeline;
+    std::optional<DayZero> day_zero;
+};
+
 struct ParsedGraph {
     Graph graph;
     Labels labels;
@@ -38,6 +45,7 @@ struct ParsedGraph {
     std::vector<std::uint8_t> modes{};
     std::string person_prefix{};  // that their labels got, if they clashed with those of groups
     std::vector<Attribute> attributes{};
+    std::optional<ParsedTimes> times{};  // if the options ask for them; `graph` is then their sum
 };
 
 class EdgeListParser {
@@ -64,6 +72,8 @@ private:
         groups,
         n_reasons
     };
+
+    enum class PlainField : std::uint8_t { source, target, start, end, unused };
 
     // From text to rows: edge_list_parser.cpp.
     std::size_t take_plain_rows(std::string_view text);
@@ -101,6 +111,11 @@ private:
     bool take_own_groups(std::string_view comment);
     std::vector<Attribute> settle_attributes(const Labels& labels);
 
+    // Times: edge_list_contacts.cpp.
+    void prepare_for_times();
+    bool take_plain_contact(const char*& cursor);
+    ParsedTimes build_timeline(const Labels& labels, Dropped& dropped);
+
     // What is told about it: edge_list_report.cpp.
     void leave_out(Reason reason, std::uint64_t line);
     [[nodiscard]] std::string_view format_name() const;
@@ -108,12 +123,13 @@ private:
     [[nodiscard]] std::string shown(const Columns& parts) const;
     [[nodiscard]] std::vector<std::string> describe() const;
     void describe_weights(std::vector<std::string>& notes) const;
+    void describe_times(std::vector<std::string>& notes) const;
     void describe_layers(std::vector<std::string>& notes) const;
     void describe_rows(std::vector<std::string>& notes) const;
 
     [[nodiscard]] bool counts_contacts() const {
-        return layout_.is_contact_list && !layout_.weight_column && !layout_.weighs_by_duration &&
-               options_.weighted.value_or(true);
+        return layout_.is_contact_list && !times_ && !layout_.weight_column &&
+               !layout_.weighs_by_duration && options_.weighted.value_or(true);
     }
 
     ReadOptions options_;
@@ -143,6 +159,9 @@ private:
     std::optional<std::uint64_t> declared_edges_;  // by a file of our own
     bool declared_undirected_ = false;
     bool plain_rows_ = false;  // whether take_plain_rows applies
+
+    std::optional<ContactTimes> times_;
+    std::vector<PlainField> plain_fields_;
 
     TextTable layer_names_;
     Buffer<LayerNumber> layer_of_edge_;

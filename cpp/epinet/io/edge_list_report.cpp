@@ -90,6 +90,14 @@ ColumnRole EdgeListParser::role_of(std::size_t column) const {
         return {name, concat(part, is_first ? "the first person" : "the second person"), true,
                 "columns"};
     }
+    if (const auto& times = layout_.times; times && times->uses(column)) {
+        if (times->length == column) {
+            return {name, "how long the contact lasts", true, "duration"};
+        }
+        return has_column(times->start, column)
+                   ? ColumnRole{name, "when the contact starts", true, "time"}
+                   : ColumnRole{name, "when the contact ends", true, "end"};
+    }
     if (layout_.layer_column == column) {
         return {name, layout_.weight_column == column ? "the weight and the layer" : "the layer",
                 true, "layer"};
@@ -112,6 +120,10 @@ ColumnRole EdgeListParser::role_of(std::size_t column) const {
         return {name, "the kind of tie", false, "format"};
     }
     const Topic topic = column < layout_.header.size() ? topic_of(name) : Topic::unknown;
+    if (times_) {
+        return {name, "neither a person nor the time", false,
+                topic == Topic::time ? "time" : "weight"};
+    }
     if (topic == Topic::time ||
         (layout_.is_contact_list && layout_.header.empty() && column == 0)) {
         return {name, "the time", false, "columns"};
@@ -165,12 +177,23 @@ void EdgeListParser::describe_weights(std::vector<std::string>& notes) const {
         n_unused += role_of(column).is_used ? 0 : 1;
     }
     if (n_unused > 0 && (!counts_contacts() || n_unused > 1)) {
-        notes.push_back(
-            concat(counted(n_unused, "other column"), " not used",
-                   is_weighted || layout_.layer_column ? "" : "; the graph is unweighted"));
+        notes.push_back(concat(
+            counted(n_unused, "other column"), " not used",
+            is_weighted || layout_.layer_column || times_ ? "" : "; the graph is unweighted"));
     }
     if (layout_.interval && !is_weighted) {
         notes.emplace_back("to weight each pair by its time in contact, set weight=duration");
+    }
+}
+
+void EdgeListParser::describe_times(std::vector<std::string>& notes) const {
+    if (const auto& times = layout_.times) {
+        notes.push_back(
+            concat(times->end.empty() ? "times" : "starts", " in column ", shown(times->start),
+                   times->end.empty() ? "" : ", and ends in " + shown(times->end),
+                   times->length ? ", and durations in " + shown({*times->length}) : ""));
+    } else if (layout_.is_contact_list || layout_.interval) {
+        notes.emplace_back("the contacts are added up; read_contacts and --timed keep their times");
     }
 }
 
@@ -223,6 +246,7 @@ std::vector<std::string> EdgeListParser::describe() const {
                                has_several ? " onwards" : ""));
     }
     describe_weights(notes);
+    describe_times(notes);
     describe_layers(notes);
     if (options_.directed == true) {
         notes.emplace_back(declared_undirected_
@@ -233,8 +257,9 @@ std::vector<std::string> EdgeListParser::describe() const {
         notes.emplace_back("mutual has no effect, since the file is undirected");
     }
     if (layout_.is_two_mode) {
-        notes.emplace_back(
-            "two-mode, so groups are nodes too; two_mode=project links their members instead");
+        notes.emplace_back(times_ ? "two-mode, so groups are nodes too"
+                                  : "two-mode, so groups are nodes too; two_mode=project links "
+                                    "their members instead");
     }
     describe_rows(notes);
     notes.insert(notes.end(), later_notes_.begin(), later_notes_.end());

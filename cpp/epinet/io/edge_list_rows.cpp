@@ -99,6 +99,9 @@ void EdgeListParser::take_row(std::uint64_t number, std::string_view row) {
     if (layout_.layer_column) {
         take_layer(number);
     }
+    if (times_) {
+        times_->add(number, splitter_.fields());
+    }
 }
 
 // As when files were joined. Their columns must be in the same order.

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <chrono>
 #include <string>
 
 #include "epinet/io/fields.hpp"
+#include "epinet/io/moments.hpp"
 #include "epinet/io/words.hpp"
 
 namespace epinet {
@@ -22,20 +22,6 @@ std::string shape_of(std::string_view cell) {
         }
     }
     return shape;
-}
-
-std::optional<double> seconds_of_day(std::string_view clock) {
-    const std::string shape = shape_of(clock);
-    if (shape != "9:9" && shape != "9:9:9" && shape != "9:9:9.9") {
-        return std::nullopt;
-    }
-    double seconds = 0;
-    for (double unit = 3600; !clock.empty(); unit /= 60) {
-        const std::string_view part = clock.substr(0, clock.find(':'));
-        seconds += unit * as_number(part).value_or(0);
-        clock.remove_prefix(std::min(part.size() + 1, clock.size()));
-    }
-    return seconds;
 }
 
 }  // namespace
@@ -93,24 +79,11 @@ std::optional<double> as_time(std::string_view cell) {
     if (const auto number = as_number(cell)) {
         return number;
     }
-    if (cell.size() < 10 || cell[4] != '-' || shape_of(cell.substr(0, 10)) != "9-9-9" ||
-        cell[7] != '-') {
-        return seconds_of_day(cell);
-    }
-    const auto part = [&](std::size_t at, std::size_t length) {
-        return static_cast<int>(as_number(cell.substr(at, length)).value_or(0));
-    };
-    const auto date = std::chrono::year(part(0, 4)) / part(5, 2) / part(8, 2);
-    std::string_view clock = cell.size() > 11 ? cell.substr(11) : "0:0";
-    for (const std::string_view universal : {"Z", "+00:00", " UTC"}) {
-        clock.remove_suffix(clock.ends_with(universal) ? universal.size() : 0);
-    }
-    const auto seconds = seconds_of_day(clock);
-    if (!date.ok() || !seconds) {
+    const auto moment = read_moment(cell);
+    if (!moment || (moment->has_date && cell.find('-') != 4)) {
         return std::nullopt;
     }
-    const auto days = std::chrono::sys_days(date).time_since_epoch().count();
-    return 86400.0 * static_cast<double>(days) + *seconds;
+    return moment->either() - moment->zone.value_or(0);
 }
 
 std::optional<std::string_view> dict_entry(std::string_view dict, std::string_view key) {

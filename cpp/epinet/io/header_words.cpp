@@ -269,6 +269,8 @@ bool name_two_kinds(std::string_view first, std::string_view second) {
     return !kind_in(first).empty() && !kind_in(second).empty() && kind_in(first) != kind_in(second);
 }
 
+bool names_an_end(std::string_view name) { return vocabulary().ends.has_any(words_of(name)); }
+
 std::optional<ColumnPair> named_start_and_end(const Row& header) {
     const auto place = [&](const WordSet& words) {
         const auto found = std::ranges::find_if(

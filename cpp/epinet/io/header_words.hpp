@@ -54,6 +54,7 @@ bool names_an_infector(std::string_view name);
 // Such as patient and nurse, who may well be numbered separately.
 bool name_two_kinds(std::string_view first, std::string_view second);
 
+bool names_an_end(std::string_view name);
 std::optional<ColumnPair> named_start_and_end(const Row& header);
 
 }  // namespace epinet

@@ -16,16 +16,6 @@ constexpr std::size_t most_candidates = 16;
 
 std::string advice_for(ColumnPair pair) { return concat("columns=", pair.first, ",", pair.second); }
 
-Columns chosen_parts(const std::string& choice, const Row& header) {
-    const std::size_t plus = choice.rfind('+');
-    if (plus == npos || find_column(header, choice)) {
-        return {chosen_column(choice, header)};
-    }
-    Columns parts = chosen_parts(choice.substr(0, plus), header);
-    parts.push_back(chosen_column(choice.substr(plus + 1), header));
-    return parts;
-}
-
 class IdChooser {
 public:
     IdChooser(Layout& layout, const Sample& sample)
@@ -514,6 +504,16 @@ std::size_t chosen_column(const std::string& choice, const Row& header) {
                                header.empty() ? " and no header" : "; the header has ", names));
 }
 
+Columns chosen_parts(const std::string& choice, const Row& header) {
+    const std::size_t plus = choice.rfind('+');
+    if (plus == npos || find_column(header, choice)) {
+        return {chosen_column(choice, header)};
+    }
+    Columns parts = chosen_parts(choice.substr(0, plus), header);
+    parts.push_back(chosen_column(choice.substr(plus + 1), header));
+    return parts;
+}
+
 void choose_id_columns(Layout& layout, const Sample& sample, const Preamble& preamble,
                        const ReadOptions& options) {
     IdChooser chooser(layout, sample);
@@ -522,6 +522,10 @@ void choose_id_columns(Layout& layout, const Sample& sample, const Preamble& pre
         layout.target = chosen_parts(options.columns[1], layout.header);
         require(layout.source != layout.target, "columns must be two different columns, got ",
                 options.columns[0], " twice");
+    } else if (options.times) {
+        if (!preamble.is_konect && !chooser.choose_by_names()) {
+            chooser.choose_by_values(false);
+        }
     } else if (!preamble.is_konect && !chooser.choose_by_names()) {
         if (!options.contacts) {
             refuse_matrix(layout.header, sample);
@@ -537,6 +541,14 @@ void choose_id_columns(Layout& layout, const Sample& sample, const Preamble& pre
         }
     }
     chooser.settle_modes(options);
+    if (layout.times) {
+        require(!layout.times->uses(layout.source[0]) && !layout.times->uses(layout.target[0]),
+                "beside the times, there are no two columns that seem to hold people; set columns "
+                "to them");
+        layout.interval.reset();
+        layout.is_contact_list = true;
+        return;
+    }
     chooser.find_interval();
     const bool has_named_ids =
         std::ranges::any_of(twin_columns(layout.header), [&](const Twins& twins) {

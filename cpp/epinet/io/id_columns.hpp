@@ -11,6 +11,8 @@ namespace epinet {
 
 // By its name in the header, or its position from 0.
 std::size_t chosen_column(const std::string& choice, const Row& header);
+// Several of those may be joined by +.
+Columns chosen_parts(const std::string& choice, const Row& header);
 
 // Also finds the start and the end of contacts, and whether the table has two modes.
 void choose_id_columns(Layout& layout, const Sample& sample, const Preamble& preamble,

@@ -11,6 +11,7 @@
 #include "epinet/io/layer_columns.hpp"
 #include "epinet/io/lookalikes.hpp"
 #include "epinet/io/partner_lists.hpp"
+#include "epinet/io/time_columns.hpp"
 #include "epinet/io/weight_columns.hpp"
 #include "epinet/io/words.hpp"
 #include "epinet/runtime/require.hpp"
@@ -115,7 +116,7 @@ Table split_rows(std::span<const NumberedLine> rows, char separator) {
 }
 
 Layout detect_layout(std::span<const NumberedLine> rows, const Preamble& preamble,
-                     const ReadOptions& options) {
+                     ReadOptions options) {
     require(options.columns.empty() || options.columns.size() == 2,
             "columns must name two columns, got ", options.columns.size());
     Layout layout;
@@ -129,6 +130,10 @@ Layout detect_layout(std::span<const NumberedLine> rows, const Preamble& preambl
     if (!options.layer_column.empty()) {
         set_layer_column_aside(layout, body, options);
     }
+    layout.ragged_allowed = !options.columns.empty();
+    if (options.times) {
+        options = set_time_columns_aside(layout, body, preamble, options);
+    }
     const Sample sample(body);
     if (!settle_partner_lists(layout, sample, options)) {
         choose_id_columns(layout, sample, preamble, options);
@@ -136,17 +141,23 @@ Layout detect_layout(std::span<const NumberedLine> rows, const Preamble& preambl
             refuse_lists_in_cells(layout, sample);
         }
     }
+    if (options.times && options.weighted == true && options.weight_column.empty()) {
+        options.weight_column = weight_column_of_contacts(layout, sample);
+    }
     choose_weights(layout, sample, preamble, options);
     layout.header = header;
     if (layout.layer_column) {
         check_layer_column(layout);
-    } else {
+    } else if (!options.times) {
         find_likely_layer_column(layout, sample);
     }
     layout.is_two_mode = options.two_mode.value_or(layout.is_two_mode);
+    require(!options.times || !layout.is_two_mode || options.two_mode,
+            "the rows pair people with groups or places, not with each other; set columns to the "
+            "two people, or set two_mode=keep if the places are to pass infection on as people do");
     layout.na_is_a_name = is_na_a_name(layout, sample, rows);
     layout.source_may_be_blank = may_source_be_blank(layout, sample);
-    layout.ragged_allowed = !options.columns.empty() || layout.lists_partners();
+    layout.ragged_allowed = layout.ragged_allowed || layout.lists_partners();
     return layout;
 }
 

@@ -23,6 +23,15 @@ enum class Partners : std::uint8_t {
     after_kind,   // SIF
 };
 
+// For reading a list of contacts with its times. Columns are chosen as those of the ids are.
+struct TimeOptions {
+    std::string time_column{};  // empty to find it
+    std::string end_column{};
+    // A number in the unit of the times, a length such as 20s, or a column. Empty to find it.
+    std::string duration{};
+    std::optional<bool> day_first{};
+};
+
 struct ReadOptions {
     // The two id columns, each a name in the header or a position from 0, or several of those
     // joined by + for an id in parts. Empty to find them.
@@ -48,6 +57,7 @@ struct ReadOptions {
     // A table of the nodes and the names of its columns, for whoever opens the files.
     std::string node_file{};
     std::vector<std::string> node_columns{};
+    std::optional<TimeOptions> times{};  // without them, contacts are added up
 };
 
 struct NumberedLine {
@@ -56,6 +66,23 @@ struct NumberedLine {
 };
 
 using Columns = std::vector<std::size_t>;
+
+enum class TimeScale : std::uint8_t { numbers, clock, dates };  // the last two are read as seconds
+
+struct TimeColumns {
+    Columns start;  // two for a day and a time of day
+    Columns end;    // may be empty
+    std::optional<std::size_t> length;
+    double length_factor = 1;        // from its unit to that of the times
+    std::optional<double> duration;  // of every contact, in that unit
+    TimeScale scale = TimeScale::numbers;
+    std::optional<double> unit;  // in seconds, if it is known
+    bool has_clock = false;
+    bool may_lack_days = false;
+
+    [[nodiscard]] bool uses(std::size_t column) const;
+    [[nodiscard]] std::size_t last_column() const;
+};
 
 struct Layout {
     char separator = blanks;
@@ -79,6 +106,7 @@ struct Layout {
 
     bool is_contact_list = false;
     std::optional<ColumnPair> interval;  // the start and the end of a contact
+    std::optional<TimeColumns> times;    // if they are kept
     bool weighs_by_duration = false;
     std::optional<std::size_t> weight_column;
     // Of weights that are not used, except that a zero there is no edge.
@@ -114,6 +142,6 @@ Table split_rows(std::span<const NumberedLine> rows, char separator);
 
 // `rows` are the first lines that are neither comments nor empty.
 Layout detect_layout(std::span<const NumberedLine> rows, const Preamble& preamble,
-                     const ReadOptions& options);
+                     ReadOptions options);
 
 }  // namespace epinet

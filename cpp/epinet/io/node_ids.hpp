@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "epinet/graph/rows.hpp"
+#include "epinet/io/words.hpp"
 
 namespace epinet {
 
@@ -22,6 +23,16 @@ struct Labels {
 
 // no_node if there is none.
 Node find_label(const Labels& labels, std::string_view label);
+
+// Reads up to nine digits with no leading zero. The text must end in something else.
+inline bool read_plain_id(const char*& cursor, Node& id) {
+    const char* start = cursor;
+    for (id = 0; is_digit(*cursor); ++cursor) {
+        id = 10 * id + static_cast<Node>(*cursor - '0');
+    }
+    const auto length = cursor - start;
+    return length == 1 || (length > 1 && length <= 9 && *start != '0');
+}
 
 // Gives each distinct text a number, in order of first appearance.
 class TextTable {

@@ -465,6 +465,9 @@ void add_node_table(ParsedGraph& parsed, std::string_view text, const Row& names
     const std::vector<Node> old_places = places_of(linked);
     const std::vector<Node> new_places = places_of(table.ids);
     parsed.graph = renumber(parsed.graph, old_places, n_nodes);
+    if (parsed.times) {
+        parsed.times->timeline = parsed.times->timeline.renumbered(old_places, n_nodes);
+    }
     parsed.modes.clear();
     std::erase_if(parsed.attributes, [&](const Attribute& old) {
         return std::ranges::count(table.attributes, old.name, &Attribute::name) > 0;

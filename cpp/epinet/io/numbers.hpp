@@ -34,6 +34,7 @@ public:
 
     // Returns its value as things stand, or nothing if it is no finite number.
     std::optional<double> add(std::uint64_t line, std::string_view text);
+    void add_plain(double value) { values_.push_back(value); }
     // If the marks stay in doubt, the error ends with `advice`.
     Buffer<double> finish(char separator, bool are_counts, std::string_view advice);
 

@@ -1,4 +1,4 @@
-"""The options of `read_graph`, checked."""
+"""The options of `read_graph` and `read_contacts`, checked."""
 
 import os
 from dataclasses import dataclass
@@ -8,6 +8,16 @@ from epinetcore._base.text import for_engine, shown
 from epinetcore.graph._labels import is_integer
 
 TWO_MODE_READINGS = ["keep", "project", "off"]
+
+
+@dataclass(frozen=True)
+class TimeChoices:
+    """Those that only `read_contacts` has. Empty text leaves the choice to the parser."""
+
+    time: str = ""
+    end: str = ""
+    duration: str = ""
+    dayfirst: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,7 @@ class Choices:
     two_mode: str | None = None
     layer: str = ""
     is_from_memory: bool = False
+    times: TimeChoices | None = None
 
     @property
     def has_two_modes(self) -> bool:
@@ -47,12 +58,21 @@ def column_choices(columns: Any) -> tuple[str, ...]:
     return tuple("+".join(map(str, one)) for one in ids)
 
 
-def layer_choice(layer: Any) -> str:
+def column_choice(name: str, given: Any) -> str:
     if not (
-        layer is None or (isinstance(layer, str) and layer) or (is_integer(layer) and layer >= 0)
+        given is None or (isinstance(given, str) and given) or (is_integer(given) and given >= 0)
     ):
-        raise TypeError(f"layer must be the name or position of a column, got {shown(layer)}")
-    return "" if layer is None else for_engine(str(layer))
+        raise TypeError(f"{name} must be the name or position of a column, got {shown(given)}")
+    return "" if given is None else for_engine(str(given))
+
+
+def weight_choice(weight: Any) -> tuple[bool | None, str]:
+    """Whether weights are wanted, and from which column."""
+    if weight is None or isinstance(weight, bool):
+        return weight, ""
+    if not (isinstance(weight, str) or (is_integer(weight) and weight >= 0)):
+        raise TypeError(f"weight must be True, False, a name or a position, got {shown(weight)}")
+    return True, str(weight)
 
 
 def node_column_names(names: Any, nodes: Any) -> list[str]:

@@ -19,9 +19,11 @@ from epinetcore.io._graphs.projection import Modes
 LIST_FORMATS = ["edgelist", "contacts", "adjlist", "sif", "mtx"]
 
 
-def read_list(pieces: Iterable[bytes], source: Source, choices: Choices) -> tuple[Graph, Modes]:
-    """The graph, and for a two-mode table which of its nodes are groups."""
-    capsule, labels, dropped, notes, (modes, prefix), spelt = _edge_list.parse(
+def read_list(
+    pieces: Iterable[bytes], source: Source, choices: Choices
+) -> tuple[Graph, Modes, tuple[object, float | None, int | None] | None]:
+    """The graph, for a two-mode table which of its nodes are groups, and any times asked for."""
+    capsule, labels, dropped, notes, (modes, prefix), spelt, times = _edge_list.parse(
         pieces, choices, source.name, partial(_record, source.account)
     )
     if isinstance(labels, list):
@@ -40,7 +42,7 @@ def read_list(pieces: Iterable[bytes], source: Source, choices: Choices) -> tupl
         ]
     )
     graph = Graph._wrap(core, origin, Labels(len(labels), labels), None, attributes)
-    return graph, Modes(np.array(modes, dtype=np.bool_), _text(prefix))
+    return graph, Modes(np.array(modes, dtype=np.bool_), _text(prefix)), times
 
 
 def _decoded(texts: list[bytes], source: Source) -> list[str]:

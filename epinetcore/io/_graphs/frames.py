@@ -8,7 +8,9 @@ from epinetcore.io._files.decoding import Source
 from epinetcore.io._graphs.choices import Choices
 
 
-def as_text(source: Source, choices: Choices) -> tuple[Source, Choices]:
+def as_text(
+    source: Source, choices: Choices, lengths_with_unit: bool = False
+) -> tuple[Source, Choices]:
     import pandas as pd
 
     frame = source.frame
@@ -18,10 +20,13 @@ def as_text(source: Source, choices: Choices) -> tuple[Source, Choices]:
     has_labels = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
     is_square = not is_numbered and set(frame.index[: frame.shape[1] + 1]) == set(frame.columns)
     # Positions count the frame's own columns.
-    chosen = "+".join([*choices.columns, choices.weight_column, choices.layer]).split("+")
+    times = [] if choices.times is None else [choices.times.time, choices.times.end]
+    chosen = "+".join([*choices.columns, choices.weight_column, choices.layer, *times]).split("+")
     by_position = any(part.isdecimal() for part in chosen)
     with_index = (has_labels or is_square) and not by_position
-    plain = pd.DataFrame({i: _plain(frame.iloc[:, i]) for i in range(frame.shape[1])})
+    plain = pd.DataFrame(
+        {i: _plain(frame.iloc[:, i], lengths_with_unit) for i in range(frame.shape[1])}
+    )
     names = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame]
     has_header = with_index or not is_numbered
     text = plain.to_csv(
@@ -38,9 +43,10 @@ def as_text(source: Source, choices: Choices) -> tuple[Source, Choices]:
     )
 
 
-def _plain(column: Any) -> Any:
+def _plain(column: Any, lengths_with_unit: bool) -> Any:
     if column.dtype.kind == "m":
-        return column.dt.total_seconds()
+        seconds = column.dt.total_seconds()
+        return seconds.map("{!r}s".format, na_action="ignore") if lengths_with_unit else seconds
     if column.dtype.kind == "b":
         return column.astype("Int8")
     if column.dtype.kind == "O":

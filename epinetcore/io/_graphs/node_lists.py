@@ -11,7 +11,7 @@ import numpy as np
 
 from epinetcore._base import _core
 from epinetcore._base.text import for_engine, shown, time_text
-from epinetcore._base.types import Floats
+from epinetcore._base.types import Counts, Floats
 from epinetcore.graph import Graph
 from epinetcore.graph._attributes import Attribute, Attributes, attributes_at
 from epinetcore.graph._labels import Labels, label_array
@@ -48,6 +48,12 @@ def with_nodes(graph: Graph, nodes: Any, names: list[str], encoding: str | None)
     if not isinstance(nodes, Iterable):
         raise TypeError(f"nodes must be a file or a list of labels, got {shown(nodes)}")
     return _extended(graph, linked, _People(list(dict.fromkeys(map(str, nodes))), None, {}, []))
+
+
+def places_among(everyone: Graph, linked: Graph) -> Counts:
+    """Where `with_nodes` put each node. Its label may have turned from a number into text."""
+    index_of = {str(label): index for index, label in enumerate(everyone.labels.tolist())}
+    return np.array([index_of[str(label)] for label in linked.labels.tolist()], dtype=np.int64)
 
 
 def _read_people(source: Source, linked: list[str], names: list[str]) -> _People:

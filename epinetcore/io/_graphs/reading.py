@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from epinetcore._base.arguments import flag, one_of
 from epinetcore._base.files import FileFormatError, as_path
@@ -17,7 +17,6 @@ from epinetcore._base.types import TableLike
 from epinetcore._storage.archive import is_archive
 from epinetcore._storage.saving import load
 from epinetcore.graph import COMBINE_RULES, Graph
-from epinetcore.graph._labels import is_integer
 from epinetcore.io._files.decoding import Source
 from epinetcore.io._files.opening import reading, title_of
 from epinetcore.io._files.rows import Rows, read_rows, split_text
@@ -26,9 +25,10 @@ from epinetcore.io._graphs.building import build
 from epinetcore.io._graphs.choices import (
     TWO_MODE_READINGS,
     Choices,
+    column_choice,
     column_choices,
-    layer_choice,
     node_column_names,
+    weight_choice,
 )
 from epinetcore.io._graphs.edge_lists import LIST_FORMATS, read_list
 from epinetcore.io._graphs.formats import FORMAT_TABLE, detect_format
@@ -39,7 +39,9 @@ from epinetcore.io._graphs.projection import Modes, projected
 
 FORMATS = [*LIST_FORMATS, "matrix", *FORMAT_TABLE]
 
-_SNIFFED_BYTES = 1 << 16
+SNIFFED_BYTES = 1 << 16
+
+Saved = TypeVar("Saved")
 
 
 def read_graph(
@@ -64,7 +66,8 @@ def read_graph(
     r"""Read a network from a file or a table, by default as an undirected, unweighted graph.
 
     The format, separator, header and compression are detected. Nodes come in the sorted order of
-    their labels. Print the graph to see what was read and what was left out.
+    their labels. Print the graph to see what was read and what was left out. A list of timed
+    contacts is added up, and `read_contacts` keeps its times.
 
     Parameters
     ----------
@@ -131,23 +134,17 @@ def read_graph(
     >>> g.labels.tolist(), g.degrees.tolist(), g.weights.tolist()
     (['Ana', 'Bo', 'Cy', 'Di'], [1, 2, 1, 0], [15.0, 5.0])
     """
-    title = title_of(path)
-    if not (
-        weight is None or isinstance(weight, bool | str) or (is_integer(weight) and weight >= 0)
-    ):
-        raise TypeError(f"weight must be True, False, a name or a position, got {shown(weight)}")
     choices = Choices(
         None if format is None else one_of("format", format, FORMATS),
         column_choices(columns),
         None if header is None else flag("header", header),
-        None if weight is None else weight is not False,
-        "" if isinstance(weight, bool | None) else str(weight),
+        *weight_choice(weight),
         one_of("combine", combine, COMBINE_RULES),
         None if directed is None else flag("directed", directed),
         flag("mutual", mutual),
         flag("text_ids", text_ids),
         None if two_mode is None else one_of("two_mode", two_mode, TWO_MODE_READINGS),
-        layer_choice(layer),
+        column_choice("layer", layer),
     )
     node_names = node_column_names(node_columns, nodes)
     if mutual and directed:
@@ -156,24 +153,32 @@ def read_graph(
         raise ValueError("a projection has no directions, and only weight=True gives it weights")
     if isinstance(path, str | os.PathLike) and is_archive(as_path(path)):
         is_plain = replace(choices, format=None) == Choices() and nodes is None and member is None
-        return _saved_graph(as_path(path), is_plain)
+        return saved_whole(as_path(path), Graph, is_plain)
     with reading(path, encoding, member) as source:
         if two_mode == "project":
             graph, modes = _read(source, replace(choices, weighted=False), sheet)
             graph = projected(graph, modes, bool(choices.weighted), text_ids)
         else:
             graph, _ = _read(source, choices, sheet)
+    return completed(graph, path, source, nodes, node_names, encoding)
+
+
+def completed(
+    graph: Graph, path: Any, source: Source, nodes: Any, names: list[str], encoding: str | None
+) -> Graph:
+    """With its origin, and with the table of nodes."""
     notes = (*graph.origin.notes, *dict.fromkeys(source.notes))
-    graph = graph._with(origin=replace(graph.origin, source=title, notes=notes))
-    graph = graph if nodes is None else with_nodes(graph, nodes, node_names, encoding)
+    graph = graph._with(origin=replace(graph.origin, source=title_of(path), notes=notes))
+    graph = graph if nodes is None else with_nodes(graph, nodes, names, encoding)
     return graph._with(origin=graph._noting(*_lookalikes(graph)))
 
 
-def _saved_graph(path: Path, without_options: bool) -> Graph:
-    if not isinstance(saved := load(path), Graph):
-        raise FileFormatError(f"{path}: this is a saved {type(saved).__name__}, not a graph")
+def saved_whole(path: Path, kind: type[Saved], without_options: bool) -> Saved:
+    noun = "graph" if kind is Graph else "list of contacts"
+    if not isinstance(saved := load(path), kind):
+        raise FileFormatError(f"{path}: this is a saved {type(saved).__name__}, not a {noun}")
     if not without_options:
-        raise FileFormatError(f"{path}: a saved graph is read as it is, with no options")
+        raise FileFormatError(f"{path}: a saved {noun} is read as it is, with no options")
     return saved
 
 
@@ -199,7 +204,7 @@ def _lookalike_names(names: Iterable[Any], what: str) -> list[str]:
 def _read(source: Source, choices: Choices, sheet: str | int | None) -> tuple[Graph, Modes]:
     if source.frame is not None:
         source, choices = frames.as_text(source, choices)
-    format, start = choices.format, source.start[:_SNIFFED_BYTES]
+    format, start = choices.format, source.start[:SNIFFED_BYTES]
     may_be_matrix = format == "matrix" or not (
         format or choices.columns or choices.layer or source.name.endswith((".adjlist", ".sif"))
     )
@@ -217,13 +222,13 @@ def _read(source: Source, choices: Choices, sheet: str | int | None) -> tuple[Gr
             text = source.text()
             listing, pieces = _as_matrix(split_text(text), source, choices), [text.encode()]
     if listing is None:
-        return read_list(pieces, source, choices)
+        return read_list(pieces, source, choices)[:2]
     return build(listing, choices, source.account)
 
 
 def _as_listing(format: str, source: Source) -> Listing:
     text, account = source.text(), source.account
-    lines = enumerate(text[:_SNIFFED_BYTES].split("\n"), 1)
+    lines = enumerate(text[:SNIFFED_BYTES].split("\n"), 1)
     account.format = format
     account.show_rows((number, [line.strip()[:200]]) for number, line in lines if line.strip())
     listing = FORMAT_TABLE[format].read(text)
