@@ -5,6 +5,7 @@ from pathlib import Path
 
 from benchmarks import (
     case_tables,
+    contacts,
     coverage,
     diseases,
     forecasts,
@@ -23,6 +24,8 @@ SUITES = {
     "models": models.against_eon,
     "diseases": diseases.against_seir,
     "diseases-eon": diseases.against_eon,
+    "contacts": contacts.against_static,
+    "contact-files": contacts.reading,
     "builders": graph_work.builders,
     "reading": graph_work.reading,
     "case-tables": case_tables.reading,

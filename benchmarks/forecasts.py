@@ -4,11 +4,9 @@ The method's constants were chosen on every other place, by sorted name, startin
 The rest were held back, and are the only ones scored here, except in the Hub's first rows.
 """
 
-import os
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -27,12 +25,6 @@ class Task(NamedTuple):
     place: str
     known: pd.Series
     outcomes: np.ndarray
-
-
-def _data() -> Path:
-    if not (folder := os.environ.get("EPINETCORE_TEST_DATA")):
-        raise SystemExit("set EPINETCORE_TEST_DATA to the folder of the public data sets")
-    return Path(folder)
 
 
 def _ours(cases: pd.Series | enc.fitting.Nowcast, steps: int) -> np.ndarray:
@@ -72,7 +64,7 @@ def _log_score(quantiles: np.ndarray, outcomes: np.ndarray) -> np.ndarray:
 
 def hub() -> None:
     known, final, theirs = (
-        pd.read_csv(_data() / f"forecasts/hub_{name}.csv.gz", dtype={"location": str})
+        pd.read_csv(harness.data() / f"forecasts/hub_{name}.csv.gz", dtype={"location": str})
         for name in ("as_of", "final", "forecasts")
     )
     theirs = theirs[theirs.location != "US"].merge(final)
@@ -136,10 +128,10 @@ def _held_back(totals: dict[str, pd.Series]) -> dict[str, np.ndarray]:
 def _real_series() -> dict[str, dict[str, np.ndarray]]:
     def read(name: str, **options: object) -> np.ndarray:
         with warnings.catch_warnings(action="ignore", category=enc.CaseDataWarning):
-            return enc.read_cases(_data() / "cases" / name, **options).to_numpy()
+            return enc.read_cases(harness.data() / "cases" / name, **options).to_numpy()
 
-    states = pd.read_csv(_data() / "cases/ohio/us-states.excel-resaved.csv").groupby("state")
-    world = pd.read_csv(_data() / "cases/jhu/time_series_covid19_confirmed_global.csv")
+    states = pd.read_csv(harness.data() / "cases/ohio/us-states.excel-resaved.csv").groupby("state")
+    world = pd.read_csv(harness.data() / "cases/jhu/time_series_covid19_confirmed_global.csv")
     world = world.groupby("Country/Region")[list(world.columns[4:])].sum()
     hospital = _hospital_reports().groupby("reference_date")["count"].sum().to_numpy()[:450]
     return {
@@ -158,7 +150,7 @@ def _real_series() -> dict[str, dict[str, np.ndarray]]:
 
 
 def _hospital_reports() -> pd.DataFrame:
-    return enc.read_reports(_data() / "cases/delays/germany_covid19_hosp.csv.gz")
+    return enc.read_reports(harness.data() / "cases/delays/germany_covid19_hosp.csv.gz")
 
 
 def _compare(tasks: list[Task], forecaster: Callable, period: int) -> tuple[str, str, np.ndarray]:

@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 from unittest import mock
 
@@ -46,6 +47,12 @@ def race(
             records[name].costs.append((time.perf_counter() - started) / units(output))
             records[name].outputs.append(output)
     return records
+
+
+def data() -> Path:
+    if not (folder := os.environ.get("EPINETCORE_TEST_DATA")):
+        raise SystemExit("set EPINETCORE_TEST_DATA to the folder of the public data sets")
+    return Path(folder)
 
 
 def on_each_isa(work: Contender) -> dict[str, Contender]:

@@ -20,12 +20,12 @@ def _resident(field: str) -> int:
     return 1024 * int(re.findall(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[0])
 
 
-def _in_new_process(job: Callable[..., Any], *arguments: Any) -> Any:
+def in_new_process(job: Callable[..., Any], *arguments: Any) -> Any:
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         return pool.apply(job, arguments)
 
 
-def _measured(work: Callable[[], Any]) -> tuple[Any, float, int, int]:
+def measured(work: Callable[[], Any]) -> tuple[Any, float, int, int]:
     """The result, the seconds taken, and the bytes added at the peak and at the end."""
     Path("/proc/self/clear_refs").write_text("5")
     before, started = _resident("VmRSS"), time.perf_counter()
@@ -37,7 +37,7 @@ def _measured(work: Callable[[], Any]) -> tuple[Any, float, int, int]:
 
 def _graph_memory(source: str) -> tuple[str, str]:
     make = enc.graphs.from_spec if ":" in source else enc.read_graph
-    graph, _, peak, held = _measured(lambda: make(source))
+    graph, _, peak, held = measured(lambda: make(source))
     aside = sum(a.nbytes for a in (graph.positions, graph._labels.given) if a is not None)
     allowed = 8 * (graph.n_edges + graph.n_nodes)
     return f"{peak / graph.n_edges:.1f}", f"{(held - aside) / allowed:.2f}"
@@ -45,7 +45,7 @@ def _graph_memory(source: str) -> tuple[str, str]:
 
 def _ensemble_memory(runs: int) -> int:
     graph = enc.graphs.erdos_renyi(1600, 10, seed=1)
-    return _measured(lambda: enc.ensemble(graph, SIR, runs, seed=1, max_cases=20))[2]
+    return measured(lambda: enc.ensemble(graph, SIR, runs, seed=1, max_cases=20))[2]
 
 
 def memory() -> None:
@@ -59,7 +59,7 @@ def memory() -> None:
         "lattice-like:degree=poisson(10)",
         "lattice-like:degree=poisson(10),rewire=0.05",
     ]:
-        harness.row(f"`{family}`", *_in_new_process(_graph_memory, f"{family},n=2e6"))
+        harness.row(f"`{family}`", *in_new_process(_graph_memory, f"{family},n=2e6"))
     with tempfile.TemporaryDirectory() as folder:
         path, edges = Path(folder, "edges.txt"), enc.graphs.erdos_renyi(2e6, 10, seed=1).edges()
         for name, columns in [
@@ -69,8 +69,8 @@ def memory() -> None:
             with path.open("a") as file:
                 for part in np.array_split(columns, 100):
                     file.write("%d %d\n" * len(part) % tuple(part.ravel().tolist()))
-            harness.row(name, *_in_new_process(_graph_memory, str(path)))
-    few, many = (_in_new_process(_ensemble_memory, runs) for runs in (10**4, 10**6))
+            harness.row(name, *in_new_process(_graph_memory, str(path)))
+    few, many = (in_new_process(_ensemble_memory, runs) for runs in (10**4, 10**6))
     print(
         f"\nAn ensemble adds {(many - few) / (10**6 - 10**4):.1f} bytes per run; its "
         "results are 16."
@@ -78,14 +78,14 @@ def memory() -> None:
 
 
 def _job(spec: str, work: str) -> list[str]:
-    graph, building, building_peak, held = _measured(lambda: enc.graphs.from_spec(spec, seed=1))
+    graph, building, building_peak, held = measured(lambda: enc.graphs.from_spec(spec, seed=1))
     if work == "growth":
-        study, seconds, peak, _ = _measured(
+        study, seconds, peak, _ = measured(
             lambda: enc.growth_study(graph, seed=1, twin=False, profile=False)
         )
         outcome = f"{len(study.a):,} of 10,000 fitted, median a {np.median(study.a):.2f}"
     else:
-        one, seconds, peak, _ = _measured(lambda: enc.simulate(graph, SIR, seed=1, n_initial=10))
+        one, seconds, peak, _ = measured(lambda: enc.simulate(graph, SIR, seed=1, n_initial=10))
         outcome = f"{one.final_size:,} cases"
     size = f"{graph.n_nodes:,} nodes, {graph.n_edges:,} edges"
     gigabytes = max(building_peak, held + peak) / 1e9
@@ -95,7 +95,7 @@ def _job(spec: str, work: str) -> list[str]:
 def largest() -> None:
     harness.table("The largest jobs", "Job", "Graph", "Building", "Running", "Peak", "Result")
     sweden = "households:n=7616569,commute=0.02"
-    harness.row("Growth study, two threads", *_in_new_process(_job, sweden, "growth"))
+    harness.row("Growth study, two threads", *in_new_process(_job, sweden, "growth"))
     harness.row(
-        "One SIR outbreak", *_in_new_process(_job, "erdos-renyi:n=2e7,mean-degree=10", "sir")
+        "One SIR outbreak", *in_new_process(_job, "erdos-renyi:n=2e7,mean-degree=10", "sir")
     )

@@ -9,6 +9,7 @@ import itertools
 from functools import cache, partial
 
 import numpy as np
+import pandas as pd
 from reference.diseases import COVID, TESTS, TRACING, town
 
 import epinetcore as enc
@@ -266,10 +267,58 @@ def diseases():
     return found | {"from_r0": lambda: digest([COVID.from_r0(2, town()).tau]), "schools": schools}
 
 
+def timed_outbreaks(contacts, model, measures):
+    shared = {"seed": SEED, "n_initial": 2, "t_max": 60, "interventions": measures}
+    many = enc.ensemble(contacts, model, 20, start="random", repeat=True, **shared)
+    one = enc.simulate(contacts, model, **shared)
+    return digest(many.final_sizes, many.durations, many.starts, one.infection_times, one.infectors)
+
+
+def timed():
+    random = np.random.RandomState(SEED)  # whose numbers numpy keeps
+    table = pd.DataFrame({name: random.randint(60, size=3000) for name in "tij"})
+    lists = {
+        name: enc.Contacts.from_frame(table, duration=length)
+        for name, length in [("lasting", 1), ("instants", 0)]
+    }
+    models = {
+        "SIR": enc.SIR(0.4, 0.2),
+        "SIS": enc.SIS(0.3, 0.2),
+        "Disease": enc.Disease(0.3, COVID.states | {"I": enc.State(3, "H", 1)}),
+    }
+    found = {
+        f"{kind}, {name}, {len(measures)} measures": partial(
+            timed_outbreaks, contacts, model, measures
+        )
+        for (kind, contacts), (name, model) in itertools.product(lists.items(), models.items())
+        for measures in ([], [TESTS, TRACING])
+    }
+    lasting = lists["lasting"]
+    found["gamma waits"] = partial(
+        timed_outbreaks, lasting, enc.SIR(transmission_time="3,2", gamma=0.2), []
+    )
+    for kind in ("times", "timelines", "uniform"):
+        found[kind] = lambda kind=kind: lasting.shuffle(kind, SEED).fingerprint
+    return found | {
+        "from_r0": lambda: digest([enc.SIR.from_r0(1.5, lasting, 0.2, method="index").tau]),
+        "twin": lambda: digest(
+            enc.reproduction_profile(lasting, models["SIR"], 64, seed=SEED).twin.R
+        ),
+        "timing_study": lambda: digest(
+            *enc.timing_study(lasting, models["SIR"], 64, seed=SEED).final_sizes.values()
+        ),
+    }
+
+
 @cache
 def cases():
     """For each group, the function that works out each digest."""
-    groups = {"builders": builders(), "studies": studies(), "diseases": diseases()}
+    groups = {
+        "builders": builders(),
+        "studies": studies(),
+        "diseases": diseases(),
+        "timed": timed(),
+    }
     kinds, no_hazard = ["plain", "weighted", "directed", "complete"], ("leaky", "rate", "factors")
     for name, model in MODELS.items():
         groups[name] = {

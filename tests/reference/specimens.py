@@ -58,7 +58,15 @@ def specimens():
         ],
         columns=["reference_date", "report_date", "count"],
     )
+    visits = pd.DataFrame({"start": days[:12], "i": [*"abcabcabcabc"], "j": [*"bcdcdadabbcd"]})
+    contacts = enc.Contacts.from_frame(
+        visits, duration="6h", nodes=pd.DataFrame({"id": [*"abcde"], "age": range(5)})
+    )
     return {
+        "contacts": contacts,
+        "timed_outbreak": enc.simulate(contacts, model, seed=1, start="2020-03-02"),
+        "timed_ensemble": enc.ensemble(contacts, model, 4, seed=1, start="random", repeat=14),
+        "timing": enc.timing_study(contacts, enc.SIR(9, 0.1), 64, seed=1),
         "layered_graph": town,
         "traced": enc.simulate(town, disease, interventions=response, **grouped),
         "deaths_averted": enc.cases_averted(
