@@ -58,6 +58,7 @@ nav:
       - My case counts: tutorials/case-counts.md
   - Guide:
       - networks.md
+      - timed-contacts.md
       - models.md
       - diseases.md
       - simulation.md

@@ -50,7 +50,7 @@ class History(Stored):
     """The node, start, end and traced_from of each."""
     costs: dict[str, NDArray[Any]] = field(default_factory=dict)
     record: dict[str, Any] = field(default_factory=dict)
-    """On timed contacts, the run's start, the record's end on the run's clock, and whether it was cut_short."""
+    """On timed contacts, its start, their end on its own clock, and whether it was cut_short."""
     _later_fields: ClassVar = dict.fromkeys(
         ["stays", "immunised", "confinements", "costs", "record"], 2
     )

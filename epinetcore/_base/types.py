@@ -59,7 +59,7 @@ TimeLike: TypeAlias = str | int | datetime.date
 """A date, or a position among counts that have no dates."""
 
 MomentLike: TypeAlias = float | str | datetime.date | np.datetime64
-"""A time on the clock of a list of contacts, or if the list has dates, a date with any time of day."""
+"""A time on the clock of a list of contacts, or a date and any time of day if it has dates."""
 
 DurationLike: TypeAlias = float | str | datetime.timedelta | np.timedelta64
 """How long contacts last: a number in the unit of their times, a length such as `"20s"`, `"5min"`

@@ -38,7 +38,7 @@ def simulation_report(
         runs = (
             [result.baseline, result.intervention] if isinstance(result, CasesAverted) else [result]
         )
-        cut_short = np.any([one.cut_short for one in runs], axis=0)
+        cut_short = np.any([np.asarray(one.cut_short) for one in runs], axis=0)
         finding += f" {cut_short_in_words(cut_short)}".rstrip()
         method += f" {graph.playback_in_words}"
     inputs = {"The network": str(graph), "The disease": str(result.model)}

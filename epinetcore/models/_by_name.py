@@ -66,5 +66,5 @@ def _build_disease(given: dict[str, Any], graph: Graph) -> Disease:
     if {"tau", "r0"} <= set(given) or ("r0_method" in given and "r0" not in given):
         raise ValueError("give tau, or r0 with any r0_method, not both")
     if "r0" in given:
-        return disease.from_r0(given["r0"], graph, method=given.get("r0_method", "degrees"))
-    return replace(disease, **given)
+        disease = disease.from_r0(given.pop("r0"), graph, method=given.pop("r0_method", "degrees"))
+    return replace(disease, **given) if given else disease

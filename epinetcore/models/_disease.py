@@ -85,7 +85,7 @@ class Disease(Model):
         object.__setattr__(self, "states", types.MappingProxyType(dict(self.states)))
         self._states  # noqa: B018 (checks the description)
 
-    @_AlsoOfInstances
+    @_AlsoOfInstances  # type: ignore[arg-type]
     def from_r0(
         self,
         r0: float,

@@ -1,9 +1,11 @@
 """What all figures share."""
 
+import datetime
 import itertools
 from typing import Any
 
 import numpy as np
+from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.offsetbox import AnchoredText
 from matplotlib.ticker import MaxNLocator
@@ -60,6 +62,12 @@ def note_if_empty(ax: Axes, message: str) -> None:
     if not ax.has_data():
         ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", color=GREY)
         ax.set(xticks=[], yticks=[])
+
+
+def date_ticks(ax: Axes, zone: datetime.tzinfo | None = None) -> None:
+    locator = dates.AutoDateLocator(zone, minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, zone))  # type: ignore[no-untyped-call]
 
 
 def whole_ticks(ax: Axes) -> None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib import dates
 from matplotlib.axes import Axes
 
 from epinetcore.plots import _style
@@ -17,9 +16,7 @@ if TYPE_CHECKING:
 def _time_axes(ax: Axes | None, index: Any, ylabel: str) -> Axes:
     ax = _style.axes(ax, _style.literal(index.name or "time"), ylabel)
     if index.dtype.kind == "M":
-        locator = dates.AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
-        ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+        _style.date_ticks(ax)
     return ax
 
 

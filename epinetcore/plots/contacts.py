@@ -20,10 +20,8 @@ def activity(
     """A level between each edge and the next. With `day_zero` the edges are days since then."""
     ax = _style.axes(ax, "time" if day_zero is None else "", ylabel)
     if day_zero is not None:
-        edges = edges + dates.date2num(day_zero)
-        locator = dates.AutoDateLocator(day_zero.tzinfo, minticks=3, maxticks=8)
-        ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, day_zero.tzinfo))
+        edges = edges + dates.date2num(day_zero)  # type: ignore[no-untyped-call]
+        _style.date_ticks(ax, day_zero.tzinfo)
     ax.stairs(levels, edges, fill=True, color=_style.BLUE)
     ax.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.05 * np.max(levels)))
     return ax

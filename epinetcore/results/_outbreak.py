@@ -158,7 +158,8 @@ class Outbreak(Result):
     @cached_property
     def infectious(self) -> Counts:
         """The number in any state that transmits, from each time in `t` until the next."""
-        return frozen(np.sum([self._count_in(s) for s in self.model._infectious_states], axis=0))
+        counts = np.array([self._count_in(state) for state in self.model._infectious_states])
+        return frozen(np.asarray(counts.sum(axis=0)))
 
     @cached_property
     def infection_times(self) -> Floats:

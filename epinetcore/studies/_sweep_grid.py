@@ -49,7 +49,7 @@ class SweepGrid:
             raise ValueError(f"graph must be a spec or a graph, got {shown(graph)}; see read_graph")
         self.model, self.parameters = _model_parts(model)
         self.settings = Settings.for_reuse(settings, "sweep")
-        self._graph = graph if isinstance(graph, str) else self.settings.network(graph)
+        self._graph: Any = graph if isinstance(graph, str) else self.settings.network(graph)
         self.interventions = as_interventions(self.settings.interventions)
         self.axes = [self._axis(name, values) for name, values in grid.items()]
         for first, second in itertools.combinations(self.axes, 2):

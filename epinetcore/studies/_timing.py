@@ -93,7 +93,7 @@ class TimingStudy(Result):
     def finding(self) -> Finding:
         """Whether the real order makes outbreaks "smaller", "larger" or the "same", or "unclear".
 
-        A difference counts if it is at least 10% of the mean size, and beyond the noise of the runs.
+        A difference counts if it is at least 10% of the mean size, and beyond the runs' noise.
         """
         ratio = self._ratio("real", "aggregated")
         if abs(ratio.value - 1) >= _NOTABLE and not ratio.lower <= 1 <= ratio.upper:
@@ -298,7 +298,10 @@ def timing_study(
     runs = None if runs is None else whole("runs", runs, 2 * N_BATCHES)
     seed, threads = seed_or_fresh(seed), thread_count(threads)
     require_generations(real, model)
-    model, *remarks = spreading_disease(real, threads) if model is None else [model]
+    remarks = []
+    if model is None:
+        model, choice = spreading_disease(real, threads)
+        remarks.append(choice)
 
     # One shuffle of a short list has a timing of its own, by chance.
     seeds = [_core.derive_seed(seed, k) for k in range(N_BATCHES if is_small(real) else 1)]

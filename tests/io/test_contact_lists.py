@@ -65,13 +65,16 @@ def test_a_quoted_file_gives_what_a_plain_one_does(saved):
 @pytest.mark.parametrize(
     "text",
     [
-        "a,b,start,end\nAna,Bo,2021-05-03 08:30,2021-05-03 09:00\nBo,Cy,2021-05-13 14:00,2021-05-13 14:15",
-        "Ana Bo 2021-05-03T08:30:00 2021-05-03T09:00:00\nBo Cy 2021-05-13T14:00:00 2021-05-13T14:15:00",
+        "a,b,start,end\nAna,Bo,2021-05-03 08:30,2021-05-03 09:00\n"
+        "Bo,Cy,2021-05-13 14:00,2021-05-13 14:15",
+        "Ana Bo 2021-05-03T08:30:00 2021-05-03T09:00:00\n"
+        "Bo Cy 2021-05-13T14:00:00 2021-05-13T14:15:00",
         "2021-05-03 08:30 2021-05-03 09:00 Ana Bo\n2021-05-13 14:00 2021-05-13 14:15 Bo Cy",
         "date;begin;end;who;whom\n03.05.2021;8:30;9:00;Ana;Bo\n13.05.2021;14:00;14:15;Bo;Cy",
         "date,time,who,whom,duration_min\n20210503,08:30,Ana,Bo,30\n20210513,14:00,Bo,Cy,15",
         "who,whom,time,duration\nAna,Bo,5/3/21 8:30 AM,0:30:00\nBo,Cy,5/13/21 2:00 PM,15 min",
-        "who,whom,from,to\nAna,Bo,03/05/2021 08:30,03/05/2021 09:00\nBo,Cy,13/05/2021 14:00,13/05/2021 14:15",
+        "who,whom,from,to\nAna,Bo,03/05/2021 08:30,03/05/2021 09:00\n"
+        "Bo,Cy,13/05/2021 14:00,13/05/2021 14:15",
         'id1,id2,when,Duration (h)\nAna,Bo,3 May 2021 08:30,0.5\nBo,Cy,"May 13, 2021 14:00",0.25',
     ],
 )
@@ -104,7 +107,8 @@ def test_any_date_comes_back(moments, form):
 
 
 def test_a_change_of_the_clocks_takes_no_time(saved):
-    text = "time,i,j\n2021-03-28T01:30:00+01:00,1,2\n2021-03-28T03:30:00+02:00,2,3\n2021-03-28T02:30:00Z,3,4"
+    text = "time,i,j\n2021-03-28T01:30:00+01:00,1,2\n2021-03-28T03:30:00+02:00,2,3\n"
+    text += "2021-03-28T02:30:00Z,3,4"
     assert enc.read_contacts(saved(text), duration="1h").span == pytest.approx(3 / 24)
 
 
@@ -177,6 +181,7 @@ def test_a_table_of_people_adds_attributes_and_those_without_contacts(saved):
             "negative",
         ),
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2", {}, "without times"),
+        ("t i j\n2020-01-01 08:00 1 2\n2020-01-01 09:00 2 3", {}, "dates hold spaces"),
         ("t,i,j\n", {}, "no contacts"),
     ],
 )

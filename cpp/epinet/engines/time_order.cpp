@@ -312,8 +312,7 @@ State TimeOrderEngine::state_at(Node v, double time) {
             draw_contact_once_susceptible(course, contact);
         }
     };
-    TimedContacts(state_, course)
-        .for_each_first(IsaTag<Isa::portable>(), out_of_reach_, [](Node) { return never; }, meet);
+    TimedContacts(state_, course).for_each_first(IsaTag<Isa::portable>(), out_of_reach_, meet);
 }
 
 [[gnu::noinline]] void TimeOrderEngine::draw_recurrent_contacts(const Course& course) {

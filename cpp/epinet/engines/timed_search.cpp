@@ -75,8 +75,7 @@ void TimedSearchEngine::infect(IsaTag<isa> tag, Node v, Node source, double now)
             sources_[target] = v;
         }
     };
-    TimedContacts(state_, course)
-        .for_each_first(tag, settled_, [this](Node target) { return arrival_at(target); }, meet);
+    TimedContacts(state_, course).for_each_first(tag, settled_, meet);
 }
 
 std::span<const Node> TimedSearchEngine::targets_of(Node v, const NodeSet& ignored) {
@@ -86,9 +85,8 @@ std::span<const Node> TimedSearchEngine::targets_of(Node v, const NodeSet& ignor
     const Course course = state_.course_of(v, key, arrivals_[v], path_of(v, key));
     dispatch(scenario_.conditions().isa, [&](auto tag) {
         TimedContacts(state_, course)
-            .for_each_first(
-                tag, ignored, [](Node) { return never; },
-                [this](Node target, double, double) { targets_.push_back(target); });
+            .for_each_first(tag, ignored,
+                            [this](Node target, double, double) { targets_.push_back(target); });
     });
     return targets_;
 }

@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 #include <limits>
+#include <mutex>
+#include <optional>
 #include <utility>
 
 #include "epinet/random/keyed.hpp"
@@ -44,6 +46,11 @@ Graph graph_of_pairs(std::uint64_t n_nodes, Buffer<Edge> pairs, bool directed) {
 }
 
 }  // namespace
+
+struct Timeline::LazyTable {
+    std::mutex mutex;
+    std::optional<ExposureTable> table;
+};
 
 bool MeetingColumns::close_pair() {
     constexpr auto most = std::numeric_limits<std::uint32_t>::max();
@@ -99,6 +106,13 @@ void Timeline::link(const Graph& pairs, Buffer<std::uint32_t> pair_of_arc,
     const auto owned = std::make_shared<const Buffer<std::uint32_t>>(std::move(pair_of_arc));
     arc_storage_ = owned;
     pair_of_arc_ = owned->data();
+    table_ = std::make_shared<LazyTable>();
+}
+
+const ExposureTable& Timeline::exposure_table() const {
+    const std::scoped_lock lock(table_->mutex);
+    std::optional<ExposureTable>& table = table_->table;
+    return table ? *table : table.emplace(*this);
 }
 
 MeetingColumns Timeline::columns() const {

@@ -10,6 +10,7 @@
 #include <memory>
 #include <span>
 
+#include "epinet/graph/exposure_table.hpp"
 #include "epinet/graph/graph.hpp"
 #include "epinet/runtime/watch.hpp"
 
@@ -73,6 +74,9 @@ public:
     [[nodiscard]] std::uint64_t n_contacts() const { return first_of_pair_[graph_.n_edges()]; }
     [[nodiscard]] bool is_weighted() const { return weights_ != nullptr; }
 
+    // Made on first use.
+    [[nodiscard]] const ExposureTable& exposure_table() const;
+
     // Calls `visit` with each edge of the graph and its meetings, in the order of Graph::edges.
     template <class Visit>
     void for_each_pair(const Visit& visit) const {
@@ -102,12 +106,15 @@ public:
     [[nodiscard]] Timeline cut(double from, double until) const;
 
 private:
+    struct LazyTable;
+
     void link(const Graph& pairs, Buffer<std::uint32_t> pair_of_arc,
               std::span<const double> exposures);
 
     Graph graph_;
     std::shared_ptr<const void> storage_;
     std::shared_ptr<const void> arc_storage_;
+    std::shared_ptr<LazyTable> table_;
     const std::uint32_t* pair_of_arc_ = nullptr;
     const std::uint32_t* first_of_pair_ = nullptr;
     const double* starts_ = nullptr;

@@ -394,6 +394,15 @@ void TimeChooser::settle_duration() {
 }
 
 TimeColumns TimeChooser::choose(bool is_konect) {
+    const bool lacks_names =
+        !layout_.header.empty() &&
+        (layout_.header.size() < layout_.n_columns || layout_.header[0].empty());
+    for (std::size_t i = 1; lacks_names && comes_in_runs(layout_.separator) && i < sample_.width();
+         ++i) {
+        require(holding(i - 1) != Holding::dates || holding(i) != Holding::clocks,
+                "the rows have more fields than the header, since the dates hold spaces; put "
+                "quotes around them, or separate the columns by commas or tabs");
+    }
     if (!chosen_.end_column.empty()) {
         times_.end = chosen_parts(chosen_.end_column, layout_.header);
     }

@@ -65,7 +65,10 @@ class _EarlyJob(Job):
         self._graphs, self._arguments = graphs, (model, seed, fraction)
         self.limit: int = early_scenario(graphs[0], *self._arguments).settings["max_cases"]
         _core.require_memory(256.0 * runs * len(graphs), f"a study of {runs:,} runs")
-        identity = {"kind": "growth", "graph": [graph.fingerprint for graph in graphs]}
+        identity: dict[str, Any] = {
+            "kind": "growth",
+            "graph": [graph.fingerprint for graph in graphs],
+        }
         if isinstance(model, Disease):
             identity["groups"] = graphs[0]._groups_digest
         super().__init__(
