@@ -30,14 +30,19 @@ def test_the_stubs_name_what_the_engine_has():
         nodes = {
             getattr(node, "name", None) or node.target.id: node
             for node in body
-            if not isinstance(node, ast.Import | ast.ImportFrom)
+            if not isinstance(node, ast.Import | ast.ImportFrom | ast.Expr)
         }
         return {name: node for name, node in nodes.items() if not name.startswith("_")}
 
-    stubs = declared(ast.parse((ROOT / "epinetcore/_core.pyi").read_text()).body)
+    body = ast.parse((ROOT / "epinetcore/_core.pyi").read_text()).body
+    stubs = declared(body)
+    classes = {node.name: node.body for node in body if isinstance(node, ast.ClassDef)}
     assert set(stubs) - {"Built", "Populated"} == {
         name for name in dir(_core) if not name.startswith("_")
     }
     for name, node in stubs.items():
         if isinstance(node, ast.ClassDef):
-            assert set(declared(node.body)) == {n for n in dir(getattr(_core, name)) if n[0] != "_"}
+            inherited = [line for base in node.bases for line in classes.get(base.id, [])]
+            assert set(declared(node.body + inherited)) == {
+                n for n in dir(getattr(_core, name)) if n[0] != "_"
+            }

@@ -17,8 +17,8 @@ class Stored:
     _later_fields: ClassVar[dict[str, int]] = {}
     """The format that added each of these fields, which is saved only if it is not empty."""
 
-    def __init_subclass__(cls) -> None:
-        if cls.__module__.startswith("epinetcore."):
+    def __init_subclass__(cls, stored: bool = True) -> None:
+        if stored and cls.__module__.startswith("epinetcore."):
             TYPES[cls.__name__] = cls
 
     def _to_fields(self) -> dict[str, Any]:

@@ -22,7 +22,7 @@ RepeatLike: TypeAlias = bool | float | datetime.timedelta | np.timedelta64
 """Whether a list of contacts is played in a loop, or the period of that loop."""
 
 
-class TimedGraph(Graph):
+class TimedGraph(Graph, stored=False):
     """It has the people and the pairs of its contacts, and never reaches the user."""
 
     contacts: Contacts

@@ -64,8 +64,8 @@ class Settings:
         return cls(**kept)
 
     def network(self, given: NetworkLike) -> Graph:
-        """Timed contacts are played as these settings say."""
-        return as_network(given, self.start, self.repeat)
+        """Timed contacts are played as these settings say, where they differ from the defaults."""
+        return as_network(given, self.start, None if self.repeat is False else self.repeat)
 
     def checked_on(self, graph: Graph) -> tuple[dict[str, Any], dict[str, Any]]:
         """What a result records, by label, and the engine's `Conditions`, by node index."""

@@ -145,10 +145,11 @@ def test_lengths_weights_and_directions(text, options, expected, saved):
 
 
 def test_a_table_of_people_adds_attributes_and_those_without_contacts(saved):
-    people = saved("id,ward\n0,A\nx,B\n5,B\n7,A\n", "people.csv")
+    people = saved("id,ward\n0,A\n9,B\nx,B\n5,B\n7,A\n", "people.csv")
     contacts = enc.read_contacts(saved("t,i,j\n1,7,5"), duration=1, nodes=people)
-    assert contacts.attributes.ward.to_dict() == {"0": "A", "5": "B", "7": "A", "x": "B"}
-    assert rows(contacts) == [(1, 2, "5", "7")]
+    assert contacts.attributes.ward.to_dict() == {0: "A", 5: "B", 7: "A", 9: "B"}
+    assert rows(contacts) == [(1, 2, 5, 7)]
+    assert "skipped, such as that of 'x' in line 4" in str(contacts)
 
 
 @pytest.mark.parametrize(

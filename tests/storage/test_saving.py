@@ -47,10 +47,8 @@ def repack(path, compression=zipfile.ZIP_STORED, **changes):
 
 
 def test_every_kind_of_result_comes_back_whole(made, tmp_path):
-    kinds = {
-        kind for kind in TYPES.values() if issubclass(kind, Saveable) and not kind.__subclasses__()
-    }
-    assert kinds == set(map(type, made.values()))
+    kinds = {kind for kind in TYPES.values() if issubclass(kind, Saveable)}
+    assert kinds - {kind.__base__ for kind in kinds} == set(map(type, made.values()))
     for name, original in made.items():
         original.save(tmp_path / name)
         copy = enc.load(tmp_path / name)

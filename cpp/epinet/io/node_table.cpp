@@ -86,6 +86,7 @@ private:
     std::optional<std::size_t> find_unusual_header(std::size_t n_above);
     void take_names(std::optional<std::size_t> header);
     void choose_id_column();
+    void note_rows_of_words();
     void drop_closing_rows();
     void take_ids();
     void take_attributes();
@@ -288,6 +289,22 @@ void NodeTableReader::choose_id_column() {
     }
 }
 
+// Between the people, one may be somebody whose id is not a number.
+void NodeTableReader::note_rows_of_words() {
+    const std::vector<std::size_t>& body = table_.body;
+    for (std::size_t row = body.front(); row < body.back(); ++row) {
+        const std::string_view id = cell(row, table_.id_column);
+        if (is_remark(row) && !is_comment(cell(row, 0)) && !id.empty() &&
+            id != table_.names[table_.id_column]) {
+            table_.notes.push_back(
+                concat("rows of the node list that hold no number are skipped, "
+                       "such as that of ",
+                       excerpt(id), " in line ", rows_[row].line));
+            return;
+        }
+    }
+}
+
 void NodeTableReader::drop_closing_rows() {
     const auto text_of = [&](std::size_t row) {
         std::string text;
@@ -359,6 +376,7 @@ NodeTable NodeTableReader::read(std::span<const std::string> linked) {
     find_body(header ? *header + 1 : 0);
     take_names(header);
     choose_id_column();
+    note_rows_of_words();
     drop_closing_rows();
 
     // Under a header, a first column without a name holds row names.
