@@ -194,7 +194,7 @@ bool TimeOrderEngine::takes_place(const Contact& contact) {
     return false;
 }
 
-void TimeOrderEngine::infect(Node v, Node source, double now, const Visit& visit) {
+[[gnu::flatten]] void TimeOrderEngine::infect(Node v, Node source, double now, const Visit& visit) {
     state_.graph().prefetch_degree(v);
     History& history = histories_[v];
     if (!is_recurrent_ || history.n_cases == 0) {
