@@ -102,21 +102,34 @@ ParsedGraph load_graph(const std::string& source, const ReadOptions& options, st
     return parsed;
 }
 
+namespace {
+
+// On the clock of the contacts.
+double start_time(const ParsedTimes& times, const std::string& start) {
+    if (const auto number = as_number(start)) {
+        return *number;
+    }
+    const auto moment = read_moment(start);
+    if (!moment || !moment->has_date || start.find('-') != 4) {
+        reject("--start must be a number, a date such as 2021-05-03 08:30, or random, got ",
+               excerpt(start));
+    }
+    if (!times.day_zero) {
+        reject("--start is a date, but these contacts have numbers for times");
+    }
+    const auto [since_1970, zone] = *times.day_zero;
+    require(zone || !moment->zone,
+            "--start has a time zone, but the dates of these contacts have none");
+    const double shift = moment->zone ? zone.value_or(0) - *moment->zone : 0;
+    return (moment->either() + shift - since_1970) / seconds_per_day;
+}
+
+}  // namespace
+
 Graph played_from(const ParsedTimes& times, const std::string& start, Playback playback) {
     playback.starts_at_random = start == "random";
-    if (!start.empty() && !playback.starts_at_random && !(playback.start = as_number(start))) {
-        const auto moment = read_moment(start);
-        require(moment && moment->has_date && start.find('-') == 4,
-                "--start must be a number, a date such as 2021-05-03 08:30, or random, got ",
-                excerpt(start));
-        require(times.day_zero.has_value(),
-                "--start is a date, but these contacts have numbers for times");
-        const auto [since_1970, zone] = times.day_zero.value();
-        require(zone || !moment.value().zone,
-                "--start has a time zone, but the dates of these contacts have none");
-        const double shift =
-            moment.value().zone ? zone.value_or(0) - moment.value().zone.value_or(0) : 0;
-        playback.start = (moment.value().either() + shift - since_1970) / seconds_per_day;
+    if (!start.empty() && !playback.starts_at_random) {
+        playback.start = start_time(times, start);
     }
     return played(times.timeline, playback);
 }

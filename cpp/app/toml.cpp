@@ -109,7 +109,7 @@ private:
 
     // Nothing if no string comes next.
     std::optional<std::string> quoted() {
-        check(!take("\"\"\"") && !take("'''"), "write each text on one line, in single quotes");
+        check(!take(R"(""")") && !take("'''"), "write each text on one line, in single quotes");
         if (!take("\"") && !take("'")) {
             return std::nullopt;
         }

@@ -52,6 +52,7 @@ void register_groups(py::module_& module) {
         .def("plain", plain);
     py::class_<People>(module, "People")
         .def(py::init([](Node count, std::vector<std::string> names, const py::function& fetch) {
+            // NOLINTNEXTLINE(bugprone-exception-escape): copying `fetch` only counts a reference
             return People(count, std::move(names), [fetch](const std::string& name) {
                 const py::tuple found = fetch(name);
                 return Attribute{name, found[0].cast<std::vector<std::string>>(),

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import distributed
 import pytest
+from reference.timed import contacts_of, random_records
 
 import epinetcore as enc
 from epinetcore.cli import main
@@ -24,6 +25,7 @@ pytestmark = [
 ]
 
 OWN = enc.graphs.erdos_renyi(5000, 8, seed=1)
+WARD = contacts_of(random_records(40, 300, 30, seed=2))
 STUDIES = {
     "sweep of a spec": lambda **where: enc.sweep(
         "lattice-like:n=500,degree=poisson(8)",
@@ -36,6 +38,9 @@ STUDIES = {
     ),
     "sweep of a graph": lambda **where: enc.sweep(
         OWN, "sir", {"r0": [1.5, 3]}, 200, seed=1, **where
+    ),
+    "sweep of timed contacts": lambda **where: enc.sweep(
+        WARD, "sir", {"tau": [0.2, 1]}, 200, seed=1, start="random", repeat=True, **where
     ),
     "threshold": lambda **where: enc.threshold_study(
         OWN, 2, [0, 1], 200, graphs=4, seed=1, **where

@@ -157,9 +157,8 @@ private:
             ends_by(i, start, record_end_) && (columns_.ends.empty() || start < record_end_);
         const auto meets_any_in = [&](std::size_t bucket) {
             for (Contact j = heads_[bucket]; j != no_contact && is_free; j = entries_[j].next) {
-                const double other = start_of(j);
-                is_free = other != start &&
-                          (other < start ? ends_by(j, other, start) : ends_by(i, start, other));
+                const auto [first, second] = std::minmax({start, start_of(j)});
+                is_free = first != second && ends_by(first == start ? i : j, first, second);
             }
             return heads_[bucket] != no_contact || !is_free;
         };

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "epinet/graph/rows.hpp"
+#include "epinet/random/delay.hpp"
 
 namespace epinet {
 

@@ -220,7 +220,7 @@ void Kinds::split(const Choice& choice) {
 const Value& Kinds::pick(const Value& value, std::size_t kind, std::string_view what) const {
     const auto found = value.keys.empty() ? choices_.end() : choices_.find(&value);
     if (found == choices_.end()) {
-        return value;
+        return value;  // NOLINT(bugprone-return-const-ref-from-parameter): as are its parts
     }
     const Attribute& attribute = *found->second.attribute;
     const std::uint32_t code = attribute.codes[examples_[kind]];

@@ -17,6 +17,7 @@ using KindOfNode = std::shared_ptr<const std::vector<std::uint32_t>>;
 template <class T>
 class PerNode {
 public:
+    // NOLINTNEXTLINE(misc-explicit-constructor): one value stands for everybody's
     PerNode(T for_all) : values_{std::move(for_all)} {}
     PerNode(std::vector<T> by_kind, KindOfNode kinds)
         : values_(std::move(by_kind)), kinds_(std::move(kinds)) {}

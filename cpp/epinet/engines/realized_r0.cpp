@@ -171,15 +171,14 @@ R0Check check_r0(double r0, R0Method method, const Model& model, const Graph& gi
             concat("With a nominal R0 of ", r0, ", the realized R0 is ", two_decimals(found.r),
                    found.error > 0.03 * found.r ? concat(" ± ", two_decimals(found.error)) : "",
                    check.dies_out ? ", and outbreaks tend to die out" : "", ".");
+        const std::string formula = concat(
+            "The nominal R0 comes from a formula for large, randomly wired networks, ",
+            graph.timing() != nullptr ? "in which each pair's contact is spread evenly over time."
+                                      : "and this network is far from one.");
         check.advice = concat(
             "The realized R0 is the number of people that a case of generation 1 infects in "
             "simulations. ",
-            method == R0Method::index ? "The nominal R0 holds for the first case alone."
-            : graph.timing() != nullptr
-                ? "The nominal R0 comes from a formula for large, randomly wired networks, in "
-                  "which each pair's contact is spread evenly over time."
-                : "The nominal R0 comes from a formula for large, randomly wired networks, and "
-                  "this network is far from one.",
+            method == R0Method::index ? "The nominal R0 holds for the first case alone." : formula,
             " To set the realized value, use --r0-method realized.");
     } else if (check.dies_out && r0 > 1) {
         check.fact =

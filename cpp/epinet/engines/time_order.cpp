@@ -315,7 +315,8 @@ State TimeOrderEngine::state_at(Node v, double time) {
     TimedContacts(state_, course).for_each_first(IsaTag<Isa::portable>(), out_of_reach_, meet);
 }
 
-[[gnu::noinline, gnu::flatten]] void TimeOrderEngine::draw_recurrent_contacts(const Course& course) {
+[[gnu::noinline, gnu::flatten]] void TimeOrderEngine::draw_recurrent_contacts(
+    const Course& course) {
     const Graph& graph = state_.graph();
     const Node v = course.node;
     const bool all_at_once = course.exposure <= little_exposure;

@@ -27,6 +27,7 @@ void TimedSearchEngine::start(std::uint64_t run) {
     stop_time_ = scenario_.horizon();
     state_.restart(run, settled_, reached_);
     dispatch(scenario_.conditions().isa, [&](auto tag) {
+        // NOLINTNEXTLINE(modernize-loop-convert): infecting them may add to the list
         for (std::size_t i = 0, n_index_cases = reached_.size(); i < n_index_cases; ++i) {
             infect(tag, reached_[i], no_node, 0);
         }

@@ -108,7 +108,7 @@ private:
             next_term_[link.target] = 0;
         }
         const double n_strides = std::ceil(hazard * widest);
-        for (double stride = 0; stride < n_strides; ++stride) {
+        for (std::uint64_t stride = 0; static_cast<double>(stride) < n_strides; ++stride) {
             int n_terms = 1;
             for (double size = hazard * widest / n_strides, left = size; left > 1e-10;) {
                 left *= size / ++n_terms;

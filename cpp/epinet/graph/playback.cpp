@@ -42,7 +42,7 @@ Graph played(const Timeline& timeline, const Playback& playback) {
     const double span = timeline.end() - timeline.begin();
     require(std::isfinite(start), "start must be finite, got ", start);
     const bool is_over = timeline.has_instants() ? start > timeline.end() : start >= timeline.end();
-    require(timing.repeats() || !(is_over || start < timeline.begin() - span), "start is ",
+    require(timing.repeats() || (!is_over && start >= timeline.begin() - span), "start is ",
             in_full(start), ", but the record runs from ", in_full(timeline.begin()), " to ",
             in_full(timeline.end()), "; give a time on the record's own clock");
     if (playback.starts_at_random) {

@@ -44,7 +44,8 @@ struct Gaps {
         if (n_alike < std::max(2.0, least_share * static_cast<double>(lengths.size()))) {
             return std::nullopt;
         }
-        for (double scale = 1; scale < 1e15; scale *= 10) {
+        for (std::int64_t power = 1; power < 1'000'000'000'000'000; power *= 10) {
+            const auto scale = static_cast<double>(power);
             const double tidy = std::round(*low * scale) / scale;
             if (tidy > 0 && std::abs(tidy - *low) <= rounding) {
                 return tidy;
@@ -63,7 +64,7 @@ Gaps gaps_of_clock(std::span<const double> times) {
     }
     const auto keep_distinct = [&] {
         std::ranges::sort(sample);
-        sample.erase(std::unique(sample.begin(), sample.end()), sample.end());
+        sample.erase(std::ranges::unique(sample).begin(), sample.end());
     };
     keep_distinct();
     if (stride > 1) {

@@ -129,8 +129,9 @@ void ContactTimes::add_length(std::uint64_t line, std::string_view text) {
         ends_.add_plain(length.emplace(endless));
     } else if (read_number(text).is_number()) {
         length = ends_.add(line, text);
-    } else if (columns_.unit && (length = read_length(text))) {
-        ends_.add_plain(*length / *columns_.unit / columns_.length_factor);
+    } else if (const auto seconds = read_length(text); seconds && columns_.unit) {
+        length = seconds;
+        ends_.add_plain(*seconds / *columns_.unit / columns_.length_factor);
     }
     if (!(length >= 0.0)) {
         throw ParseError(line, concat("expected a duration of 0 or more",

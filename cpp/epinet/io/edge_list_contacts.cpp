@@ -31,8 +31,11 @@ bool skip_plain_word(const char*& cursor) {
 }  // namespace
 
 void EdgeListParser::prepare_for_times() {
-    const TimeColumns& times = layout_.times.value();
-    times_.emplace(times, options_.times.value().day_first);
+    if (!layout_.times || !options_.times) {
+        return;
+    }
+    const TimeColumns& times = *layout_.times;
+    times_.emplace(times, options_.times->day_first);
     plain_rows_ = times.scale == TimeScale::numbers && !times.length && !layout_.weight_column &&
                   !layout_.tie_column && layout_.source.size() == 1 && layout_.target.size() == 1 &&
                   layout_.separator != any_separator &&
@@ -61,12 +64,14 @@ bool EdgeListParser::take_plain_contact(const char*& cursor) {
         }
         cursor += column > 0 ? 1 : 0;
         const PlainField kind = plain_fields_[column];
-        const bool is_plain =
-            kind <= PlainField::target
-                ? read_plain_id(cursor, kind == PlainField::source ? pair.u : pair.v)
-            : kind <= PlainField::end
-                ? read_plain_time(cursor, kind == PlainField::start ? start : end)
-                : skip_plain_word(cursor);
+        bool is_plain = false;
+        if (kind <= PlainField::target) {
+            is_plain = read_plain_id(cursor, kind == PlainField::source ? pair.u : pair.v);
+        } else if (kind <= PlainField::end) {
+            is_plain = read_plain_time(cursor, kind == PlainField::start ? start : end);
+        } else {
+            is_plain = skip_plain_word(cursor);
+        }
         if (!is_plain) {
             return false;
         }
@@ -82,7 +87,8 @@ bool EdgeListParser::take_plain_contact(const char*& cursor) {
     return true;
 }
 
-ParsedTimes EdgeListParser::build_timeline(const Labels& labels, Dropped& dropped) {
+ParsedTimes EdgeListParser::build_timeline(ContactTimes& times, const Labels& labels,
+                                           Dropped& dropped) {
     // Phones note a scan that found nobody as a contact with -1.
     const auto& ids = labels.integers;
     if (ids.size() > 10 && ids[0] < 0 && ids[3] >= 0) {
@@ -95,7 +101,7 @@ ParsedTimes EdgeListParser::build_timeline(const Labels& labels, Dropped& droppe
     ContactRecords records{std::move(collector_.edges()), {}, {}, {}};
     records.weights = weights_.finish(layout_.separator, false, without_thousands_marks);
     records.directed = options_.directed == true;
-    const auto day_zero = times_.value().finish(layout_.separator, records, later_notes_);
+    const auto day_zero = times.finish(layout_.separator, records, later_notes_);
     auto [timeline, n_loops, notes] =
         timeline_from_records(ids.size() + labels.texts.size(), std::move(records));
     dropped.loops = n_loops;

@@ -80,6 +80,10 @@ void EdgeListParser::feed(std::string_view text) {
 std::size_t EdgeListParser::take_plain_rows(std::string_view text) {
     const char separator = layout_.separator;
     const char either = separator == blanks ? '\t' : separator;
+    const auto skip_separator = [&](const char*& cursor) {
+        const char found = *cursor++;
+        return found == separator || found == either;
+    };
     const char* end = text.data() + text.size();
     const char* row = text.data();
     const bool has_times = times_.has_value();
@@ -91,8 +95,8 @@ std::size_t EdgeListParser::take_plain_rows(std::string_view text) {
             if (!take_plain_contact(cursor)) {
                 break;
             }
-        } else if (read_plain_id(cursor, u) && (*cursor == separator || *cursor == either) &&
-                   read_plain_id(++cursor, v) && (*cursor == '\n' || *cursor == '\r')) {
+        } else if (read_plain_id(cursor, u) && skip_separator(cursor) && read_plain_id(cursor, v) &&
+                   (*cursor == '\n' || *cursor == '\r')) {
             collector_.add_plain_edge(u, v);
         } else {
             break;
@@ -351,7 +355,8 @@ ParsedGraph EdgeListParser::finish() {
             "'NA' is taken for a name; leave the cell blank if it means nobody");
     }
     Dropped of_contacts{};
-    const auto times = times_ ? std::optional(build_timeline(labels, of_contacts)) : std::nullopt;
+    const auto times =
+        times_ ? std::optional(build_timeline(*times_, labels, of_contacts)) : std::nullopt;
     auto [graph, dropped] =
         times ? SimplifiedGraph{times->timeline.graph(), of_contacts} : build_graph(n_nodes);
     return {std::move(graph), std::move(labels),     dropped, describe(), std::move(modes),

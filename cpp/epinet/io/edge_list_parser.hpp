@@ -114,11 +114,12 @@ private:
     // Times: edge_list_contacts.cpp.
     void prepare_for_times();
     bool take_plain_contact(const char*& cursor);
-    ParsedTimes build_timeline(const Labels& labels, Dropped& dropped);
+    ParsedTimes build_timeline(ContactTimes& times, const Labels& labels, Dropped& dropped);
 
     // What is told about it: edge_list_report.cpp.
     void leave_out(Reason reason, std::uint64_t line);
     [[nodiscard]] std::string_view format_name() const;
+    [[nodiscard]] std::optional<ColumnRole> role_as_id(std::size_t column) const;
     [[nodiscard]] ColumnRole role_of(std::size_t column) const;
     [[nodiscard]] std::string shown(const Columns& parts) const;
     [[nodiscard]] std::vector<std::string> describe() const;

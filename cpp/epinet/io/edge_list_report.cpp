@@ -71,25 +71,33 @@ std::string EdgeListParser::shown(const Columns& parts) const {
     return names;
 }
 
-ColumnRole EdgeListParser::role_of(std::size_t column) const {
+std::optional<ColumnRole> EdgeListParser::role_as_id(std::size_t column) const {
     const std::string name(layout_.name_of(column));
     const bool is_first = has_column(layout_.source, column);
     if (has_column(layout_.further_targets, column) ||
         (layout_.lists_partners() && column >= layout_.target[0])) {
-        return {name, "a partner", true, "format"};
+        return ColumnRole{name, "a partner", true, "format"};
     }
     if (is_first || has_column(layout_.target, column)) {
         const char* part =
             (is_first ? layout_.source : layout_.target).size() > 1 ? "part of " : "";
         if (layout_.is_two_mode) {
-            return {
+            return ColumnRole{
                 name,
                 concat(part, is_first != layout_.people_are_second ? "the person" : "the group"),
                 true, "two_mode"};
         }
-        return {name, concat(part, is_first ? "the first person" : "the second person"), true,
-                "columns"};
+        return ColumnRole{name, concat(part, is_first ? "the first person" : "the second person"),
+                          true, "columns"};
     }
+    return std::nullopt;
+}
+
+ColumnRole EdgeListParser::role_of(std::size_t column) const {
+    if (auto role = role_as_id(column)) {
+        return *role;
+    }
+    const std::string name(layout_.name_of(column));
     if (const auto& times = layout_.times; times && times->uses(column)) {
         if (times->length == column) {
             return {name, "how long the contact lasts", true, "duration"};

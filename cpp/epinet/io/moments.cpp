@@ -153,7 +153,10 @@ std::optional<Moment> read_moment(std::string_view text) {
     const std::size_t clock_at = text.substr(0, colon).find_last_not_of("0123456789") + 1;
     const std::string_view date =
         text.substr(0, text.substr(0, clock_at).find_last_not_of(" T,") + 1);
-    Moment moment = clock_at == 0 ? Moment{0, 0} : (date.empty() ? Moment{} : read_date(date));
+    Moment moment{0, 0};
+    if (clock_at > 0) {
+        moment = date.empty() ? Moment{} : read_date(date);
+    }
     std::string_view rest = text.substr(clock_at);
     std::optional<double> clock = take_clock(rest);
     rest = trim(rest);

@@ -26,7 +26,10 @@ bool has_word(std::string_view name, std::string_view word) {
 class TimeChooser {
 public:
     TimeChooser(const Layout& layout, const Sample& sample, ReadOptions& options)
-        : layout_(layout), sample_(sample), options_(options), chosen_(*options.times) {
+        : layout_(layout),
+          sample_(sample),
+          options_(options),
+          chosen_(options.times.value_or(TimeOptions())) {
         for (const std::string& id : options.columns) {
             std::ranges::copy(chosen_parts(id, layout.header), std::back_inserter(ids_));
         }
@@ -38,7 +41,6 @@ private:
     enum class Holding : std::uint8_t { other, numbers, dates, clocks, both };
 
     [[nodiscard]] Holding holding(std::size_t column) const;
-    [[nodiscard]] std::optional<double> value_in(const Row& row, std::size_t column) const;
     [[nodiscard]] std::string shown(std::size_t column) const {
         return layout_.name_of(column).empty() ? concat(column) : excerpt(layout_.name_of(column));
     }
@@ -60,7 +62,7 @@ private:
     const Layout& layout_;
     const Sample& sample_;
     ReadOptions& options_;
-    const TimeOptions& chosen_;
+    TimeOptions chosen_;
     Columns ids_;
     TimeColumns times_;
 };
@@ -88,7 +90,7 @@ TimeChooser::Holding TimeChooser::holding(std::size_t column) const {
     return has_date ? Holding::dates : Holding::clocks;
 }
 
-std::optional<double> TimeChooser::value_in(const Row& row, std::size_t column) const {
+std::optional<double> value_in(const Row& row, std::size_t column) {
     const std::string_view cell = cell_of(row, column);
     if (const auto moment = read_moment(cell)) {
         return moment->day_first == moment->month_first ? moment->day_first : std::nullopt;
@@ -174,10 +176,9 @@ bool TimeChooser::choose_by_names() {
     }
     // A date counts as one with the times of day that go with it.
     const auto is_clock = [&](std::size_t column) { return holding(column) == Holding::clocks; };
+    const auto by_name = layout_.header.empty() ? std::nullopt : named_time_column(layout_.header);
     if (std::ranges::none_of(found, [&](auto i) { return holding(i) == Holding::both; }) &&
-        std::ranges::any_of(found, is_clock) &&
-        (layout_.header.empty() || !named_time_column(layout_.header) ||
-         is_clock(*named_time_column(layout_.header)))) {
+        std::ranges::any_of(found, is_clock) && (!by_name || is_clock(*by_name))) {
         std::erase_if(found, std::not_fn(is_clock));
     }
     if (found.empty()) {
@@ -372,7 +373,8 @@ void TimeChooser::settle_duration() {
         // As in "length in min" or "column 3 in s".
         std::string_view name = choice;
         const std::size_t in = find_column(layout_.header, choice) ? npos : choice.rfind(" in ");
-        if (in != npos && (unit = seconds_in(choice.substr(in + 4)))) {
+        unit = in == npos ? std::nullopt : seconds_in(choice.substr(in + 4));
+        if (unit) {
             name = choice.substr(0, in);
         }
         name.remove_prefix(name.starts_with("column ") && as_integer(name.substr(7)) ? 7 : 0);
