@@ -76,7 +76,7 @@ std::string settle_chances(std::vector<std::optional<double>>& chances) {
     for (const auto& chance : chances) {
         total += chance.value_or(0);
     }
-    const auto n_open = std::ranges::count(chances, std::optional<double>());
+    const auto n_open = std::ranges::count_if(chances, [](auto chance) { return !chance; });
     if (n_open > 1) {
         return "give the rest to more than one state";
     }
