@@ -78,8 +78,8 @@ FUZZ_SECONDS ?= 120
 fuzz:
 	mkdir -p build/fuzz/corpus
 	$(FUZZ_CXX) -std=c++20 -O1 -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-		-D_GLIBCXX_ASSERTIONS -Icpp cpp/fuzz/edge_list_fuzzer.cpp cpp/epinet/io/*.cpp \
-		$(addprefix cpp/epinet/,graph/*.cpp runtime/memory.cpp runtime/watch.cpp) \
+		-D_GLIBCXX_ASSERTIONS -Icpp cpp/fuzz/edge_list_fuzzer.cpp \
+		$(foreach floor,io graph runtime,cpp/epinet/$(floor)/*.cpp) \
 		-o build/fuzz/fuzzer
 	cd build/fuzz && ./fuzzer corpus -dict=../../cpp/fuzz/edge_list.dict -max_len=400 -len_control=0 \
 		-max_total_time=$(FUZZ_SECONDS)

@@ -28,6 +28,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if (size % 11 == 0) {
         options.two_mode = true;
     }
+    if (size % 3 == 0) {
+        options.times = {.duration = size % 2 == 0 ? "20" : ""};
+    }
     const std::string whole = reading_of(text, size, options);
     const std::string cut = reading_of(text, 1 + data[0] / 8, options);
     if (whole != cut || (!whole.starts_with("error: ") && reading_of(whole, 7) != whole)) {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "epinet/graph/contact_records.hpp"
+#include "epinet/io/fields.hpp"
 #include "epinet/io/numbers.hpp"
 #include "epinet/io/words.hpp"
 

@@ -5,6 +5,7 @@
 
 #include "epinet/random/delay.hpp"
 #include "epinet/random/elementary.hpp"
+#include "epinet/random/gamma_law.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/spec_text.hpp"
 
