@@ -76,7 +76,7 @@ public:
     }
 
 private:
-    static constexpr std::size_t foresight = 5;
+    static constexpr std::size_t foresight = 6;
     static constexpr auto comes_later = [](const Event& a, const Event& b) {
         return a.time != b.time ? a.time > b.time : a.rank() > b.rank();
     };
@@ -89,7 +89,7 @@ private:
             lay_out_buckets();
         }
         opened_.erase(opened_.begin(), opened_.begin() + std::exchange(n_taken_, 0));
-        while (opened_.size() < 4 * foresight && n_opened_ < buckets_.size()) {
+        while (opened_.size() < 2 * foresight && n_opened_ < buckets_.size()) {
             const std::ptrdiff_t first = std::ssize(opened_);
             for (std::uint32_t slot = buckets_[n_opened_++]; slot != 0;) {
                 opened_.push_back(pool_[slot]);
