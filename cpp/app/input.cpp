@@ -38,6 +38,26 @@ std::string label_of(const ParsedGraph& loaded, Node v) {
     return texts.empty() ? std::to_string(integers.empty() ? v : integers[v]) : texts[v];
 }
 
+// On the clock of the contacts.
+double start_time(const ParsedTimes& times, const std::string& start) {
+    if (const auto number = as_number(start)) {
+        return *number;
+    }
+    const auto moment = read_moment(start);
+    if (!moment || !moment->has_date || start.find('-') != 4) {
+        reject("--start must be a number, a date such as 2021-05-03 08:30, or random, got ",
+               excerpt(start));
+    }
+    if (!times.day_zero) {
+        reject("--start is a date, but these contacts have numbers for times");
+    }
+    const auto [since_1970, zone] = *times.day_zero;
+    require(zone || !moment->zone,
+            "--start has a time zone, but the dates of these contacts have none");
+    const double shift = moment->zone ? zone.value_or(0) - *moment->zone : 0;
+    return (moment->either() + shift - since_1970) / seconds_per_day;
+}
+
 }  // namespace
 
 Node find_node(const ParsedGraph& loaded, std::string_view label) {
@@ -101,30 +121,6 @@ ParsedGraph load_graph(const std::string& source, const ReadOptions& options, st
     }
     return parsed;
 }
-
-namespace {
-
-// On the clock of the contacts.
-double start_time(const ParsedTimes& times, const std::string& start) {
-    if (const auto number = as_number(start)) {
-        return *number;
-    }
-    const auto moment = read_moment(start);
-    if (!moment || !moment->has_date || start.find('-') != 4) {
-        reject("--start must be a number, a date such as 2021-05-03 08:30, or random, got ",
-               excerpt(start));
-    }
-    if (!times.day_zero) {
-        reject("--start is a date, but these contacts have numbers for times");
-    }
-    const auto [since_1970, zone] = *times.day_zero;
-    require(zone || !moment->zone,
-            "--start has a time zone, but the dates of these contacts have none");
-    const double shift = moment->zone ? zone.value_or(0) - *moment->zone : 0;
-    return (moment->either() + shift - since_1970) / seconds_per_day;
-}
-
-}  // namespace
 
 Graph played_from(const ParsedTimes& times, const std::string& start, Playback playback) {
     playback.starts_at_random = start == "random";

@@ -30,12 +30,8 @@ bool skip_plain_word(const char*& cursor) {
 
 }  // namespace
 
-void EdgeListParser::prepare_for_times() {
-    if (!layout_.times || !options_.times) {
-        return;
-    }
-    const TimeColumns& times = *layout_.times;
-    times_.emplace(times, options_.times->day_first);
+void EdgeListParser::prepare_for_times(const TimeColumns& times, const TimeOptions& chosen) {
+    times_.emplace(times, chosen.day_first);
     plain_rows_ = times.scale == TimeScale::numbers && !times.length && !layout_.weight_column &&
                   !layout_.tie_column && layout_.source.size() == 1 && layout_.target.size() == 1 &&
                   layout_.separator != any_separator &&

@@ -221,8 +221,8 @@ void EdgeListParser::settle_layout() {
         plain_rows_ = layout_.n_columns == 2 && layout_.source == Columns{0} &&
                       layout_.target == Columns{1} && layout_.separator != any_separator &&
                       !layout_.weight_column && !layout_.lists_partners();
-        if (layout_.times) {
-            prepare_for_times();
+        if (layout_.times && options_.times) {
+            prepare_for_times(*layout_.times, *options_.times);
         }
     }
     has_layout_ = true;

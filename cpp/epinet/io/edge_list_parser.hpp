@@ -112,7 +112,7 @@ private:
     std::vector<Attribute> settle_attributes(const Labels& labels);
 
     // Times: edge_list_contacts.cpp.
-    void prepare_for_times();
+    void prepare_for_times(const TimeColumns& times, const TimeOptions& chosen);
     bool take_plain_contact(const char*& cursor);
     ParsedTimes build_timeline(ContactTimes& times, const Labels& labels, Dropped& dropped);
 
