@@ -3,7 +3,8 @@
 from epinetcore._base import _core  # first, to explain a missing build
 
 # isort: split
-from epinetcore import fitting, graphs, theory
+from epinetcore import calibration, fitting, graphs, theory
+from epinetcore.calibration import Calibration, calibrate
 from epinetcore.distances import DistanceDistribution, distance_distribution
 from epinetcore.fitting import estimate_rt, fit_generations, fit_growth, forecast, nowcast
 from epinetcore.graph import By, Contacts, Graph, Origin
@@ -70,6 +71,7 @@ __all__ = [
     "SIS",
     "Analysis",
     "By",
+    "Calibration",
     "CaseDataWarning",
     "CasesAverted",
     "Change",
@@ -101,6 +103,8 @@ __all__ = [
     "TransmissionTree",
     "Vaccination",
     "analyze",
+    "calibrate",
+    "calibration",
     "cases_averted",
     "compare_growth",
     "distance_distribution",

@@ -21,7 +21,7 @@ from epinetcore.studies._running import Arrays, Job
 from epinetcore.studies._running.job import joined
 
 TIMED = "final_sizes", "durations", "changes_acted"
-_COST_OF_A_CALL = 1000
+COST_OF_A_CALL = 1000
 _COST_OF_AN_EDGE = 1.5  # to build it or to rewire it
 
 
@@ -32,7 +32,37 @@ class Cell:
     parameters: dict[str, Any]
     settings: Settings = field(default_factory=Settings)
     interventions: list[Any] = field(default_factory=list)
-    """A dict stands for a `Change` whose graph is a spec, to be built with each replicate."""
+    """A dict stands for a `Change` whose graph is a spec, or the replicate with a new `rewire`."""
+
+    @property
+    def rewirings(self) -> set[float]:
+        """The shares of the graph's edges that are rewired, at the start or by a change."""
+        later = (one.get("rewire") for one in self.interventions if isinstance(one, dict))
+        return {share for share in (self.rewire, *later) if share}
+
+    def scenario(
+        self, graph: Graph, model: Model, seed: int, rewiring_seed: int, in_use: InUse
+    ) -> Scenario:
+        """On a replicate before any rewiring. `seed` is that of the replicate and its outbreaks."""
+
+        def rewired(kind: str, share: float) -> Graph:
+            require_rewirable(graph)
+            key = graph.origin.source, seed, rewiring_seed, share
+            return in_use.get(kind, key, partial(rewire, graph, share, rewiring_seed))
+
+        interventions = list(self.interventions)
+        for place, one in enumerate(interventions):
+            if isinstance(one, dict):
+                given, kind = dict(one), f"change {place}"
+                if (share := given.pop("rewire", None)) is not None:
+                    given["graph"] = rewired(kind, share)
+                else:
+                    spec = given["graph"]
+                    given["graph"] = in_use.get(kind, (seed, spec), partial(from_spec, spec, seed))
+                interventions[place] = Change(**given)
+        first = rewired("rewired", self.rewire) if self.rewire else graph
+        settings = replace(self.settings, interventions=interventions or None)
+        return prepare(first, model, seed, settings)
 
 
 class GridJob(Job):
@@ -52,25 +82,22 @@ class GridJob(Job):
         _core.require_memory(64.0 * len(families) * len(cells) * first.runs, "this study")
 
         costs: list[float] = []
-        n_built = isinstance(first.source, str) + len({cell.rewire for cell in cells} - {0})
+        n_built = isinstance(first.source, str) + len({p for cell in cells for p in cell.rewirings})
         for family in reversed(range(len(families))):  # so that the first graph is still at hand
             block = family * first.count
             if any(cell.rewire for cell in cells):
-                if isinstance(self._graph(block), TimedGraph):
-                    raise ValueError("timed contacts cannot be rewired; see Contacts.shuffle")
-                self._graph(block)._core.require_unweighted("rewiring")
-                self._graph(block)._core.require_undirected("rewiring")
+                require_rewirable(self._graph(block))
             scenarios = (self._scenario(block, index, rewired=False) for index in range(len(cells)))
-            cost = sum(map(_cost_of_a_run, scenarios)) / len(cells)
-            building = _COST_OF_AN_EDGE * n_built * _stored_edges(self._graph(block))
-            setting_up = _COST_OF_A_CALL + building / len(cells)
+            cost = sum(map(cost_of_a_run, scenarios)) / len(cells)
+            building = n_built * cost_of_building(self._graph(block))
+            setting_up = COST_OF_A_CALL + building / len(cells)
             costs.insert(0, cost + setting_up * first.count / first.runs)
 
         source = first.source
         identity = identity | {"runs": first.runs, "graphs": first.count, "seed": first.seed}
         if isinstance(source, Graph):
             identity["graph"] = source.fingerprint, source._labels
-            if source._groups_digest and any(map(_may_use_groups, cells)):
+            if source._groups_digest and any(map(may_use_groups, cells)):
                 identity["groups"] = source._groups_digest
         sizes = np.tile(first.run_counts * len(cells), len(families))
         super().__init__(identity, sizes, np.repeat(costs, first.count))
@@ -110,20 +137,11 @@ class GridJob(Job):
         # Rewiring keeps the degrees, and so the model.
         make = partial(build_model, cell.model, cell.parameters, graph)
         model = keep(f"model {self._model_numbers[index]}", block, make)
-        if rewired and cell.rewire:
-            graph = keep("rewired", (block, cell.rewire), partial(rewire, graph, cell.rewire, seed))
-        interventions = list(cell.interventions)
-        for place, one in enumerate(interventions):
-            if isinstance(one, dict):
-                spec = one["graph"]
-                other: Any = keep(f"change {place}", (seed, spec), partial(from_spec, spec, seed))
-                interventions[place] = Change(**one | {"graph": other})
-        return prepare(
-            graph, model, seed, replace(cell.settings, interventions=interventions or None)
-        )
+        cell = cell if rewired else replace(cell, rewire=0)
+        return cell.scenario(graph, model, seed, seed, self._in_use)
 
 
-def _may_use_groups(cell: Cell) -> bool:
+def may_use_groups(cell: Cell) -> bool:
     """Other studies leave layers and attributes out, so their folders resume with or without."""
     measures = (one if isinstance(one, dict) else vars(one) for one in cell.interventions)
     parts = [part for given in (vars(cell.settings), *measures) for part in given.items()]
@@ -144,11 +162,18 @@ def _further_outcomes(scenario: Scenario, found: dict[str, Any]) -> Arrays:
     return outcomes | (found["costs"] if has_testing(scenario.provenance()) else {})
 
 
-def _stored_edges(graph: Graph) -> int:
-    return 0 if graph._core.is_complete else graph.n_edges
+def require_rewirable(graph: Graph) -> None:
+    if isinstance(graph, TimedGraph):
+        raise ValueError("timed contacts cannot be rewired; see Contacts.shuffle")
+    graph._core.require_unweighted("rewiring")
+    graph._core.require_undirected("rewiring")
 
 
-def _cost_of_a_run(scenario: Scenario) -> float:
+def cost_of_building(graph: Graph) -> float:
+    return 0 if graph._core.is_complete else _COST_OF_AN_EDGE * graph.n_edges
+
+
+def cost_of_a_run(scenario: Scenario) -> float:
     cases = float(scenario.graph.n_nodes)
     if (engine := scenario.model._on(scenario.graph)).is_recurrent:
         span = scenario.graph.contacts.span if isinstance(scenario.graph, TimedGraph) else np.inf

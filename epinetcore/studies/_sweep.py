@@ -204,8 +204,9 @@ def sweep(
         `"r0"`, a key of the spec or `"rewire"`, or one of `"n_initial"`, `"t_max"` and
         `"max_cases"`. Other names have a dot, as in `"graph.p"`, `"model.p"`,
         `"vaccination.coverage"`, `"isolation.delay"`, `"testing.share"`, `"change.time"`,
-        `"change2.factor"` and `"change.factor.school"`. A `Disease` has `"tau"` and `"r0"`, and the
-        parts of its states, as in `"I.duration"`, `"A.infectiousness"` and `"E.to.A"`.
+        `"change2.factor"`, `"change.factor.school"` and `"change.rewire"`, the share of contacts
+        that are rewired from then on. A `Disease` has `"tau"` and `"r0"`, and the parts of its
+        states, as in `"I.duration"`, `"A.infectiousness"` and `"E.to.A"`.
     runs : int, default 1000
         The number of outbreaks for each combination.
     graphs : int, optional
@@ -247,9 +248,8 @@ def sweep(
     if not plan.axes:
         raise ValueError("grid is empty; for one ensemble, use ensemble")
     cells = plan.cells()
-    rewired = any(cell.rewire for cell in cells)
-    if rewired and isinstance(graph, str) and "rewire" in graph.lower():
-        raise ValueError("give the rewiring in the grid or in the spec, not both")
+    plan.require_one_rewiring(cells)
+    rewired = any(cell.rewirings for cell in cells)
     families = [Replicates(one, runs, graphs, seed, rewired=rewired) for one in plan.graphs()]
 
     values = {axis.name: axis.values for axis in plan.axes}

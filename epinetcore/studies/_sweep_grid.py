@@ -13,7 +13,7 @@ from epinetcore._base import _core
 from epinetcore._base.arguments import one_of, real
 from epinetcore._base.distributions import Distribution
 from epinetcore._base.text import shown
-from epinetcore.interventions import KINDS, as_interventions
+from epinetcore.interventions import KINDS, Change, as_interventions
 from epinetcore.models import (
     DISTRIBUTIONS_BY_RATE,
     MODELS,
@@ -42,13 +42,23 @@ class Axis:
 
 
 class SweepGrid:
-    def __init__(self, graph: Any, model: Any, grid: Any, settings: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        graph: Any,
+        model: Any,
+        grid: Any,
+        settings: dict[str, Any],
+        caller: str = "sweep",
+        other_names: Iterable[str] = NUMBERS,
+    ) -> None:
+        """`other_names` are those that `caller` takes beside the model's and the graph's."""
+        self._other_names = ", ".join(other_names)
         if not isinstance(grid, Mapping) or not all(isinstance(name, str) for name in grid):
             raise TypeError(f"grid must be a dict of values by parameter name, got {shown(grid)}")
         if isinstance(graph, str) and not _core.looks_like_spec(graph):
             raise ValueError(f"graph must be a spec or a graph, got {shown(graph)}; see read_graph")
-        self.model, self.parameters = _model_parts(model)
-        self.settings = Settings.for_reuse(settings, "sweep")
+        self.model, self.parameters = model_parts(model)
+        self.settings = Settings.for_reuse(settings, caller)
         self._graph: Any = graph if isinstance(graph, str) else self.settings.network(graph)
         self.interventions = as_interventions(self.settings.interventions)
         self.axes = [self._axis(name, values) for name, values in grid.items()]
@@ -60,28 +70,36 @@ class SweepGrid:
         # In the order of the work, where what is costly to change changes least often.
         self.order = sorted(self.axes, key=lambda a: (a.owner != "graph", a.owner != "rewire"))
 
+    def require_one_rewiring(self, cells: list[Cell]) -> None:
+        is_in_spec = isinstance(self._graph, str) and "rewire" in self._graph.lower()
+        if is_in_spec and any(cell.rewirings for cell in cells):
+            raise ValueError("give the rewiring in the grid or in the spec, not both")
+
     def graphs(self) -> list[Any]:
         axes = [axis for axis in self.order if axis.owner == "graph"]
-        if not axes:
-            return [self._graph]
-        family, given = _spec_parts(self._graph)
-        specs = []
-        for point in _points(axes):
-            chosen = given | {_spec_key(key): value for key, value in point["graph"].items()}
-            specs.append(f"{family}:{','.join(f'{k}={v}' for k, v in chosen.items())}")
-        return specs
+        return [self._graph_at(point) for point in _points(axes)]
 
     def cells(self) -> list[Cell]:
         return [
             self._cell(point) for point in _points([a for a in self.order if a.owner != "graph"])
         ]
 
+    def at(self, values: Mapping[str, Any]) -> tuple[Any, Cell]:
+        """The graph and the cell for a value of each axis, which need not be on the grid."""
+        point = _point(self.axes, [values[axis.name] for axis in self.axes])
+        return self._graph_at(point), self._cell({k: v for k, v in point.items() if k != "graph"})
+
+    def _graph_at(self, point: dict[str, dict[str, Any]]) -> Any:
+        if "graph" not in point:
+            return self._graph
+        family, given = _spec_parts(self._graph)
+        chosen = given | {_spec_key(key): value for key, value in point["graph"].items()}
+        return f"{family}:{','.join(f'{k}={v}' for k, v in chosen.items())}"
+
     def _cell(self, point: dict[str, dict[str, Any]]) -> Cell:
         chosen = point.pop("model", {})
         kept = {k: v for k, v in self.parameters.items() if rivals_of(k).isdisjoint(chosen)}
-        share = real("rewire", point.pop("rewire", {}).get("rewire", 0))
-        if not 0 <= share <= 1:
-            raise ValueError(f"rewire must be between 0 and 1, got {share}")
+        share = _checked_share("rewire", point.pop("rewire", {}).get("rewire", 0))
         settings = replace(self.settings, **point.pop("run", {}))
 
         described: dict[str, dict[str, Any]] = {}
@@ -98,8 +116,7 @@ class SweepGrid:
         owner, _, key = name.partition(".") if "." in name else ("", "", name)
         kind = _INTERVENTIONS.get(re.sub(r"[1-9]\d*$", "", owner))
         if not kind and any(name.startswith(f"{state}.") for state in states):
-            is_time = name.endswith(".duration")
-            return Axis(name, "model", name, *_values_and_labels(name, given, is_time))
+            return Axis(name, "model", name, *_values_and_labels(name, given))
         if owner and not (kind or owner in ("graph", "model")):
             owners = ["graph", "model", *_INTERVENTIONS, *states]
             raise ValueError(
@@ -111,6 +128,7 @@ class SweepGrid:
         )
         if kind is not None:
             parts = [field.name for field in fields(kind) if field.name != "nodes"]
+            parts += ["rewire"] * (kind is Change)
             one_of(f"what follows {named}.", re.sub(r"(?<=^factor)\..+", "", key), parts)
         elif owner == "model":
             one_of(f"a parameter of {self.model.__name__}", key, parameters_of(self.model))
@@ -118,7 +136,7 @@ class SweepGrid:
             owner = "rewire"
         elif owner == "graph":
             self._require_graph_key(name, key)
-        return Axis(name, owner, key, *_values_and_labels(name, given, key in _TIMES))
+        return Axis(name, owner, key, *_values_and_labels(name, given))
 
     def _require_graph_key(self, name: str, key: str) -> None:
         is_spec = isinstance(self._graph, str)
@@ -128,7 +146,7 @@ class SweepGrid:
                 f"{name} is no parameter of {self.model.__name__}, which takes "
                 f"{', '.join(parameters_of(self.model))}; and the graph "
                 + (f"takes {', '.join(keys)}" if is_spec else "is no spec")
-                + f"; a grid may also set {', '.join(NUMBERS)}, and parts of interventions "
+                + f"; you may also set {self._other_names}, and parts of interventions "
                 "such as vaccination.coverage"
             )
 
@@ -140,7 +158,7 @@ class SweepGrid:
         return "model"
 
 
-def _model_parts(model: Any) -> tuple[type[Model], dict[str, Any]]:
+def model_parts(model: Any) -> tuple[type[Model], dict[str, Any]]:
     if isinstance(model, Disease):
         return Disease, {"disease": model}
     if isinstance(model, Model):
@@ -150,14 +168,18 @@ def _model_parts(model: Any) -> tuple[type[Model], dict[str, Any]]:
     return MODELS[one_of("model", model.lower() if isinstance(model, str) else model, MODELS)], {}
 
 
-def _values_and_labels(name: str, given: Any, is_distribution: bool) -> tuple[list[Any], list[Any]]:
+def takes_a_distribution(name: str) -> bool:
+    return name.rpartition(".")[2] in _TIMES
+
+
+def _values_and_labels(name: str, given: Any) -> tuple[list[Any], list[Any]]:
     is_several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
     values = [
         v.item() if isinstance(v, np.generic) else v for v in (given if is_several else [given])
     ]
     labels = list(values)
     for place, one in enumerate(values):
-        if is_distribution and not isinstance(one, int | float):
+        if takes_a_distribution(name) and not isinstance(one, int | float):
             distribution = Distribution.of(name, one)
             values[place], labels[place] = distribution.text, distribution.label(one, place)
     if not values or not all(isinstance(value, str | int | float) for value in values):
@@ -169,10 +191,20 @@ def _values_and_labels(name: str, given: Any, is_distribution: bool) -> tuple[li
 
 def _points(axes: list[Axis]) -> Iterator[dict[str, dict[str, Any]]]:
     for values in itertools.product(*(axis.values for axis in axes)):
-        point: dict[str, dict[str, Any]] = {}
-        for axis, value in zip(axes, values, strict=True):
-            point.setdefault(axis.owner, {})[axis.key] = value
-        yield point
+        yield _point(axes, values)
+
+
+def _point(axes: list[Axis], values: Iterable[Any]) -> dict[str, dict[str, Any]]:
+    point: dict[str, dict[str, Any]] = {}
+    for axis, value in zip(axes, values, strict=True):
+        point.setdefault(axis.owner, {})[axis.key] = value
+    return point
+
+
+def _checked_share(name: str, given: Any) -> float:
+    if not 0 <= (share := real(name, given)) <= 1:
+        raise ValueError(f"{name} must be between 0 and 1, got {share}")
+    return share
 
 
 def _place_in_list(owner: str) -> tuple[int, str, int]:
@@ -189,6 +221,10 @@ def _intervention(owner: str, stated: dict[str, Any], varied: dict[str, Any]) ->
                 "a change has one factor for all layers, or factors by layer, not both"
             )
         given["factor"] = (given.get("factor") or {}) | by_layer
+    if "rewire" in given:
+        if given.get("graph") is not None:
+            raise ValueError("a change moves to a graph or sets rewire, not both")
+        return given | {"rewire": _checked_share("change.rewire", given["rewire"])}
     if isinstance(given.get("graph"), str):
         return given
     if owner == "isolation1" and len(given) < 2:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from epinetcore._base.arguments import whole
 from epinetcore._base.arrays import real_array
 from epinetcore._base.text import shown, time_text
-from epinetcore._base.types import CountsLike, TimeLike
+from epinetcore._base.types import CountsLike, Floats, TimeLike
 from epinetcore._storage.saveable import Saveable
 from epinetcore.fitting._forecast.backtest import backtest
 from epinetcore.fitting._forecast.distribution import ForecastDistribution
@@ -68,12 +68,7 @@ class Forecast(Saveable):
         """
         import pandas as pd
 
-        chances = real_array("levels", [levels] if isinstance(levels, numbers.Real) else levels)
-        if not 0 < len(chances) <= _MOST_LEVELS or not ((chances > 0) & (chances < 1)).all():
-            raise ValueError(
-                f"levels must be 1 to {_MOST_LEVELS:,} numbers between 0 and 1, such as "
-                f"[0.025, 0.5, 0.975], got {shown(levels)}"
-            )
+        chances = checked_levels(levels)
         values = self._distribution.quantiles(chances)
         return pd.DataFrame(values, self._times, pd.Index(chances, copy=False), copy=False)
 
@@ -217,6 +212,16 @@ class Forecast(Saveable):
         listing = table.to_string(max_rows=28, min_rows=20, float_format=_number)
         paragraphs = [self._finding(), *(f"Caution: {caution}" for caution in self.cautions)]
         return "\n".join([*(textwrap.fill(text, 100) for text in paragraphs), listing])
+
+
+def checked_levels(levels: ArrayLike) -> Floats:
+    chances = real_array("levels", [levels] if isinstance(levels, numbers.Real) else levels)
+    if not 0 < len(chances) <= _MOST_LEVELS or not ((chances > 0) & (chances < 1)).all():
+        raise ValueError(
+            f"levels must be 1 to {_MOST_LEVELS:,} numbers between 0 and 1, such as "
+            f"[0.025, 0.5, 0.975], got {shown(levels)}"
+        )
+    return chances
 
 
 def _number(count: float) -> str:
