@@ -12,6 +12,7 @@ from epinetcore._base import _core
 from epinetcore._base.files import FileFormatError, protecting_inputs
 from epinetcore.cli._advice import with_flags
 from epinetcore.cli.analyze import analyze
+from epinetcore.cli.calibrate import calibrate
 from epinetcore.cli.fit import fit
 from epinetcore.cli.forecast import forecast
 from epinetcore.cli.graph import graph
@@ -35,7 +36,7 @@ def _print_version(context: click.Context, _option: click.Parameter, wanted: boo
 @click.group(
     commands=[
         *[growth, threshold, analyze, simulate, sweep, graph, inspect, reproduce],
-        *[fit, rt, nowcast, forecast],
+        *[fit, rt, nowcast, forecast, calibrate],
     ],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )

@@ -1,7 +1,7 @@
-"""The TOML file that describes a sweep."""
+"""The TOML file that describes a sweep or a calibration."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from inspect import signature
 from pathlib import Path
 from typing import Any
@@ -16,16 +16,20 @@ from epinetcore.io._graphs.reading import read_graph
 from epinetcore.models import Disease
 
 FORMAT = 1
-_KEYS = ["format", "graph", "read", "model", "runs", "graphs", "seed", "initial_infected", "immune"]
+_KEYS = ["format", "graph", "read", "model", "graphs", "seed", "initial_infected", "immune"]
 _KEYS += ["disease", "contacts", "start", "repeat"]
 _TIMES = "_period", "_time", "delay", "duration", "isolation", "quarantine"
 _RANGE = r"[-\d.e]+:[-\d.e]+:[-\d.e]+"
+_EXAMPLES = {"grid": "r0 = [1.5, 2]", "parameters": 'r0 = "uniform(1,4)"'}
 
 
-def read_study(path: Path, settings: Iterable[str]) -> dict[str, Any]:
-    """The arguments of `sweep`, with the graph as text and its "reader" and options to "read".
+def read_study(
+    path: Path, table: str, own_keys: Collection[str], also_parameters: Collection[str]
+) -> dict[str, Any]:
+    """The study's arguments, with the graph as text and its "reader" and options to "read".
 
-    `settings` names the single values that all cells may share, such as t_max.
+    `table` is the one that holds the parameters, and `own_keys` are this kind of study's. The
+    keys in `also_parameters` may stand either above that table or in it.
     """
     with reading(path) as source:
         study = parsed_toml(source.text())
@@ -33,10 +37,10 @@ def read_study(path: Path, settings: Iterable[str]) -> dict[str, Any]:
         if version != FORMAT:
             raise ValueError(f"format {version} needs a newer epinetcore; this one reads {FORMAT}")
         for key in study:
-            one_of("outside [grid], a key", key, [*_KEYS, *settings, "grid"])
+            one_of(f"outside [{table}], a key", key, [*_KEYS, *own_keys, *also_parameters, table])
         study.setdefault("read", {})
         if "disease" in study:
-            study["model"] = _disease_of(study, path)
+            study["model"] = _disease_of(study, study.get(table), path)
         reader: Any = read_graph
         if "contacts" in study:
             if "graph" in study:
@@ -46,24 +50,25 @@ def read_study(path: Path, settings: Iterable[str]) -> dict[str, Any]:
             ("graph", str, 'a spec or a file, such as graph = "torus:side=100,dim=2"'),
             ("model", str | Disease, 'a name, such as model = "sir", unless there is a disease'),
             ("read", dict, "a table, such as [read] and then weight = true"),
-            ("grid", dict, "a table, such as [grid] and then r0 = [1.5, 2]"),
+            (table, dict, f"a table, such as [{table}] and then {_EXAMPLES[table]}"),
         ]:
             if not isinstance(study.get(key), kind):
                 raise ValueError(f"{key} must be {what}")
         for option in study["read"]:
             one_of("under [read], a key", option, list(signature(reader).parameters)[1:])
-        grid = dict(_flattened(study["grid"]))
-        if misplaced := [key for key in grid if key in _KEYS]:
-            raise ValueError(f"{misplaced[0]} must come before the line [grid]")
-        grid = {name: _expanded(name, value) for name, value in grid.items()}
-        return study | {"grid": grid, "reader": reader}
+        values = dict(_flattened(study[table]))
+        if misplaced := [key for key in values if key in {*_KEYS, *own_keys} - {*also_parameters}]:
+            raise ValueError(f"{misplaced[0]} must come before the line [{table}]")
+        if table == "grid":
+            values = {name: _expanded(name, value) for name, value in values.items()}
+        return study | {table: values, "reader": reader}
 
 
-def _disease_of(study: dict[str, Any], path: Path) -> Disease:
-    given, grid = study.pop("disease"), study.get("grid")
+def _disease_of(study: dict[str, Any], varied: Any, path: Path) -> Disease:
+    given = study.pop("disease")
     if "model" in study or not isinstance(given, str | dict):
         raise ValueError('disease must be a file such as "flu.toml", or a table, in place of model')
-    tau = 1 if isinstance(grid, dict) and {"tau", "r0"} & set(grid) else None
+    tau = 1 if isinstance(varied, dict) and {"tau", "r0"} & set(varied) else None
     if isinstance(given, str):
         return read_disease(path.parent / Path(given).expanduser(), tau=tau)
     return disease_from(given | ({} if tau is None else {"tau": tau}))

@@ -95,7 +95,7 @@ def _from_long(table: Table, filters: list[int], choices: Choices, report: Repor
         table, times = _in_row_order(table, report)
     else:
         table = without_undated(table, clock.columns, choices, report)
-        times = _times(table, clock, filters, choices, report)
+        times = times_at(table, clock, filters, choices, report)
     return records_at(table, times, clock.columns if clock else [], filters, choices, report)
 
 
@@ -110,7 +110,7 @@ def records_at(
     """Of a long table whose `times` were read from the columns `timed`."""
     taken = {*timed, *filters}
     columns = count_columns(table, choices.count, taken, times.values, report)
-    chosen = _chosen_rows(table, choices, report)
+    chosen = chosen_rows(table, choices, report)
     if not columns:
         report.notes.append("a line list: each row is one case")
         report.account.rows_used = int(chosen.sum())
@@ -150,7 +150,7 @@ def _from_wide(table: Table, filters: list[int], choices: Choices, report: Repor
     for column in timed:
         give_role(report, column, "the counts of one time", "")
     counts = np.array([table.numbers(i, are_counts=True) for i in timed]).T
-    chosen = _chosen_rows(table, choices, report)
+    chosen = chosen_rows(table, choices, report)
     labels = sorted({0, *table.columns_of("text", "missing"), *filters} - set(timed))
     chosen = without_sums(table, labels, Amounts(counts, None), chosen, report)
     is_blank = np.isnan(counts).all(axis=1)
@@ -220,7 +220,7 @@ def without_undated(
     return table.take(~is_undated)
 
 
-def _times(
+def times_at(
     table: Table, clock: Clock, filters: list[int], choices: Choices, report: Report
 ) -> Times:
     def series() -> Codes:
@@ -259,7 +259,7 @@ def _within_limit(times: Times, lines: Counts) -> Times:
     return times
 
 
-def _chosen_rows(table: Table, choices: Choices, report: Report) -> Flags:
+def chosen_rows(table: Table, choices: Choices, report: Report) -> Flags:
     chosen = matching_rows(table, choices.where)
     report.leave_out("not chosen by where", table.lines[~chosen], "where")
     return chosen
