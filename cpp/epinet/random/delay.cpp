@@ -1,7 +1,9 @@
 #include "epinet/random/delay.hpp"
 
 #include <cstddef>
+#include <deque>
 #include <map>
+#include <mutex>
 #include <numbers>
 #include <utility>
 
@@ -148,8 +150,28 @@ Delay Delay::through(Family family, Knots knots) {
     return delay;
 }
 
-// They cover all but one draw in 16,000.
+// They take a millisecond to fit, and a model is checked and built several times from its text.
 Delay Delay::with_interpolants() const {
+    constexpr std::size_t most_kept = 64;
+    static std::mutex mutex;
+    static std::deque<Delay> recent;
+    const std::scoped_lock lock(mutex);
+    const auto found = std::ranges::find_if(recent, [&](const Delay& one) {
+        return one.family_ == family_ && one.shape_ == shape_ && one.scale_ == scale_ &&
+               one.rate_ == rate_;
+    });
+    if (found != recent.end()) {
+        return *found;
+    }
+    recent.push_front(with_new_interpolants());
+    if (recent.size() > most_kept) {
+        recent.pop_back();
+    }
+    return recent.front();
+}
+
+// They cover all but one draw in 16,000.
+Delay Delay::with_new_interpolants() const {
     constexpr double least_hazard = 0x1p-14;
     constexpr double greatest_hazard = 15;
     const double latest = time_at(greatest_hazard);

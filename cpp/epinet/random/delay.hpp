@@ -108,6 +108,7 @@ private:
         : family_(family), shape_(shape), scale_(scale), rate_(rate) {}
     static Delay through(Family family, Knots knots);
     [[nodiscard]] Delay with_interpolants() const;
+    [[nodiscard]] Delay with_new_interpolants() const;
 
     [[nodiscard]] double unshifted_hazard_by(double time) const;
     [[nodiscard]] double unshifted_time_at(double hazard) const;
