@@ -102,12 +102,16 @@ class CalibrationCheck(Stored):
             f"intervals held the true value {shares} of the time."
         )
 
-    def __repr__(self) -> str:
+    @property
+    def _assurances(self) -> list[str]:
         likeness = (
             f"The counts look like the model's own: {self.resemblance:.0%} of those outbreaks are "
             "more unusual."
         )
-        paragraphs = [self._coverage_in_words, *[likeness] * self._is_typical]
+        return [self._coverage_in_words, *[likeness] * self._is_typical]
+
+    def __repr__(self) -> str:
+        paragraphs = self._assurances
         paragraphs += [f"Caution: {caution}" for caution in self.cautions]
         table = self.to_frame().rename_axis(None).to_string(float_format="{:.2f}".format)
         return "\n".join([*(textwrap.fill(text, 100) for text in paragraphs), table])

@@ -69,7 +69,7 @@ class CaseData(Stored):
             if not isinstance(observed, Mapping):
                 observed = {"cases" if name is None else name: observed or NEW_CASES}
             columns = {next(iter(observed)): [cases] if np.isscalar(cases) else cases}
-        observed = {str(name): _plain(text) for name, text in observed.items()}
+        observed = {str(name): plain_measure(text) for name, text in observed.items()}
         is_new = [Measure.of(text).is_new for text in observed.values()]
         counts = np.array([_checked(str(name), values) for name, values in columns.items()])
         counts_with_gaps("cases", counts.ravel(), 1)
@@ -113,7 +113,7 @@ class CaseData(Stored):
         return replace(self, counts=counts, clock=self.clock.extended(steps))
 
 
-def _plain(text: Any) -> Any:
+def plain_measure(text: Any) -> Any:
     return (
         re.sub(r"^final[ _-]sizes?$", FINAL_SIZE, text.strip()) if isinstance(text, str) else text
     )

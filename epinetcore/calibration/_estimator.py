@@ -88,8 +88,7 @@ class Estimator:
         folds = np.tile(groups % N_FOLDS, n_reports)
         with on_one_thread():
             self._summariser = Summariser(self.inputs, targets, folds, steps, library.setup.seed)
-        self._errors = (self._summariser.summaries - targets).std(axis=0)
-        self.summaries = self._summariser.summaries / self._errors
+        self.summaries = self._summariser.summaries
 
     def inputs_of(self, features: Features) -> Floats:
         """Counts beyond all simulations are drawn in, since a regression knows nothing there."""
@@ -136,7 +135,7 @@ class Estimator:
 
     def _posteriors(self, features: Features) -> list[Posterior]:
         inputs = self.inputs_of(features)
-        summaries = self._summariser.summarise(inputs) / self._errors
+        summaries = self._summariser.summarise(inputs)
         found = []
         with progress_bar(len(inputs), "checks") as progress:
             for own_inputs, summary, levels in zip(inputs, summaries, features.levels, strict=True):

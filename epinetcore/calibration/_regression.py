@@ -21,6 +21,7 @@ _SCHEDULE = (
     (2e-3, 0.27),
     (4e-4, 0.18),
 )  # learning rates, and shares of the steps
+_WEIGHT_OF_ERRORS = 3  # so that errors which differ by 40% are as far apart as one usual error
 _PENALTIES = np.array([0.1, 1, 10, 100, 1000, 10_000])
 
 
@@ -39,27 +40,36 @@ def on_one_thread() -> AbstractContextManager[Any]:
 
 
 class Summariser:
-    """Small neural networks, which learn the mean of the targets given the features.
+    """Small neural networks, which learn the targets' means given the features, and their errors.
 
-    Each leaves out one fold, so that no simulation is summarised by a network that has seen it.
-    That would make the posterior too narrow.
+    Counts with the same estimate may hold much information or none, so both make up the summary.
+    Each network for the means leaves out one fold, so that no simulation is summarised by one that
+    has seen it. That would make the posterior too narrow.
     """
 
     def __init__(
         self, features: Floats, targets: Floats, folds: Counts, steps: int, seed: int
     ) -> None:
-        self.summaries = np.empty_like(targets)
-        self._networks = []
+        means = np.empty_like(targets)
+        self._for_means = []
         with progress_bar(N_FOLDS, "regressions") as progress:
             for fold in range(N_FOLDS):
                 rows, random = folds != fold, stream(seed, f"regression {fold}")
-                network = _trained(features[rows], targets[rows], steps, random)
-                self.summaries[~rows] = _predicted(network, features[~rows])
-                self._networks.append(network)
+                self._for_means.append(_trained(features[rows], targets[rows], steps, random))
+                means[~rows] = _predicted(self._for_means[-1], features[~rows])
                 progress(fold + 1)
+        self._usual_errors = (means - targets).std(axis=0)
+        log_errors = np.log(np.abs(means - targets) / self._usual_errors + 0.02)
+        self._for_errors = _trained(features, log_errors, steps // 3, stream(seed, "errors"))
+        self.summaries = self._joined(means, features)
 
     def summarise(self, features: Floats) -> Floats:
-        return np.asarray(np.mean([_predicted(one, features) for one in self._networks], axis=0))
+        means = np.mean([_predicted(one, features) for one in self._for_means], axis=0)
+        return self._joined(means, features)
+
+    def _joined(self, means: Floats, features: Floats) -> Floats:
+        log_errors = _predicted(self._for_errors, features)
+        return np.hstack([means / self._usual_errors, _WEIGHT_OF_ERRORS * log_errors])
 
 
 def _trained(features: Floats, targets: Floats, steps: int, random: np.random.RandomState) -> Any:

@@ -371,8 +371,12 @@ class Calibration(Result):
         ]
         return " ".join(sentences)
 
+    @property
+    def _cautions(self) -> list[str]:
+        """Those that the finding does not give."""
+        return self.check.cautions[not self.check.resembles :]
+
     def __repr__(self) -> str:
-        cautions = self.check.cautions[not self.check.resembles :]
-        paragraphs = [self._finding, *(f"Caution: {caution}" for caution in cautions)]
+        paragraphs = [self._finding, *(f"Caution: {caution}" for caution in self._cautions)]
         paragraphs += [self.check._coverage_in_words] * self.check.resembles
         return "\n".join(textwrap.fill(text, 100) for text in [*paragraphs, self._basis])
