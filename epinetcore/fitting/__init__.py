@@ -18,8 +18,10 @@ from epinetcore.fitting._reproduction import EarlyR0, r0_from_incidence, reprodu
 from epinetcore.fitting._rt import estimate_rt
 from epinetcore.fitting._serial_intervals import r0_from_rate
 from epinetcore.fitting._slowing import Slowdown, end_of_exponential, rolling_shape
+from epinetcore.fitting._survival import DynamicSurvival, dynamic_survival
 
 __all__ = [
+    "DynamicSurvival",
     "EarlyR0",
     "ExponentialRise",
     "Forecast",
@@ -31,6 +33,7 @@ __all__ = [
     "OffspringLaw",
     "PolynomialGrowth",
     "Slowdown",
+    "dynamic_survival",
     "end_of_exponential",
     "estimate_rt",
     "exponential_or_polynomial",
