@@ -4,6 +4,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks import (
+    calibration,
     case_tables,
     contacts,
     coverage,
@@ -17,6 +18,7 @@ from benchmarks import (
     scaling,
     simulation,
     studies,
+    survival,
 )
 
 SUITES = {
@@ -35,6 +37,10 @@ SUITES = {
     "rt": rt_coverage.coverage,
     "nowcasts": nowcasts.nowcasts,
     "forecasts": forecasts.forecasts,
+    "calibration": calibration.lattice,
+    "calibration-reports": calibration.reports,
+    "calibration-classics": calibration.classics,
+    "survival": survival.survival,
     "threads": scaling.threads,
     "sweeps": studies.overhead,
     "cluster": studies.cluster,

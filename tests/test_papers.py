@@ -47,7 +47,7 @@ def test_a_quick_reproduction_matches_the_fixed_reference_values(paper, tmp_path
     assert [row for row in rows if row["matches_independent"] is False] == []
     assert {row["quantity"] for row in rows if row["agrees"] is False} <= DISAGREEMENTS[paper]
     assert any(row["agrees"] for row in rows)
-    assert any(row["skipped"] for row in rows) == (not data and paper in ("spricer", "vazquez"))
+    assert any(row["skipped"] for row in rows) == (not data and paper != "just")
     assert list(tmp_path.glob(f"{paper}_*.png"))
 
 

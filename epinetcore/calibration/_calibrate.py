@@ -135,8 +135,7 @@ def calibrate(
     """
     data = CaseData.of(cases, observed)
     simulations = whole("simulations", simulations, _FEWEST_SIMULATIONS, _MOST_SIMULATIONS)
-    if whole("min_size", min_size) != 1 and data.clock is not None:
-        raise ValueError("min_size is for final sizes, but these are counts over time")
+    data.require_sizes_from(whole("min_size", min_size))
     graph = graph if isinstance(graph, str | Contacts) else as_graph(graph)
     stated, settings, origin = _with_start(parameters, settings, graph, data)
     given = Parameters.of(stated, data.time_of)
@@ -204,7 +203,8 @@ def _settled(setup: Setup) -> Setup:
 
 def _require_enough_people(setup: Setup, reporting: Reporting) -> None:
     data, is_noisy = reporting.data, any("noise" in name for name in reporting.parameters.given)
-    graph, model, _ = setup.parts_at(setup.parameters.extremes()[-1], 0)
+    middle, largest = setup.parameters.extremes()[0], dict.fromkeys(setup.fitted_for("graph"), 1.0)
+    graph, model, _ = setup.parts_at(middle | largest, 0)
     for name, measure, counts in zip(data.observed, data.measures, data.counts, strict=True):
         is_total = measure.is_new and data.clock is not None
         most = np.nansum(counts) if is_total else np.nanmax(counts)

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _UNINFORMED = 0.8  # of the prior's spread
 _UNUSUAL = 0.025
-_EDGE, _CROWDED = 0.05, 0.12  # a share of the prior, and too large a share of the posterior in it
+_EDGE = 0.05  # of the prior, at each end
 _TIED, _WIDE = 0.85, 0.45  # a correlation, between posteriors with this much of the priors' spread
 _SHARES = {"rewire", "reporting", "coverage", "share", "sensitivity", "efficacy", "p", "recovery"}
 
@@ -169,12 +169,14 @@ def _edge_pressed(name: str, prior: Prior, ranks: Floats) -> str:
     low, high = shortest_interval(ranks, CHECKED_LEVEL)
     is_share = bool(_SHARES & {name.partition(".")[0], name.rpartition(".")[2]})
     least, most = prior.ends
+    # A flat posterior reaches both ends, and then only a clear rise toward one counts.
+    crowded = _EDGE * (2.5 if ranks.std() * 12**0.5 > _UNINFORMED else 1.3)
     ends = [
         ("lower", least, ranks, low, least in (0, 1 if prior.is_whole else 0) and name != "start"),
         ("upper", most, 1 - ranks, 1 - high, is_share and most == 1),
     ]
     for side, end, distances, gap, is_natural in ends:
-        if not is_natural and np.mean(distances < _EDGE) > _CROWDED and gap < 0.1 * (high - low):
+        if not is_natural and np.mean(distances < _EDGE) > crowded and gap < 0.1 * (high - low):
             return (
                 f"The posterior of {name} presses on the {side} end of its prior, {number(end)}, "
                 "so the true value may lie beyond it. Widen the prior, unless you are sure of it."

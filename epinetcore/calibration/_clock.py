@@ -92,6 +92,8 @@ class Clock(Stored):
             text += f", in days since the start of {first}"
         elif self.is_in_days:
             text += ", in days"
+        if not self.is_dated and self.has_new_counts and self.index[0] not in (0, self.edges[1]):
+            text += f", although it is labelled {self.index.name} {first}"
         if self.has_new_counts and np.ptp(steps) > 1e-6 and not _are_months(self.index):
             text += ". The times are uneven, so each count covers all the time since the one before"
         return f"{text}."

@@ -99,6 +99,14 @@ class CaseData(Stored):
             raise ValueError(f"{name} is given as a date, but the counts have no dates")
         return self.clock.time_of(name, date)
 
+    def require_sizes_from(self, least: int) -> None:
+        if self.clock is not None and least != 1:
+            raise ValueError("min_size is for final sizes, but these are counts over time")
+        if self.clock is None and self.counts.min() < least:
+            raise ValueError(
+                f"cases holds a final size of {self.counts.min():g}, below min_size = {least}"
+            )
+
     def column(self, name: str | None) -> int:
         names = list(self.observed)
         if name in names or (name is None and len(names) == 1):

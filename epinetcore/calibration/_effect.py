@@ -135,7 +135,7 @@ class PosteriorEffect(Result):
         (low, high), (least, most) = self.interval(), self.share_interval()
         until = self.provenance.settings.get("until")
         finding = (
-            f"In an outbreak like the observed one, the interventions avert about "
+            f"In a new outbreak from the fitted model, the interventions avert about "
             f"{number(self.mean)} of {number(self.baseline.mean())} {self._noun}"
             + ("" if until is None else f" by time {until:g}")
             + f" (90% interval {number(low)} to {number(high)})"

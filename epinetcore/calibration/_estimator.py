@@ -1,7 +1,7 @@
 """From counts to draws of the posterior, by way of the simulations that are most like them.
 
 This is approximate Bayesian computation with learnt summaries (Fearnhead and Prangle 2012) and a
-local regression adjustment (Beaumont, Zhang and Balding 2002).
+local regression adjustment (Beaumont, Zhang and Balding 2002), of the mean and of the spread.
 """
 
 from __future__ import annotations
@@ -143,6 +143,7 @@ class Estimator:
                 rows = self.nearest_reports(np.einsum("ij,ij->i", gaps, gaps))
                 offsets = [_WEIGHT_OF_SUMMARIES * gaps[rows], self.inputs[rows] - own_inputs]
                 centre, errors = local_fit(np.hstack(offsets), self.ranks[rows])
+                errors /= Summariser.error_ratios(gaps[rows])
                 # What would pass an end of the prior is folded back in.
                 ranks = 1 - np.abs(1 - np.abs(centre.clip(0, 1) + errors[: self.n_draws]))
                 strangeness = _strangeness(self.features.levels[rows], levels)

@@ -27,6 +27,8 @@ class Features(NamedTuple):
     """For each column, how far its counts jump from one to the next."""
     recent: Floats
     """Square roots of the last counts."""
+    latest: Floats
+    """For each column, logarithms of the sum of those, and of the very last."""
 
     @classmethod
     def of(cls, counts: NDArray[Any], data: CaseData) -> Features:
@@ -59,7 +61,8 @@ def _of_curve(counts: NDArray[Any]) -> Features:
     if counts.shape[1] >= _LEAST_FOR_A_CURVE:
         shape.append(np.log(np.diff(_times_to_reach(counts), prepend=0) + 0.3))
         scatter = np.log(0.05 + np.mean(np.diff(roots, 2) ** 2, axis=1, keepdims=True) / 6) / 2
-    return Features(levels, np.hstack(shape), scatter, roots[:, -_RECENT:])
+    latest = np.log1p([counts[:, -_RECENT:].sum(axis=1), counts[:, -1]]).T
+    return Features(levels, np.hstack(shape), scatter, roots[:, -_RECENT:], latest)
 
 
 def _times_to_reach(counts: Floats) -> Floats:
@@ -84,4 +87,5 @@ def _of_sizes(sizes: Floats) -> Features:
     forms = [ordered, ordered**0.5, np.log1p(ordered), ordered == 1, ordered == 2]
     means = np.column_stack([form.sum(axis=1) for form in forms]) / n_known
     shape = np.hstack([means, np.log1p(means[:, :1]), np.log1p(picked)])
-    return Features(np.sqrt(picked), shape, np.zeros_like(n_known, float), picked[:, :0])
+    none = picked[:, :0]
+    return Features(np.sqrt(picked), shape, np.zeros_like(n_known, float), none, none)

@@ -14,7 +14,7 @@ from epinetcore.calibration._regression import local_fit, nearest, on_one_thread
 from epinetcore.calibration._reporting import Reporting
 
 _DRAWS, _RUNS = 250, 4
-_WEIGHT_OF_LEVELS = 3  # so that recent counts which differ by a third are one unit apart
+_WEIGHT_OF_LEVELS = 2  # so that recent counts which differ by 65% are one usual error apart
 
 
 def the_rest(library: Library, data: CaseData, steps: int, column: int, workers: Workers) -> Floats:
@@ -26,8 +26,8 @@ def the_rest(library: Library, data: CaseData, steps: int, column: int, workers:
     longer, estimator = data.extended(steps), Estimator.of(library, data)
     own = Features.of(data.counts[None], data)
     gaps = estimator.summaries - estimator.posterior(data).summary
-    levels = _WEIGHT_OF_LEVELS * (_latest(estimator.features) - _latest(own))
-    rows = estimator.nearest_reports((gaps**2).sum(axis=1) + levels**2)
+    levels = _WEIGHT_OF_LEVELS * (estimator.features.latest - own.latest)
+    rows = estimator.nearest_reports((gaps**2).sum(axis=1) + (levels**2).sum(axis=1))
     rows = rows[np.argsort(rows % estimator.n_outbreaks)]
 
     reading = reading_for(library.setup, Reporting(library.of_reports, longer), 1)
@@ -45,10 +45,6 @@ def the_rest(library: Library, data: CaseData, steps: int, column: int, workers:
     expected = np.log1p((future - errors).clip(min=0)) - np.log1p(centre.clip(min=0))
     alike = nearest((expected**2).sum(axis=1), estimator.n_draws)
     return np.asarray(((centre + errors[alike]).clip(min=0) ** 2).round())
-
-
-def _latest(features: Features) -> Floats:
-    return np.asarray(np.log1p((features.recent**2).sum(axis=1)))
 
 
 def new_outbreaks(

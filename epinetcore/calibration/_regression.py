@@ -43,33 +43,52 @@ class Summariser:
     """Small neural networks, which learn the targets' means given the features, and their errors.
 
     Counts with the same estimate may hold much information or none, so both make up the summary.
-    Each network for the means leaves out one fold, so that no simulation is summarised by one that
-    has seen it. That would make the posterior too narrow.
     """
 
     def __init__(
         self, features: Floats, targets: Floats, folds: Counts, steps: int, seed: int
     ) -> None:
-        means = np.empty_like(targets)
-        self._for_means = []
-        with progress_bar(N_FOLDS, "regressions") as progress:
-            for fold in range(N_FOLDS):
-                rows, random = folds != fold, stream(seed, f"regression {fold}")
-                self._for_means.append(_trained(features[rows], targets[rows], steps, random))
-                means[~rows] = _predicted(self._for_means[-1], features[~rows])
-                progress(fold + 1)
-        self._usual_errors = (means - targets).std(axis=0)
-        log_errors = np.log(np.abs(means - targets) / self._usual_errors + 0.02)
-        self._for_errors = _trained(features, log_errors, steps // 3, stream(seed, "errors"))
-        self.summaries = self._joined(means, features)
+        self._means = _CrossFit(features, targets, folds, steps, stream(seed, "means"))
+        errors = self._means.unseen - targets
+        self._usual_errors = errors.std(axis=0)
+        log_errors = np.log(np.abs(errors) / self._usual_errors + 0.02)
+        self._errors = _CrossFit(features, log_errors, folds, steps // 4, stream(seed, "errors"))
+        self.summaries = self._joined(self._means.unseen, self._errors.unseen)
 
     def summarise(self, features: Floats) -> Floats:
-        means = np.mean([_predicted(one, features) for one in self._for_means], axis=0)
-        return self._joined(means, features)
+        return self._joined(self._means.predict(features), self._errors.predict(features))
 
-    def _joined(self, means: Floats, features: Floats) -> Floats:
-        log_errors = _predicted(self._for_errors, features)
+    @staticmethod
+    def error_ratios(gaps: Floats) -> Floats:
+        """How much larger the errors are where the summaries are larger by `gaps`."""
+        return np.exp((gaps[:, gaps.shape[1] // 2 :] / _WEIGHT_OF_ERRORS).clip(-1, 1))
+
+    def _joined(self, means: Floats, log_errors: Floats) -> Floats:
         return np.hstack([means / self._usual_errors, _WEIGHT_OF_ERRORS * log_errors])
+
+
+class _CrossFit:
+    """A network for each fold, which never sees it. Else the posterior would be too narrow."""
+
+    def __init__(
+        self,
+        features: Floats,
+        targets: Floats,
+        folds: Counts,
+        steps: int,
+        random: np.random.RandomState,
+    ) -> None:
+        self.unseen = np.empty_like(targets)
+        self._networks = []
+        with progress_bar(N_FOLDS, "regressions") as progress:
+            for fold in range(N_FOLDS):
+                rows = folds != fold
+                self._networks.append(_trained(features[rows], targets[rows], steps, random))
+                self.unseen[~rows] = _predicted(self._networks[-1], features[~rows])
+                progress(fold + 1)
+
+    def predict(self, features: Floats) -> Floats:
+        return np.asarray(np.mean([_predicted(one, features) for one in self._networks], axis=0))
 
 
 def _trained(features: Floats, targets: Floats, steps: int, random: np.random.RandomState) -> Any:

@@ -62,11 +62,7 @@ class Calibration(Result):
 
     @classmethod
     def _of(cls, library: Library, data: CaseData) -> Calibration:
-        if data.clock is None and data.counts.min() < library.min_size:
-            raise ValueError(
-                f"cases holds a final size of {data.counts.min():g}, below min_size = "
-                f"{library.min_size}"
-            )
+        data.require_sizes_from(library.min_size)
         estimator, setup = Estimator.of(library, data), library.setup
         posterior = estimator.posterior(data)
         checked = check(library, data, posterior)
@@ -249,7 +245,7 @@ class Calibration(Result):
         executor: ExecutorLike | None = None,
         threads: int | None = None,
     ) -> PosteriorEffect:
-        """Estimate how many cases interventions avert in an outbreak like the observed one.
+        """Estimate how many cases interventions avert in a new outbreak from the fitted model.
 
         For each of up to 200 draws from the posterior, outbreaks are simulated with and without the
         interventions, as paired runs with common random numbers. As in `predict`, outbreaks that

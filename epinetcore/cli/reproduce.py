@@ -16,8 +16,8 @@ from epinetcore.cli._output import Output, output_options
 @click.option(
     "--data",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="The folder that holds the empirical networks. Without it, the comparisons that need "
-    "them are skipped.",
+    help="The folder that holds the empirical networks and case counts. Without it, the "
+    "comparisons that need them are skipped.",
 )
 @click.option("--seed", default=1, help="The random seed.")
 @threads_option

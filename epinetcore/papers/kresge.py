@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 import epinetcore as enc
+from epinetcore.papers import ohio
 from epinetcore.papers.workbench import (
     Workbench,
     median_and_error,
@@ -50,6 +51,7 @@ def reproduce(bench: Workbench) -> None:
     _thresholds(bench)
     _theory(bench)
     _regression(bench)
+    ohio.reproduce(bench)
 
 
 def _networks(bench: Workbench) -> None:

@@ -1,5 +1,6 @@
 """What a reproduction works with: its scale, its data, its figures and its table."""
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -101,14 +102,20 @@ class Workbench:
     def scale(self, full: T, quick: T) -> T:
         return quick if self.quick else full
 
-    def network(self, description: str, file_name: str, **options: Any) -> enc.Graph | None:
-        """Read a file from the data folder or its `networks` folder, or add a skipped row."""
-        folders = [self.data, self.data / "networks"] if self.data else []
-        for path in (path for folder in folders for path in sorted(folder.glob("*"))):
+    def file(self, description: str, file_name: str) -> Path | None:
+        """Find a file in the data folder or up to two folders down, or add a skipped row."""
+        patterns = "*", "networks/*", "*/*", "*/*/*"
+        found = (sorted(self.data.glob(pattern)) if self.data else [] for pattern in patterns)
+        for path in itertools.chain.from_iterable(found):
             if path.name.lower().removesuffix(".gz") == file_name.lower():
-                return enc.read_graph(path, **options)
+                return path
         self.rows.append(Row(self.paper, description, skipped=f"no {file_name} in --data"))
         return None
+
+    def network(self, description: str, file_name: str, **options: Any) -> enc.Graph | None:
+        """Read a network from the data folder, or add a skipped row."""
+        path = self.file(description, file_name)
+        return None if path is None else enc.read_graph(path, **options)
 
     def compare(
         self,

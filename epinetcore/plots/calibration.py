@@ -37,6 +37,8 @@ def predicted_counts(
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     if times.dtype.kind in "iu":
         _style.whole_ticks(ax)
+        if len(observed) == 1:
+            ax.set_xticks(observed.index)
     _style.legend(ax)
     return ax
 

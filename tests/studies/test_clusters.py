@@ -46,6 +46,16 @@ STUDIES = {
         OWN, 2, [0, 1], 200, graphs=4, seed=1, **where
     ),
     "growth": lambda **where: enc.growth_study(OWN, runs=1000, max_fraction=0.1, seed=1, **where),
+    "calibration": lambda **where: enc.calibrate(
+        [9, 12, 25, 31, 22, 13],
+        "lattice-like:n=300,degree=8",
+        "sir",
+        {"r0": "uniform(1,4)", "rewire": "loguniform(0.01,1)", "reporting": 0.6},
+        500,
+        n_initial=3,
+        seed=1,
+        **where,
+    ),
 }
 
 
