@@ -70,6 +70,8 @@ nav:
       - rt.md
       - nowcast.md
       - forecast.md
+      - calibration.md
+      - dynamic-survival.md
       - sweeps.md
       - saving.md
       - theory.md
@@ -83,6 +85,7 @@ nav:
       - reference/graphs.md
       - reference/theory.md
       - reference/fitting.md
+      - reference/calibration.md
       - reference/typing.md
   - About:
       - papers.md

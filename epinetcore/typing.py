@@ -12,6 +12,7 @@ from epinetcore._base.types import (
     TableLike,
     TimeLike,
 )
+from epinetcore.calibration._calibrate import ParametersLike
 from epinetcore.graph import GraphLike
 from epinetcore.graph._attributes import AttributesLike, ValuesLike
 from epinetcore.graph._groups import AmongLike
@@ -33,6 +34,7 @@ __all__ = [
     "MomentLike",
     "NetworkLike",
     "NodesLike",
+    "ParametersLike",
     "PathLike",
     "RepeatLike",
     "StartLike",

@@ -13,7 +13,7 @@ import epinetcore as enc
 
 PUBLIC = {
     name: getattr(module, name)
-    for module in (enc, enc.graphs, enc.theory, enc.fitting)
+    for module in (enc, enc.graphs, enc.theory, enc.fitting, enc.calibration)
     for name in module.__all__
     if not inspect.ismodule(getattr(module, name))
 }
@@ -25,6 +25,7 @@ MAIN = [
     "growth_study",
     "threshold_study",
     "sweep",
+    "calibrate",
     "cases_averted",
     "read_graph",
     "read_cases",

@@ -12,6 +12,10 @@ _TERMS = {
     "90% interval": "The shortest range that holds the true value with a probability of 90%, if "
     "the model and the priors are right.",
 }
+_R0 = (
+    "The mean number of people that a case infects early in an outbreak. Unless r0_method is set, "
+    "it follows from the numbers of contacts, as if people mixed at random."
+)
 _METHOD = [
     "Outbreaks were simulated exactly, with parameters drawn from the priors, and counted as the "
     "observed one was. A regression learnt to estimate the parameters from such counts. The "
@@ -28,8 +32,7 @@ def calibration_report(
 ) -> Report:
     check, table = fit.check, fit.to_frame()
     estimates = table[[]].copy()
-    for column in "median", "lower", "upper":
-        estimates[column] = [fit._value_in_words(name, v) for name, v in table[column].items()]
+    estimates[["median", "lower", "upper"]] = [*map(fit._estimate_in_words, table.index)]
     estimates["prior"] = table.prior
     estimates["informed by the counts"] = table.informed.map({True: "yes", False: "hardly"})
     checks = (100 * check.to_frame()[["coverage", "coverage_nearby", "spread"]]).round()
@@ -47,6 +50,7 @@ def calibration_report(
         for name in table.index
         if name in MEANINGS
     }
+    meanings |= {"r0": _R0} if "r0" in meanings else {}
     forecasts = [f"{name}: " * (len(ahead) > 1) + one._finding for name, one in ahead.items()]
     return Report(
         "Which parameters explain these counts?",

@@ -18,7 +18,7 @@ from epinetcore.calibration._features import Features
 from epinetcore.calibration._library import Library
 from epinetcore.calibration._prior import Prior, shortest_interval
 from epinetcore.calibration._regression import nearest
-from epinetcore.calibration._words import listed, misfit_in_words, number, scatter_in_words
+from epinetcore.calibration._words import listed, misfit_in_words, scatter_in_words, value_in_words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -133,7 +133,7 @@ def check(library: Library, data: CaseData, posterior: Posterior) -> Calibration
     edges = {
         name: edge
         for (name, prior), ranks in zip(library.priors.items(), posterior.ranks.T, strict=True)
-        if (edge := _edge_pressed(name, prior, ranks))
+        if (edge := _edge_pressed(name, prior, ranks, data))
     }
     resemblance = float(np.mean(strangeness >= posterior.strangeness))
     own = Features.of(data.counts[None], data)
@@ -165,7 +165,7 @@ def check(library: Library, data: CaseData, posterior: Posterior) -> Calibration
     )
 
 
-def _edge_pressed(name: str, prior: Prior, ranks: Floats) -> str:
+def _edge_pressed(name: str, prior: Prior, ranks: Floats, data: CaseData) -> str:
     low, high = shortest_interval(ranks, CHECKED_LEVEL)
     is_share = bool(_SHARES & {name.partition(".")[0], name.rpartition(".")[2]})
     least, most = prior.ends
@@ -178,8 +178,9 @@ def _edge_pressed(name: str, prior: Prior, ranks: Floats) -> str:
     for side, end, distances, gap, is_natural in ends:
         if not is_natural and np.mean(distances < _EDGE) > crowded and gap < 0.1 * (high - low):
             return (
-                f"The posterior of {name} presses on the {side} end of its prior, {number(end)}, "
-                "so the true value may lie beyond it. Widen the prior, unless you are sure of it."
+                f"The posterior of {name} presses on the {side} end of its prior, "
+                f"{value_in_words(name, end, data)}, so the true value may lie beyond it. Widen "
+                "the prior, unless you are sure of it."
             )
     return ""
 

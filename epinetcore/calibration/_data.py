@@ -90,6 +90,14 @@ class CaseData(Stored):
         return ~np.isnan(self.counts)
 
     @property
+    def first_case_time(self) -> float:
+        """The time by which a case had been counted."""
+        of_cases = self.counts[["S" not in measure.states for measure in self.measures]]
+        if self.clock is None or not (is_seen := (of_cases > 0).any(axis=0)).any():
+            return np.inf
+        return float(self.clock.edges[1 + is_seen.argmax()])
+
+    @property
     def layout(self) -> bytes:
         """Data with the same layout differ only in their numbers."""
         return self.known.tobytes() + (b"" if self.clock is None else self.clock.edges.tobytes())

@@ -66,8 +66,8 @@ class PosteriorEffect(Result):
     def interval(self, level: float = 0.9) -> tuple[float, float]:
         """Give a credible interval for the mean number of cases averted.
 
-        It holds the uncertainty about the parameters, and is a little wider than that because each
-        draw has a limited number of runs.
+        It holds the uncertainty about the parameters, and the chance in each draw's limited number
+        of runs, which more `runs` reduce.
 
         Parameters
         ----------

@@ -30,6 +30,7 @@ from epinetcore.calibration._streams import stream
 CHECKED_LEVEL = 0.9
 _REPORTS = 6  # of each outbreak, with new parameters of reporting, as they cost no simulation
 _KEPT_ESTIMATORS = 3
+_LEAST_POSSIBLE = 0.25  # of the draws; with fewer, the prior is wrong, which the check will say
 _WEIGHT_OF_SUMMARIES = 10  # against the other features, so that the ridge hardly shrinks them
 _COUNTING_NOISE = 0.1  # a variance of square roots, below which no difference counts
 
@@ -97,7 +98,13 @@ class Estimator:
 
     def posterior(self, data: CaseData) -> Posterior:
         with on_one_thread():
-            return self._posteriors(Features.of(data.counts[None], data))[0]
+            found = self._posteriors(Features.of(data.counts[None], data))[0]
+        if (start := self._library.priors.get("start")) is not None:
+            # Sums blur the first case, before which the outbreak must have started.
+            starts = start.values(found.ranks[:, list(self._library.priors).index("start")])
+            if (are_possible := starts <= data.first_case_time).mean() > _LEAST_POSSIBLE:
+                return found._replace(ranks=found.ranks[are_possible])
+        return found
 
     def nearest_reports(self, distances: Floats) -> Counts:
         """Enough for a local regression, and no two of one outbreak."""

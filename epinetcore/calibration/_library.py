@@ -15,6 +15,7 @@ from epinetcore._storage.stored import Stored
 from epinetcore.calibration._data import NEW_CASES, CaseData, Measure
 from epinetcore.calibration._outbreaks import Draws, OutbreakJob, Reading, Workers
 from epinetcore.calibration._parameters import Parameters
+from epinetcore.calibration._prior import rounded
 from epinetcore.calibration._reporting import Reporting
 from epinetcore.calibration._setup import Setup
 from epinetcore.calibration._streams import stream
@@ -181,11 +182,12 @@ def _identity(setup: Setup, reading: Reading, draws: Draws) -> dict[str, Any]:
     """Without the counts and how they are reported, so that a folder serves for others too."""
     graph, model, cell = setup.parts_at(setup.parameters.extremes()[0], 0)
     is_spec = isinstance(setup.graph, str)
+    priors = {k: [v.is_log, rounded(v.quantiles)] for k, v in setup.parameters.priors.items()}
     identity = {
         "kind": "calibration",
         "graph": setup.graph if is_spec else (graph.fingerprint, graph._labels),
         "model": setup.model._identity if isinstance(setup.model, Model) else type(model).__name__,
-        "parameters": [setup.parameters.given, setup.parameters.priors],
+        "parameters": [setup.parameters.given, priors],
         "settings": as_records(setup.settings),
         "observed": [[*measure] for measure in reading.measures],
         "times": [reading.times, reading.runs, isinstance(setup.graph, Contacts) and setup.origin],

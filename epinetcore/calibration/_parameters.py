@@ -6,7 +6,7 @@ import datetime
 import numbers
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -141,6 +141,7 @@ class _Reader:
             first, second = self._arguments(own_name, family, found["arguments"])
             least = -np.inf if is_on_the_clock(own_name) or own_name.endswith(".mu") else 0
             prior = Prior.named(own_name, family, first, second, least)
+            prior = replace(prior, text=text[found.start("family") : found.end()])
             stands_alone = bool(found["key"]) or found[0] == text
             pieces += [text[done : found.start("family")], self._add(own_name, prior, stands_alone)]
             done = found.end()

@@ -61,7 +61,8 @@ class Summariser:
     @staticmethod
     def error_ratios(gaps: Floats) -> Floats:
         """How much larger the errors are where the summaries are larger by `gaps`."""
-        return np.exp((gaps[:, gaps.shape[1] // 2 :] / _WEIGHT_OF_ERRORS).clip(-1, 1))
+        log_ratios = gaps[:, gaps.shape[1] // 2 :] / _WEIGHT_OF_ERRORS
+        return np.asarray(np.exp(log_ratios.clip(-1, 1)))
 
     def _joined(self, means: Floats, log_errors: Floats) -> Floats:
         return np.hstack([means / self._usual_errors, _WEIGHT_OF_ERRORS * log_errors])

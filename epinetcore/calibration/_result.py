@@ -24,7 +24,7 @@ from epinetcore.calibration._parameters import is_date, is_on_the_clock
 from epinetcore.calibration._predicted import PredictedCounts
 from epinetcore.calibration._prediction import new_outbreaks, the_rest
 from epinetcore.calibration._prior import shortest_interval
-from epinetcore.calibration._words import data_in_words, listed, number
+from epinetcore.calibration._words import MEANINGS, data_in_words, listed, value_in_words
 from epinetcore.fitting._forecast.result import MOST_STEPS
 from epinetcore.fitting._likelihood_profile import checked_level
 from epinetcore.interventions import InterventionsLike, as_interventions
@@ -69,11 +69,14 @@ class Calibration(Result):
         if not checked.resembles:
             warn(checked.cautions[0])
         medians = dict(zip(library.priors, np.median(posterior.ranks, axis=0), strict=True))
-        graph, model, _ = setup.parts_at(medians, 0)
+        graph, model, cell = setup.parts_at(medians, 0)
         settings: dict[str, Any] = {"spec": setup.graph} if isinstance(setup.graph, str) else {}
         settings |= setup.settings | {"simulations": library.n_training, "observed": data.observed}
         settings["priors"] = {name: prior.text for name, prior in library.priors.items()}
-        settings["fixed"] = setup.parameters.fixed | library.of_reports.fixed
+        varied = {"disease", *(axis.key for axis in setup.plan.axes if axis.owner == "model")}
+        settings["fixed"] = {k: v for k, v in cell.parameters.items() if k not in varied}
+        settings["fixed"] |= {k: v for k, v in setup.settings.items() if k == "n_initial"}
+        settings["fixed"] |= setup.parameters.fixed | library.of_reports.fixed
         provenance = Provenance(_core.version, setup.seed, model, graph.fingerprint, settings)
         sizes = library.sizes[posterior.rows[: estimator.n_draws] % library.n_training]
         least_size = 0.0 if data.clock is None else _TAKEN_OFF * float(np.median(sizes))
@@ -336,24 +339,26 @@ class Calibration(Result):
         """The cautions that bear on predictions too."""
         return self.check.cautions[:1] * (not self.check._is_typical)
 
-    def _value_in_words(self, name: str, value: float) -> str:
-        clock = self._data.clock
-        if clock is not None and clock.is_dated and is_on_the_clock(name):
-            return clock.date_of(value)
+    def _estimate_in_words(self, name: str) -> list[str]:
+        """The median, and the ends of the 90% interval."""
         low, high = self.interval(name)
-        return number(value, high - low)
+        width = 0 if self._library.priors[name].is_log else high - low
+        values = float(self.samples[name].median()), low, high
+        return [value_in_words(name, value, self._data, width) for value in values]
 
     @property
     def _finding(self) -> str:
         if not self.check.resembles:
             return f"{self.check.cautions[0]} Until then, no estimate can be trusted."
         told: list[str] = []
-        for name, row in self.to_frame().query("informed").iterrows():
-            middle, low, high = (self._value_in_words(name, v) for v in row.iloc[1:4])
-            told.append(f"{name} = {middle} ({'' if told else '90% interval '}{low} to {high})")
+        for name in self._library.priors:
+            if name not in self.check.uninformed:
+                middle, low, high = self._estimate_in_words(name)
+                interval = f"{'' if told else '90% interval '}{low} to {high}"
+                told.append(f"{MEANINGS.get(name, name)} at {middle} ({interval})")
         if not told:
             return "The counts are too few or too vague to narrow down any of the parameters."
-        return f"The counts point to {listed(told)}."
+        return f"The counts put {listed(told)}."
 
     @property
     def _basis(self) -> str:

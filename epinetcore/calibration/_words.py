@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator
 
 import numpy as np
@@ -9,30 +10,34 @@ import numpy as np
 from epinetcore._base.text import counted, in_brief, time_text
 from epinetcore.calibration._data import CaseData
 from epinetcore.calibration._features import Features, bin_starts
+from epinetcore.calibration._parameters import is_on_the_clock
 
 MEANINGS = {
-    "r0": "the mean number of people that a case infects early on, by the network's degrees",
-    "tau": "the rate of transmission along one contact",
-    "gamma": "the rate of recovery, so 1 / gamma is the mean infectious period",
-    "sigma": "the rate of becoming infectious, so 1 / sigma is the mean latent period",
-    "rewire": "the share of contacts that are long-range",
+    "r0": "R0",
+    "tau": "the rate of transmission along a contact",
+    "gamma": "the rate of recovery",
+    "sigma": "the rate of becoming infectious",
+    "rewire": "the share of long-range contacts",
     "n_initial": "the number of first cases",
-    "start": "the time of the first infections",
-    "reporting": "the chance that a case is counted",
-    "reporting_delay": "the time from a case to its report",
-    "noise": "the extra scatter of a count, as a share of the count",
+    "start": "the start of the outbreak",
+    "reporting": "the share of cases counted",
+    "noise": "the extra scatter of the counts",
     "change.time": "the time of the change",
     "change.factor": "the factor on transmission after the change",
-    "change.rewire": "the share of contacts that are long-range after the change",
+    "change.rewire": "the share of long-range contacts after the change",
 }
 
 
-def number(value: float, precision: float = 0) -> str:
-    """With three digits, or enough to show a tenth of `precision`."""
-    digits = 3
-    if precision > 0 and value:
-        digits = int(np.clip(np.ceil(np.log10(10 * abs(value) / precision)), 3, 9))
-    return f"{float(f'{value:.{digits}g}'):z,.10g}"
+def number(value: float, width: float = 0) -> str:
+    """With three digits, or with as many as show two of an interval's `width`."""
+    plain = round(value, 1 - math.floor(math.log10(width))) if width > 0 else float(f"{value:.3g}")
+    return f"{plain:z,.10g}"
+
+
+def value_in_words(name: str, value: float, data: CaseData, width: float = 0) -> str:
+    if data.clock is not None and data.clock.is_dated and is_on_the_clock(name):
+        return data.clock.date_of(value)
+    return number(value, width)
 
 
 def listed(items: list[str]) -> str:

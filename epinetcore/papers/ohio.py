@@ -17,7 +17,7 @@ FILE = "COVIDSummaryData.csv"  # the Ohio Department of Health's cases by date o
 POPULATION = 11_700_000
 PRISON_COUNTIES = ["Marion", "Pickaway"]  # where testing whole prisons in April made a spike
 FIRST_DAY, FITTED_WEEKS, HELD_OUT_WEEKS = "2020-02-23", 10, 5
-SHARED = {
+SHARED: dict[str, str | float] = {
     "r0": "uniform(1.3,4)",
     "rewire": "loguniform(0.05,1)",
     "n_initial": "loguniform(2,100)",
@@ -28,7 +28,7 @@ SHARED = {
     "sigma": 1 / 3,
     "gamma": 1 / 4,
 }
-RIVALS = {
+RIVALS: dict[str, dict[str, str | float]] = {
     "fewer long-range contacts": {"change.rewire": "loguniform(0.0001,0.05)"},
     "less transmission": {"change.factor": "uniform(0.1,1)"},
 }

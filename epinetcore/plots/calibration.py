@@ -15,7 +15,7 @@ from epinetcore.plots.cases import _time_axes
 if TYPE_CHECKING:
     import pandas as pd
 
-_BINS = 40
+_BINS = 30
 
 
 def predicted_counts(

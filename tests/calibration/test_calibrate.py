@@ -1,5 +1,9 @@
 """Priors, mistakes, resuming and saving."""
 
+import re
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -152,6 +156,18 @@ def test_a_folder_resumes_and_serves_other_priors_of_reporting(fit, folder, monk
         calibrate(folder=folder, **having(r0="uniform(1,3)"))
 
 
+def test_the_folder_and_the_fit_of_an_earlier_release_go_on_working(fit, tmp_path):
+    kept = Path(__file__).parents[1] / "saved/format-2"
+    shutil.copytree(kept / "calibration-study", tmp_path / "study")
+    (piece,) = (tmp_path / "study/pieces").iterdir()
+    before = piece.stat().st_ino
+    assert calibrate(folder=tmp_path / "study").samples.equals(fit.samples)
+    assert piece.stat().st_ino == before
+
+    ahead = enc.load(kept / "calibration.npz").forecast(2)
+    assert ahead.samples.equals(enc.load(kept / "calibrated_forecast.npz").samples)
+
+
 def test_a_saved_fit_goes_on_working(fit, tmp_path):
     fit.save(tmp_path / "fit.npz")
     loaded = enc.load(tmp_path / "fit.npz")
@@ -172,7 +188,9 @@ def test_a_missing_count_is_not_a_zero_and_weeks_add_up(fit):
 
 def test_a_fit_that_is_tied_to_dates_keeps_to_them():
     change = {"change.time": "uniform(2021-03-04,2021-03-10)", "change.factor": 0.9}
-    tied = calibrate(parameters=PRIORS | change)
+    tied = calibrate(parameters=PRIORS | change | {"start": "uniform(2021-02-25,2021-03-04)"})
+    assert tied.samples.start.max() <= 1  # the first count has cases
+    assert re.search(r"start of the outbreak at 2021-0[23]-\d\d", " ".join(str(tied).split()))
     assert tied.samples["change.time"].between(3, 9).all()
     with pytest.raises(ValueError, match="must begin on 2021-03-01"):
         tied.for_cases(COUNTS.iloc[1:])

@@ -182,7 +182,7 @@ def test_counts_that_the_model_cannot_make_get_no_estimate(town):
     with pytest.warns(UserWarning, match="No simulation resembles.*differ most in the sum of"):
         fit = town.for_cases(two_waves)
     assert not fit.check.resembles
-    assert "r0 =" not in str(fit)
+    assert "R0 at" not in str(fit)
     assert "No simulation resembles" in str(fit.forecast(2))
 
 

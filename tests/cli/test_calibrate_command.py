@@ -49,7 +49,7 @@ def test_the_command_gives_the_fit_of_the_function_with_a_report(study, capsys):
     assert summary["check"]["resembles"]
     page = (folder / "report.html").read_text()
     assert page.count("<img") == 3
-    assert "The counts point to r0" in page
+    assert "The counts put R0 at" in page
     assert "<b>" not in page
 
 

@@ -12,6 +12,7 @@ import epinetcore as enc
 from epinetcore.cli import epinetcore as command_line
 
 PACKAGES = ["", ".graphs", ".theory", ".fitting", ".io", ".studies", ".papers", ".plots"]
+PACKAGES += [".calibration"]
 MODULES = [".distances", ".graph", ".interventions", ".models", ".provenance", ".results"]
 MODULES += [".simulation", ".tree"]
 

@@ -310,6 +310,19 @@ def timed():
     }
 
 
+def calibration():
+    """The regression rounds differently on other processors, but far below these digits."""
+
+    def fitted():
+        priors = {"r0": "uniform(1,4)", "rewire": "loguniform(0.01,1)", "noise": "normal(0.1,0.1)"}
+        priors |= {"reporting": "beta(4,2)", "reporting_delay": "gamma(mean=uniform(0.5,2),sd=1)"}
+        counts, local = [2, 7, 15, 21, 22, 13], "lattice-like:n=300,degree=poisson(8)"
+        fit = enc.calibrate(counts, local, "sir", priors, 500, n_initial=3, seed=SEED)
+        return digest(fit.samples.round(4), fit.forecast(2).samples)
+
+    return {"calibrate": fitted}
+
+
 @cache
 def cases():
     """For each group, the function that works out each digest."""
@@ -318,6 +331,7 @@ def cases():
         "studies": studies(),
         "diseases": diseases(),
         "timed": timed(),
+        "calibration": calibration(),
     }
     kinds, no_hazard = ["plain", "weighted", "directed", "complete"], ("leaky", "rate", "factors")
     for name, model in MODELS.items():

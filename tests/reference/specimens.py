@@ -62,7 +62,15 @@ def specimens():
     contacts = enc.Contacts.from_frame(
         visits, duration="6h", nodes=pd.DataFrame({"id": [*"abcde"], "age": range(5)})
     )
+    priors = {"r0": "uniform(1,4)", "reporting": "beta(4,2)", "n_initial": "uniform(2,6)"}
+    priors |= {"change.time": "uniform(2020-03-02,2020-03-04)", "change.rewire": 0}
+    onsets = pd.Series([5, 6, np.nan, 4], days[:4])
+    calibration = enc.calibrate(onsets, local, "sir", priors, 500, immune=[3], seed=1)
     return {
+        "calibration": calibration,
+        "calibrated_forecast": calibration.forecast(2),
+        "calibrated_effect": calibration.cases_averted(enc.Vaccination(0.2), 1),
+        "survival": enc.fitting.dynamic_survival([5, 14, 41, 95, 162, 170, 118, 66, 31, 17]),
         "contacts": contacts,
         "timed_outbreak": enc.simulate(contacts, model, seed=1, start="2020-03-02"),
         "timed_ensemble": enc.ensemble(contacts, model, 4, seed=1, start="random", repeat=14),
