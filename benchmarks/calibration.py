@@ -119,6 +119,26 @@ def _estimates(title: str, fit: enc.Calibration) -> None:
         harness.row(title, f"`{name}`", interval, f"{fit.check.resemblance:.2f}")
 
 
+def _school_in_stages(path: Any) -> None:
+    """Boys infect before they take to bed, and some never do."""
+    states = {
+        "E": enc.State(1, to="I"),
+        "I": enc.State(1, to={"B": 0.7, "R": 0.3}, infectiousness=1),
+        "B": enc.State(3, to="C"),
+        "C": enc.State(2, to="R"),
+    }
+    priors = {"r0": "uniform(1.5,30)", "start": "uniform(-6,1)", "noise": "uniform(0,0.3)"}
+    priors |= {"E.duration": "weibull(shape=2,scale=uniform(0.5,3))", "I.to.B": "uniform(0.5,1)"}
+    priors |= {"I.duration": "exponential(mean=uniform(0.5,3))"}
+    priors |= {"B.duration": "weibull(shape=3,scale=uniform(1.5,5))"}
+    priors |= {"C.duration": "weibull(shape=2,scale=uniform(1,4))"}
+    seen = {"in_bed": "current B", "convalescent": "current C"}
+    school, flu = enc.graphs.complete(763), enc.Disease(1, states)
+    _estimates(
+        "In stages", enc.calibrate(pd.read_csv(path), school, flu, priors, observed=seen, seed=1)
+    )
+
+
 def classics() -> None:
     folder = harness.data() / "cases"
     eyam, states = pd.read_csv(folder / "small/eyam_1666.csv"), {"S": "current S", "I": "current I"}
@@ -144,6 +164,7 @@ def classics() -> None:
         _estimates(
             title, enc.calibrate(in_bed, school, "sir", chosen, observed="current I", seed=1)
         )
+    _school_in_stages(folder / "school/influenza_england_1978_school.csv")
     # Nobody was removed in the month before the first case, nor in the month after the last.
     removals = removals.reindex(range(-30, 107), fill_value=0)
     priors = {"r0": "uniform(0.3,4)", "gamma": "loguniform(0.02,0.5)", "start": "uniform(0,31)"}

@@ -32,7 +32,7 @@ def reproduce(
 ) -> None:
     """Redraw the figures of PAPER, or of all four, and compare its numbers with ours.
 
-    At the papers' own scale this takes about a quarter of an hour on two cores.
+    At the papers' own scale this takes about half an hour on two cores.
     """
     import pandas as pd
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import epinetcore as enc
-from epinetcore.papers.workbench import Workbench, mean_and_error, titled, within
+from epinetcore.papers.workbench import Workbench, legend, mean_and_error, titled, within
 
 FILE = "COVIDSummaryData.csv"  # the Ohio Department of Health's cases by date of onset
 POPULATION = 11_700_000
@@ -61,7 +61,7 @@ def reproduce(bench: Workbench) -> None:
         for name, other in zip(rivals, reversed(rivals), strict=True):
             _estimates(bench, name, rivals[name].fit)
             _held_out(bench, name, rivals[name].ahead, later, scale)
-            _confusion(bench, name, rivals[name].fit, rivals[other].fit)
+            _confusion(bench, name, rivals[name].fit, rivals[other].fit, fitted.sum())
 
     panels = (
         titled(name.capitalize(), partial(_draw, one, later, scale)) for name, one in rivals.items()
@@ -100,10 +100,12 @@ def _held_out(bench: Workbench, name: str, ahead: Any, later: Any, scale: int) -
     bench.compare(f"Ohio, {name}: of {len(later)} held-out weeks, within the 95% interval", inside)
 
 
-def _confusion(bench: Workbench, name: str, true: enc.Calibration, other: enc.Calibration) -> None:
-    """How often counts that one explanation produced would rule the other out."""
+def _confusion(
+    bench: Workbench, name: str, true: enc.Calibration, other: enc.Calibration, total: float
+) -> None:
+    """How often counts of about Ohio's total, which one explanation made, rule the other out."""
     courses = true.predict(threads=bench.threads).samples
-    chosen = courses.columns[:: -(-courses.shape[1] // bench.scale(250, 20))]
+    chosen = (courses.sum() - total).abs().nsmallest(bench.scale(200, 20)).index
     rejected = [other.for_cases(courses[one]).check.resemblance < _SIGNIFICANT for one in chosen]
     quantity = f"Ohio, {name}: share of its own counts that would rule out the rival"
     bench.compare(quantity, *mean_and_error(rejected))
@@ -111,8 +113,6 @@ def _confusion(bench: Workbench, name: str, true: enc.Calibration, other: enc.Ca
 
 def _draw(rival: Rival, later: Any, scale: int, ax: Any) -> None:
     rival.ahead.plot(ax)
-    past = rival.fit.predict().to_frame()
-    ax.fill_between(past.index, past.lower, past.upper, color="grey", alpha=0.2, lw=0, zorder=0)
-    ax.plot(later, "o", color="black", mfc="white", ms=4)
-    ax.annotate("held out", (later.index[-2], later.iloc[-2]), (0, -14), textcoords="offset points")
-    ax.set(xlabel="week of onset", ylabel=f"cases, divided by {scale}", ylim=(0, 3 * later.max()))
+    ax.plot(later, "o", color="black", mfc="white", ms=4, label="held out")
+    legend(ax)
+    ax.set(xlabel="week of onset", ylabel=f"cases, divided by {scale}", ylim=(0, 4 * later.max()))
