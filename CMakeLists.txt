@@ -22,8 +22,14 @@ option(EPINET_WERROR "Treat compiler warnings as errors" OFF)
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
-if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR WIN32)
-  message(FATAL_ERROR "epinet needs GCC or Clang on a POSIX system. On Windows, use WSL.")
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR MSVC)
+  file(READ cpp/no-compiler.txt advice)
+  message(FATAL_ERROR "${CMAKE_CXX_COMPILER} cannot build this. ${advice}")
+endif()
+if(MINGW)
+  # Windows has none of the compiler's libraries, so each program and module carries its own.
+  add_link_options(-static)
+  list(PREPEND CMAKE_FIND_LIBRARY_SUFFIXES .a)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
@@ -37,8 +43,10 @@ if(EPINET_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+# Clang's pass-failed says that a loop marked for vectors has none, which is no fault.
 function(epinet_enable_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion
+                                           $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>
                                            $<$<BOOL:${EPINET_WERROR}>:-Werror>)
 endfunction()
 

@@ -12,7 +12,7 @@ Built: TypeAlias = tuple[Graph, _Floats, int]
 Populated: TypeAlias = tuple[Built, dict[str, tuple[list[str], _Nodes]], list[str]]
 
 version: str
-has_openmp: bool
+threading: str
 max_threads: int
 max_nodes: int
 max_layers: int

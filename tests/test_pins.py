@@ -15,11 +15,9 @@ PINNED_GROUPS = sorted({key.partition(": ")[0] for key in pinned("seeds")})
 
 
 @pytest.mark.filterwarnings("ignore:the realized R0 says little")
-@pytest.mark.parametrize("isa", ["portable", "avx2", "avx512"])
+@pytest.mark.parametrize("isa", _core.supported_isas())
 @pytest.mark.parametrize("group", PINNED_GROUPS)
 def test_a_seed_gives_the_numbers_it_always_gave(group, isa, monkeypatch):
-    if isa not in _core.supported_isas():
-        pytest.skip(f"this processor lacks {isa}")
     monkeypatch.setenv("EPINET_ISA", isa)
     expected = {key: one for key, one in pinned("seeds").items() if key.startswith(f"{group}: ")}
     assert {f"{group}: {name}": work() for name, work in seeds.cases()[group].items()} == expected

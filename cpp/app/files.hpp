@@ -1,90 +1,99 @@
 // Opening the files that epinet-sim reads.
 #pragma once
 
-#include <dlfcn.h>
-#include <fcntl.h>
-#include <unistd.h>
-
-#include <cerrno>
+#include <algorithm>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <system_error>
 #include <utility>
 
 #include "epinet/io/edge_list_parser.hpp"
+#include "epinet/platform/system.hpp"
 #include "epinet/runtime/require.hpp"
+#include "inflater.hpp"
 
 namespace epinet::app {
 
-// zlib is looked up at run time, so that building needs nothing but a compiler. It passes plain
-// files through, and without it they are all that can be read.
+// A file's content in pieces, unpacked if it is gzipped and the system has zlib.
 class Input {
 public:
-    explicit Input(const std::string& path)
-        : descriptor_(path == "-" ? STDIN_FILENO : open(path.c_str(), O_RDONLY)) {
-        if (descriptor_ < 0) {
-            throw std::system_error(errno, std::generic_category(), path);
+    explicit Input(const std::string& path) : file_(path) {
+        if (is_at_gzip() && Inflater::is_available()) {
+            inflater_.emplace();
         }
-        for (const char* name : {"libz.so.1", "libz.dylib"}) {
-            zlib_ = zlib_ != nullptr ? zlib_ : dlopen(name, RTLD_NOW);
-        }
-        if (zlib_ != nullptr) {
-            stream_ = from_zlib<void*(int, const char*)>("gzdopen")(descriptor_, "rb");
-        }
-    }
-    Input(const Input&) = delete;
-    Input& operator=(const Input&) = delete;
-    ~Input() {
-        stream_ != nullptr ? from_zlib<int(void*)>("gzclose")(stream_) : close(descriptor_);
     }
 
     // Empty at the end.
     std::string_view next_piece() {
-        const auto size = static_cast<unsigned>(piece_.size());
-        const auto length = stream_ != nullptr ? from_zlib<int(void*, void*, unsigned)>("gzread")(
-                                                     stream_, piece_.data(), size)
-                                               : read(descriptor_, piece_.data(), size);
-        int status = length < 0 ? system_failure : 0;
-        if (stream_ != nullptr) {
-            from_zlib<const char*(void*, int*)>("gzerror")(stream_, &status);
+        if (inflater_) {
+            return next_unpacked_by(*inflater_);
         }
-        if (status == system_failure) {
-            throw ParseError(0, std::generic_category().message(errno));
-        }
-        if (status != 0) {
-            throw ParseError(0, concat("the compressed file is ",
-                                       status == ended_early ? "cut short" : "damaged"));
-        }
-        n_unpacked_ += length;
-        if (stream_ != nullptr && n_unpacked_ > freely_unpacked_bytes &&
-            n_unpacked_ > max_compression_ratio * from_zlib<long(void*)>("gzoffset")(stream_) &&
-            lseek(descriptor_, 0, SEEK_CUR) >= 0) {
-            throw ParseError(0, concat("it unpacks to over ", max_compression_ratio,
-                                       " times its size; if that is right, unpack it first"));
-        }
-        return {piece_.data(), static_cast<std::size_t>(length)};
+        have_unread(1);
+        return std::exchange(unread_, {});
     }
 
 private:
-    static constexpr int system_failure = -1;  // Z_ERRNO
-    static constexpr int ended_early = -5;     // Z_BUF_ERROR
+    static constexpr std::size_t piece_bytes = std::size_t{1} << 20;
 
-    template <class Function>
-    Function* from_zlib(const char* name) const {
-        return reinterpret_cast<Function*>(dlsym(zlib_, name));
+    std::string_view next_unpacked_by(Inflater& inflater) {
+        std::span<char> room(unpacked_);
+        // As gzip does, this ignores whatever follows the last member.
+        while (!room.empty() && (!inflater.is_between_members() || is_at_gzip())) {
+            have_unread(1);
+            inflater.unpack(unread_, room);
+        }
+        const std::string_view piece(unpacked_.data(), room.data());
+        n_unpacked_ += std::ssize(piece);
+        if (n_unpacked_ > freely_unpacked_bytes &&
+            n_unpacked_ > max_compression_ratio * (n_read_ - std::ssize(unread_)) &&
+            file_.has_size()) {
+            throw ParseError(0, concat("it unpacks to over ", max_compression_ratio,
+                                       " times its size; if that is right, unpack it first"));
+        }
+        return piece;
     }
 
-    int descriptor_;
+    bool is_at_gzip() {
+        have_unread(Inflater::magic.size());
+        return unread_.starts_with(Inflater::magic);
+    }
+
+    // If fewer bytes than these are at hand, reads on to a whole piece or the end of the file.
+    void have_unread(std::size_t least) {
+        if (unread_.size() >= least) {
+            return;
+        }
+        std::span<char> room = std::span<char>(read_).subspan(unread_.size());
+        std::ranges::copy(std::string(unread_), read_.begin());
+        try {
+            while (!room.empty() && !has_ended_) {
+                const std::size_t count = file_.read_some(room);
+                room = room.subspan(count);
+                n_read_ += static_cast<std::int64_t>(count);
+                has_ended_ = count == 0;
+            }
+        } catch (const std::system_error& error) {
+            throw ParseError(0, error.code().message());
+        }
+        unread_ = {read_.data(), room.data()};
+    }
+
+    platform::InputFile file_;
+    std::optional<Inflater> inflater_;
+    Buffer<char> read_{piece_bytes};
+    Buffer<char> unpacked_{piece_bytes};
+    std::string_view unread_;
+    std::int64_t n_read_ = 0;
     std::int64_t n_unpacked_ = 0;
-    void* zlib_ = nullptr;
-    void* stream_ = nullptr;
-    Buffer<char> piece_{std::size_t{1} << 20};
+    bool has_ended_ = false;
 };
 
 inline void refuse_other_containers(std::string_view start) {
     for (const auto& [magic, what] :
          std::initializer_list<std::pair<std::string_view, std::string_view>>{
-             {"\x1F\x8B", "gzip, and zlib is not installed"},
+             {Inflater::magic, "gzip, and zlib is not installed"},
              {"BZh", "bzip2"},
              {"\xFD"
               "7zXZ",

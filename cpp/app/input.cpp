@@ -1,7 +1,5 @@
 #include "input.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <utility>
 
@@ -10,6 +8,7 @@
 #include "epinet/io/moments.hpp"
 #include "epinet/io/node_factors.hpp"
 #include "epinet/io/node_table.hpp"
+#include "epinet/platform/system.hpp"
 #include "epinet/runtime/require.hpp"
 #include "epinet/runtime/spec_text.hpp"
 #include "files.hpp"
@@ -93,7 +92,7 @@ People people_of(const ParsedGraph& loaded) {
 }
 
 bool is_spec(const std::string& source) {
-    return looks_like_spec(source) && access(source.c_str(), F_OK) != 0;
+    return looks_like_spec(source) && !platform::path_exists(source);
 }
 
 ParsedGraph load_graph(const std::string& source, const ReadOptions& options, std::uint64_t seed) {

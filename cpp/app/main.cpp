@@ -1,15 +1,11 @@
 // epinet-sim: the engine as a command, with no Python.
-#include <unistd.h>
-
 #include <algorithm>
-#include <cerrno>
-#include <csignal>
-#include <iostream>
 #include <new>
 #include <random>
 #include <system_error>
 
 #include "epinet/engines/measures.hpp"
+#include "epinet/platform/system.hpp"
 #include "epinet/runtime/require.hpp"
 #include "input.hpp"
 #include "options.hpp"
@@ -19,12 +15,13 @@ namespace epinet::app {
 namespace {
 
 void write_to_stdout(std::string_view text) {
-    while (!text.empty()) {
-        const ssize_t written = write(STDOUT_FILENO, text.data(), text.size());
-        if (written < 0 && errno != EINTR) {
-            throw std::system_error(errno, std::generic_category(), "cannot write the output");
-        }
-        text.remove_prefix(std::max<ssize_t>(written, 0));
+    platform::write_all(platform::Output::standard, text);
+}
+
+void tell(std::string_view message) {
+    try {
+        platform::write_all(platform::Output::errors, concat("epinet-sim: ", message, '\n'));
+    } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): nowhere is left to say it
     }
 }
 
@@ -95,15 +92,15 @@ void run(Options options) {
         // Only once there is output, so that a mistake stays one line.
         if (!std::exchange(has_begun, true)) {
             for (const std::string& note : loaded.notes) {
-                const bool matters =
-                    note.find("not used") != npos || note.find("taken to last") != npos;
-                std::cerr << (matters ? "epinet-sim: " + note + '\n' : "");
+                if (note.find("not used") != npos || note.find("taken to last") != npos) {
+                    tell(note);
+                }
             }
             for (const std::string& remark : options.model.remarks) {
-                std::cerr << "epinet-sim: " << remark << '\n';
+                tell(remark);
             }
             if (!options.seed && !options.json) {
-                std::cerr << "epinet-sim: seed " << seed << '\n';
+                tell(concat("seed ", seed));
             }
         }
         write_to_stdout(text);
@@ -112,7 +109,7 @@ void run(Options options) {
 
 int fail(std::string message, int status) {
     std::ranges::replace(message, '\n', ' ');
-    std::cerr << "epinet-sim: " << message << '\n';
+    tell(message);
     return status;
 }
 
@@ -121,9 +118,8 @@ int fail(std::string message, int status) {
 
 int main(int argc, char** argv) {
     using namespace epinet::app;
-    std::signal(SIGPIPE, SIG_IGN);
     try {
-        run(parse_options(std::span(argv, argc).subspan(std::min(argc, 1))));
+        run(parse_options(epinet::platform::program_arguments(argc, argv)));
         return 0;
     } catch (const UsageError& mistake) {
         return fail(mistake.what(), 2);

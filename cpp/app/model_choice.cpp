@@ -1,13 +1,12 @@
 #include "model_choice.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <utility>
 #include <vector>
 
 #include "epinet/engines/disease.hpp"
 #include "epinet/engines/model_names.hpp"
+#include "epinet/platform/system.hpp"
 #include "files.hpp"
 #include "toml.hpp"
 
@@ -47,7 +46,7 @@ void ModelChoice::settle_r0(const Model& model, const Graph& graph) {
     parameters["tau"] = tau;
     remarks = {caution};
     // The check takes some simulations, so only a person at a terminal gets it.
-    if (isatty(STDERR_FILENO) == 1) {
+    if (platform::is_terminal(platform::Output::errors)) {
         const R0Check check = check_r0(r0.mapped(), method, model.with_rate(tau), graph);
         remarks.push_back(check.fact + (check.advice.empty() ? "" : " " + check.advice));
     }

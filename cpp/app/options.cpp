@@ -160,7 +160,7 @@ bool take_flag(Options& options, std::string_view flag) {
         options.message = help;
     } else if (flag == "--version") {
         options.message = concat("epinet-sim " EPINET_VERSION " (", name_of(active_isa()), ", ",
-                                 has_openmp() ? "OpenMP" : "no OpenMP, so one thread", ")\n");
+                                 threading(), ")\n");
     } else if (flag == "--header" || flag == "--no-header") {
         options.reading.header = flag == "--header";
     } else if (flag == "--weighted" || flag == "--unweighted") {
@@ -327,12 +327,12 @@ std::map<std::string, Setter> setters_of(Options& o) {
     return setters;
 }
 
-Options read_arguments(std::span<char*> arguments) {
+Options read_arguments(std::span<const std::string> arguments) {
     Options options;
     const auto setters = setters_of(options);
     std::set<std::string> given;
     for (std::size_t i = 0; i < arguments.size() && !options.message; ++i) {
-        const std::string argument = arguments[i];
+        const std::string& argument = arguments[i];
         if (argument == "-" || !argument.starts_with('-')) {
             require(options.graph.empty(), "expected one GRAPH, got '", options.graph, "' and '",
                     argument, "'");
@@ -370,7 +370,7 @@ Options read_arguments(std::span<char*> arguments) {
 
 }  // namespace
 
-Options parse_options(std::span<char*> arguments) {
+Options parse_options(std::span<const std::string> arguments) {
     try {
         return read_arguments(arguments);
     } catch (const std::invalid_argument& mistake) {

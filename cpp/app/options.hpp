@@ -45,6 +45,6 @@ struct Options {
     std::optional<std::string> message;  // to print instead of running
 };
 
-Options parse_options(std::span<char*> arguments);
+Options parse_options(std::span<const std::string> arguments);
 
 }  // namespace epinet::app

@@ -1,6 +1,10 @@
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
+if(MINGW)
+  add_compile_definitions(MS_WIN64)  # Python's headers define it only for Microsoft's compiler
+endif()
+
 pybind11_add_module(_core NO_EXTRAS module.cpp runtime.cpp graph.cpp builders.cpp models.cpp
                     timeline.cpp groups.cpp interventions.cpp engines.cpp playback.cpp tables.cpp)
 target_link_libraries(_core PRIVATE epinet::epinet)

@@ -8,7 +8,7 @@ namespace epinet::bindings {
 
 void register_runtime(py::module_& module) {
     module.attr("version") = EPINET_VERSION;
-    module.attr("has_openmp") = has_openmp();
+    module.attr("threading") = threading();
     module.attr("max_threads") = max_threads;
     module.attr("max_line_bytes") = max_line_bytes;
     module.attr("freely_unpacked_bytes") = freely_unpacked_bytes;

@@ -1,7 +1,7 @@
 add_library(epinet STATIC)
 # One translation unit per folder: the standard headers take longer to compile than the code does.
 set_target_properties(epinet PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-foreach(folder runtime random graph builders engines io)
+foreach(folder platform runtime random graph builders engines io)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   target_sources(epinet PRIVATE ${sources})
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
@@ -17,9 +17,17 @@ target_compile_definitions(epinet PUBLIC EPINET_VERSION="${PROJECT_VERSION}")
 # vectorise and change no value.
 target_compile_options(epinet PUBLIC -ffp-contract=off -fopenmp-simd
                               PRIVATE -fno-math-errno -fno-trapping-math)
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  # Otherwise libc++ 16 puts a hint on every subscript, which keeps loops from being vectorised.
+  target_compile_definitions(epinet PRIVATE _LIBCPP_ASSERTIONS_DISABLE_ASSUME)
+endif()
+if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # On Windows GCC keeps AVX registers on a stack that it has not aligned for them (its bug 54412).
+  target_compile_options(epinet PRIVATE -Wa,-muse-unaligned-vector-move)
+endif()
 
 find_package(Threads REQUIRED)
-target_link_libraries(epinet PRIVATE Threads::Threads)
+target_link_libraries(epinet PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 if(EPINET_OPENMP)
   find_package(OpenMP COMPONENTS CXX)
 endif()
@@ -28,7 +36,7 @@ if(EPINET_OPENMP AND OpenMP_CXX_FOUND)
   target_link_libraries(epinet PRIVATE OpenMP::OpenMP_CXX)
 else()
   set(uses_openmp FALSE)
-  message(WARNING "Building without OpenMP: epinet will run on one thread.")
+  message(STATUS "Building without OpenMP, so epinet will use standard threads.")
 endif()
 
 if(NOT SKBUILD)

@@ -11,6 +11,17 @@ TEST_CASE("draws are the published SplitMix64 sequence") {
     CHECK(draw(1234567, 4) == 16408922859458223821U);
 }
 
+TEST_CASE("the high half of a product needs no 128-bit type") {
+    constexpr std::uint64_t most = ~std::uint64_t{0};
+    CHECK(platform::high_product_by_halves(most, most) == most - 1);
+    Stream random(2);
+    for (int i = 0; i < 10'000; ++i) {
+        const std::uint64_t bits = random.bits();
+        const std::uint64_t bound = random.bits() >> (i % 64);
+        REQUIRE(platform::high_product_by_halves(bits, bound) == to_index(bits, bound));
+    }
+}
+
 TEST_CASE("uniforms never reach 0 or 1") {
     CHECK(to_uniform(0) == 0x1p-53);
     CHECK(to_uniform(~std::uint64_t{0}) == 1 - 0x1p-53);

@@ -1,7 +1,9 @@
 #include <atomic>
+#include <chrono>
 #include <filesystem>
 #include <fstream>
 #include <stdexcept>
+#include <thread>
 
 #include "epinet/runtime/memory.hpp"
 #include "epinet/runtime/parallel.hpp"
@@ -23,7 +25,7 @@ TEST_CASE("the memory limit is the least of the nested control groups") {
     write("memory/slurm/job_7/memory.limit_in_bytes", "3000\n");
     const auto limit_for = [&](const char* membership) {
         write("membership", membership);
-        return cgroup_memory_limit(root / "membership", root);
+        return cgroup_memory_limit((root / "membership").string(), root.string());
     };
     CHECK(limit_for("0::/slurm/job_7/step_0/task_0\n") == 4000);
     CHECK(limit_for("5:cpu:/other\n4:blkio,memory:/slurm/job_7/step_0\n0::/\n") == 3000);
@@ -40,6 +42,22 @@ TEST_CASE("parallel_for runs every task once") {
                      [&]() -> Task { return [&](std::uint64_t i) { ++calls[i]; }; });
         CHECK(std::ranges::all_of(calls, [](const auto& count) { return count == 1; }));
     }
+}
+
+TEST_CASE("the threads of a team run at the same time") {
+    constexpr int threads = 3;
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(30);
+    std::atomic<int> n_arrived = 0;
+    std::atomic<int> n_that_met_all = 0;
+    const Task wait_for_all = [&](std::uint64_t) {
+        ++n_arrived;
+        while (n_arrived < threads && std::chrono::steady_clock::now() < deadline) {
+            std::this_thread::yield();
+        }
+        n_that_met_all += n_arrived == threads ? 1 : 0;
+    };
+    parallel_for(threads, threads, [&] { return Task(wait_for_all); });
+    CHECK(n_that_met_all == threads);
 }
 
 TEST_CASE("an exception in a task reaches the caller") {

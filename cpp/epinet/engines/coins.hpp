@@ -55,8 +55,9 @@ inline std::uint32_t may_transmit(Key key, double escape, std::size_t n_edges) {
 
 // For eight blocks. It is laid out across them so that every loop vectorises.
 template <Isa isa>
-void flip_blocks(IsaTag<isa> tag, const Key* __restrict keys, const double* __restrict escapes,
-                 std::uint64_t* __restrict transmitting) {
+EPINET_KERNEL void flip_blocks(IsaTag<isa> tag, const Key* __restrict keys,
+                               const double* __restrict escapes,
+                               std::uint64_t* __restrict transmitting) {
     static_assert(std::endian::native == std::endian::little);
     constexpr std::size_t count = 8;
     using Words = std::array<std::uint64_t, count>;

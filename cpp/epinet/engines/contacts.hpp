@@ -36,26 +36,26 @@ private:
     static constexpr std::size_t batch_size = 128;
 
     template <bool timed, Isa isa>
-    void find_contacts(IsaTag<isa> tag, std::span<const Node> cases, const double* infected,
-                       const NodeSet& ignored);
+    EPINET_KERNEL void find_contacts(IsaTag<isa> tag, std::span<const Node> cases,
+                                     const double* infected, const NodeSet& ignored);
     template <Isa isa>
-    void load_batch(IsaTag<isa> tag, std::span<const Node> cases);
+    EPINET_KERNEL void load_batch(IsaTag<isa> tag, std::span<const Node> cases);
     template <Isa isa>
-    void draw_periods(IsaTag<isa> tag);
+    EPINET_KERNEL void draw_periods(IsaTag<isa> tag);
     void draw_courses(const double* infected);
     [[nodiscard]] double exposure_of(Node i) const;
     void add_later_blocks();
     template <bool timed, Isa isa>
-    void flip_edges(IsaTag<isa> tag, std::span<const Node> upcoming);
+    EPINET_KERNEL void flip_edges(IsaTag<isa> tag, std::span<const Node> upcoming);
     void make_attempts();
     template <bool timed, Isa isa>
-    void drop_ignored(IsaTag<isa> tag, const NodeSet& ignored);
+    EPINET_KERNEL void drop_ignored(IsaTag<isa> tag, const NodeSet& ignored);
     template <Isa isa>
-    void draw_exponentials(IsaTag<isa> tag);
+    EPINET_KERNEL void draw_exponentials(IsaTag<isa> tag);
     void stream_hub_contacts(const NodeSet& ignored);
     void weigh_contacts();
     void add_contact(Node source, const Node* arc, Node target, double exponential);
-    void schedule(const double* infected, double* recovered, Infections& contacts);
+    EPINET_KERNEL void schedule(const double* infected, double* recovered, Infections& contacts);
     void schedule_courses(double* recovered, Infections& contacts);
     Cursor append_targets(Infections& contacts);
     void make_room_for_blocks(std::size_t count);

@@ -18,7 +18,7 @@ constexpr double work_per_waiting_contact = 1;
 constexpr std::size_t few_contacts = 64;
 
 template <Isa isa>
-void append(IsaTag<isa> tag, Mask chosen, const Cursor& from, Cursor& to) {
+EPINET_KERNEL void append(IsaTag<isa> tag, Mask chosen, const Cursor& from, Cursor& to) {
     compress(tag, chosen, from.times, to.times);
     compress(tag, chosen, from.nodes, to.nodes);
     to.advance(compress(tag, chosen, from.sources, to.sources));

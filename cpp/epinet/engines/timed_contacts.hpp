@@ -30,7 +30,8 @@ public:
     // Calls meet(target, time, factor) for the first transmitting contact with each node that is
     // not in `ignored`. The factor is that on its hazard.
     template <Isa isa>
-    void for_each_first(IsaTag<isa> tag, const NodeSet& ignored, const auto& meet) const {
+    EPINET_KERNEL void for_each_first(IsaTag<isa> tag, const NodeSet& ignored,
+                                      const auto& meet) const {
         if (course_.exposure == 0 || !(from_ < until_)) {
             return;
         }
@@ -104,8 +105,8 @@ private:
 
     // The lanes whose coins allow an exponential below `reach` times their exposure.
     template <Isa isa>
-    static Mask within_reach(IsaTag<isa> tag, Key key, const MostExposure& most, std::size_t first,
-                             double reach) {
+    EPINET_KERNEL static Mask within_reach(IsaTag<isa> tag, Key key, const MostExposure& most,
+                                           std::size_t first, double reach) {
         std::array<std::uint64_t, 4> words{};
         for (std::size_t word = 0; word < words.size(); ++word) {
             words[word] = ~draw(key, counter::coins + word);

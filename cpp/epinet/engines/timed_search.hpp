@@ -51,7 +51,7 @@ private:
     // Until `v` is a case, or the outbreak is over.
     void advance_to(Node v);
     template <Isa isa>
-    void infect(IsaTag<isa> tag, Node v, Node source, double now);
+    EPINET_KERNEL void infect(IsaTag<isa> tag, Node v, Node source, double now);
     Path path_of(Node v, Key case_key) { return paths_ ? paths_->draw_one(v, case_key) : Path(); }
     [[nodiscard]] double arrival_at(Node v) const;
 

@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "epinet/runtime/decimal.hpp"
 #include "epinet/runtime/require.hpp"
 
 namespace epinet {
@@ -152,15 +153,7 @@ bool starts_with_number(std::string_view text) {
     return first != npos && text[first] >= '0' && text[first] <= '9';
 }
 
-std::optional<double> as_number(std::string_view text) {
-    double value = 0;
-    const char* end = text.data() + text.size();
-    const auto [stop, error] = std::from_chars(text.data(), end, value);
-    if (error != std::errc() || stop != end || !std::isfinite(value)) {
-        return std::nullopt;
-    }
-    return value;
-}
+std::optional<double> as_number(std::string_view text) { return read_decimal(text); }
 
 std::optional<std::int64_t> as_integer(std::string_view text) {
     const std::string_view digits = text.substr(text.starts_with('-') ? 1 : 0);

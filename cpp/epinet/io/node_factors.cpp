@@ -128,10 +128,11 @@ std::vector<double> parse_node_factors(std::string_view text, std::string_view n
         if (!value && !row[numbers].empty() && !marks_missing_value(row[numbers])) {
             throw ParseError(row.line, "expected a number, got " + excerpt(row[numbers]));
         }
-        nodes.push_back(find_node(row[labels]));
+        const std::string_view label = row[labels];
+        nodes.push_back(find_node(label));
         const auto refuse_unless = [&](bool holds, const char* fault) {
             if (!holds) {
-                throw ParseError(row.line, excerpt(row[labels]) + fault);
+                throw ParseError(row.line, excerpt(label) + fault);
             }
         };
         refuse_unless(nodes.back() != no_node, " is not a node of the graph");

@@ -7,6 +7,7 @@
 #include <bit>
 #include <cstdint>
 
+#include "epinet/platform/wide_product.hpp"
 #include "epinet/random/elementary.hpp"
 
 namespace epinet {
@@ -62,7 +63,7 @@ constexpr double to_exponential(std::uint64_t bits) { return -portable_log(to_un
 
 // An integer in [0, bound), uneven by at most bound / 2^64.
 constexpr std::uint64_t to_index(std::uint64_t bits, std::uint64_t bound) {
-    return static_cast<std::uint64_t>((static_cast<__uint128_t>(bits) * bound) >> 64);
+    return platform::high_product(bits, bound);
 }
 
 // The draws of one key in order, for work that is sequential anyway.

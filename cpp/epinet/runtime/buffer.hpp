@@ -12,6 +12,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "epinet/platform/system.hpp"
 #include "epinet/runtime/memory.hpp"
 
 namespace epinet {
@@ -100,7 +101,7 @@ private:
         data_ =
             reinterpret_cast<T*>(block_ + -reinterpret_cast<std::uintptr_t>(block) % line_bytes);
         capacity_ = capacity;
-        prefer_huge_pages(block, bytes_for(capacity));
+        platform::prefer_huge_pages(block, bytes_for(capacity));
     }
 
     char* block_ = nullptr;

@@ -9,7 +9,7 @@
 namespace epinet {
 
 std::string_view name_of(Isa isa) {
-    constexpr std::array<std::string_view, 3> names{"portable", "avx2", "avx512"};
+    constexpr std::array<std::string_view, 4> names{"portable", "avx2", "avx512", "neon"};
     return names.at(static_cast<std::size_t>(isa));
 }
 
@@ -23,6 +23,8 @@ std::vector<Isa> supported_isas() {
             isas.push_back(Isa::avx512);
         }
     }
+#elif defined(__aarch64__)
+    isas.push_back(Isa::neon);
 #endif
     return isas;
 }

@@ -1,6 +1,7 @@
 // Vector instruction sets, chosen at run time. A kernel is written once, as a generic lambda, and
 // dispatch() compiles it for each set by inlining it whole into a function with that target. No
 // file needs special flags, so no vector instruction can leak into code that every processor runs.
+// NEON needs no target, since every 64-bit ARM processor has it.
 #pragma once
 
 #include <cstdint>
@@ -18,9 +19,17 @@
 #endif
 #endif
 
+// For a function that a kernel calls. Clang's flatten goes only one call deep, and what is not
+// inlined is compiled for the oldest processor.
+#ifdef __clang__
+#define EPINET_KERNEL [[gnu::always_inline]]
+#else
+#define EPINET_KERNEL
+#endif
+
 namespace epinet {
 
-enum class Isa : std::uint8_t { portable, avx2, avx512 };
+enum class Isa : std::uint8_t { portable, avx2, avx512, neon };
 
 std::string_view name_of(Isa isa);
 
@@ -35,9 +44,9 @@ using IsaTag = std::integral_constant<Isa, isa>;
 
 namespace detail {
 
-template <class Kernel>
-[[gnu::flatten]] auto run_portable(const Kernel& kernel) {
-    return kernel(IsaTag<Isa::portable>{});
+template <Isa isa, class Kernel>
+[[gnu::flatten]] auto run_baseline(const Kernel& kernel) {
+    return kernel(IsaTag<isa>{});
 }
 
 #ifdef __x86_64__
@@ -63,8 +72,12 @@ auto dispatch([[maybe_unused]] Isa isa, const Kernel& kernel) {
     if (isa == Isa::avx2) {
         return detail::run_avx2(kernel);
     }
+#elif defined(__aarch64__)
+    if (isa == Isa::neon) {
+        return detail::run_baseline<Isa::neon>(kernel);
+    }
 #endif
-    return detail::run_portable(kernel);
+    return detail::run_baseline<Isa::portable>(kernel);
 }
 
 }  // namespace epinet

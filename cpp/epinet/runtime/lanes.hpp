@@ -12,6 +12,8 @@
 
 #ifdef __x86_64__
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 namespace epinet {
@@ -26,7 +28,7 @@ constexpr Mask first_lanes(std::size_t count) {
 // For independent steps on 64-bit values. Runs on to a multiple of eight, so that the vector code
 // needs no scalar tail. Short bodies overlap better in the processor than one long one.
 template <class Body>
-void for_each_padded(std::size_t count, const Body& body) {
+EPINET_KERNEL void for_each_padded(std::size_t count, const Body& body) {
     for (std::size_t first = 0; first < count; first += 8) {
 #pragma omp simd
         for (std::size_t i = 0; i < 8; ++i) {
@@ -37,8 +39,8 @@ void for_each_padded(std::size_t count, const Body& body) {
 
 // The same for random draws, whose 64-bit products are slower in narrow vectors than in none.
 template <Isa isa, class Body>
-void for_each_draw(IsaTag<isa> /*any*/, std::size_t count, const Body& body) {
-    if constexpr (isa == Isa::portable) {
+EPINET_KERNEL void for_each_draw(IsaTag<isa> /*any*/, std::size_t count, const Body& body) {
+    if constexpr (isa == Isa::portable || isa == Isa::neon) {
 #pragma omp simd if (simd : false)
         for (std::size_t i = 0; i < count; ++i) {
             body(i);
@@ -79,23 +81,28 @@ Mask at_most(IsaTag<isa> /*any*/, const double* values, double limit) {
     return mask;
 }
 
-#ifdef __x86_64__
-
 namespace detail {
 
-// For each mask over one 256-bit vector of T, the 32-bit words that make up the chosen lanes.
-template <std::size_t words_per_lane>
-inline constexpr auto chosen_words = [] {
-    std::array<std::array<std::uint32_t, 8>, 1U << (8 / words_per_lane)> table{};
+// For each mask over the lanes of one vector, the parts of the vector that make up the chosen
+// lanes.
+template <class Part, std::size_t n_parts, std::size_t parts_per_lane>
+inline constexpr auto chosen_parts = [] {
+    std::array<std::array<Part, n_parts>, 1U << (n_parts / parts_per_lane)> table{};
     for (std::size_t mask = 0; mask < table.size(); ++mask) {
-        for (std::uint32_t word = 0, count = 0; word < 8; ++word) {
-            if (((mask >> (word / words_per_lane)) & 1) != 0) {
-                table[mask][count++] = word;
+        for (std::size_t part = 0, count = 0; part < n_parts; ++part) {
+            if (((mask >> (part / parts_per_lane)) & 1) != 0) {
+                table[mask][count++] = static_cast<Part>(part);
             }
         }
     }
     return table;
 }();
+
+}  // namespace detail
+
+#ifdef __x86_64__
+
+namespace detail {
 
 [[EPINET_AVX2]] inline __m256i load(const void* from) {
     return _mm256_loadu_si256(static_cast<const __m256i*>(from));
@@ -110,7 +117,8 @@ template <class T>
     std::uint32_t count = 0;
     for (std::uint32_t lane = 0; lane < n_lanes; lane += per_vector) {
         const Mask part = (chosen >> lane) & first_lanes(per_vector);
-        const __m256i words = detail::load(&detail::chosen_words<sizeof(T) / 4>[part]);
+        const __m256i words =
+            detail::load(&detail::chosen_parts<std::uint32_t, 8, sizeof(T) / 4>[part]);
         _mm256_storeu_si256(reinterpret_cast<__m256i*>(to + count),
                             _mm256_permutevar8x32_epi32(detail::load(from + lane), words));
         count += std::popcount(part);
@@ -181,12 +189,51 @@ template <class T>
                            _mm512_cmp_pd_mask(_mm512_loadu_pd(values), limits, _CMP_LE_OQ));
 }
 
+#elif defined(__aarch64__)
+
+// NEON has no gather, so with_clear_bit stays as it is.
+
+template <class T>
+std::uint32_t compress(IsaTag<Isa::neon> /*isa*/, Mask chosen, const T* from, T* to) {
+    constexpr std::uint32_t per_vector = 16 / sizeof(T);
+    // std::popcount would go through a vector register and back.
+    static constexpr std::array<std::uint8_t, 16> n_chosen{0, 1, 1, 2, 1, 2, 2, 3,
+                                                           1, 2, 2, 3, 2, 3, 3, 4};
+    std::size_t count = 0;
+#pragma GCC unroll 8
+    for (std::uint32_t lane = 0; lane < n_lanes; lane += per_vector) {
+        const Mask part = (chosen >> lane) & first_lanes(per_vector);
+        const uint8x16_t bytes =
+            vld1q_u8(detail::chosen_parts<std::uint8_t, 16, sizeof(T)>[part].data());
+        const uint8x16_t lanes = vld1q_u8(reinterpret_cast<const std::uint8_t*>(from + lane));
+        vst1q_u8(reinterpret_cast<std::uint8_t*>(to + count), vqtbl1q_u8(lanes, bytes));
+        count += n_chosen[part];
+    }
+    return static_cast<std::uint32_t>(count);
+}
+
+inline Mask at_most(IsaTag<Isa::neon> /*isa*/, const double* values, double limit) {
+    // The results are narrowed to 16 bits, and each then gives its own bit to a sum.
+    const auto two = [&](std::size_t lane) {
+        return vreinterpretq_u32_u64(vcleq_f64(vld1q_f64(values + lane), vdupq_n_f64(limit)));
+    };
+    const auto four = [&](std::size_t lane) {
+        return vreinterpretq_u16_u32(vuzp1q_u32(two(lane), two(lane + 2)));
+    };
+    const auto eight = [&](std::size_t lane) {
+        constexpr uint16x8_t bits{1, 2, 4, 8, 16, 32, 64, 128};
+        return vandq_u16(vuzp1q_u16(four(lane), four(lane + 4)), bits);
+    };
+    return vaddvq_u16(vsliq_n_u16(eight(0), eight(8), 8));
+}
+
 #endif
 
 // As compress, also writing first + i to `places` for each chosen lane i.
 template <Isa isa>
-std::uint32_t compress_with_places(IsaTag<isa> tag, Mask chosen, const std::uint32_t* from,
-                                   std::uint32_t first, std::uint32_t* to, std::uint32_t* places) {
+EPINET_KERNEL std::uint32_t compress_with_places(IsaTag<isa> tag, Mask chosen,
+                                                 const std::uint32_t* from, std::uint32_t first,
+                                                 std::uint32_t* to, std::uint32_t* places) {
     if constexpr (isa == Isa::portable) {
         std::uint32_t count = 0;
         for (; chosen != 0; chosen &= chosen - 1, ++count) {

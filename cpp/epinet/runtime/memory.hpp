@@ -16,9 +16,6 @@ double cgroup_memory_limit(const std::string& membership, const std::string& roo
 // Sizes are doubles so that absurd requests cannot overflow on their way here.
 void require_memory(double bytes, std::string_view what);
 
-// Random access to a large array spends much of its time on page-table walks otherwise.
-void prefer_huge_pages(void* start, std::size_t bytes);
-
 inline void prefetch(const void* address) { __builtin_prefetch(address); }
 
 // `start + offset` need not be a valid pointer.

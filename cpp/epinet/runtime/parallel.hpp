@@ -1,14 +1,17 @@
-// Independent tasks on OpenMP threads, with progress, cancellation and exceptions carried back.
+// Independent tasks on threads, with progress, cancellation and exceptions carried back. The
+// threads are OpenMP's, or the standard library's where the compiler has no OpenMP.
 #pragma once
 
 #include <cstdint>
 #include <functional>
+#include <string_view>
 
 namespace epinet {
 
 inline constexpr int max_threads = 1024;
 
-bool has_openmp();
+// "OpenMP" or "standard threads".
+std::string_view threading();
 
 // What `threads = 0` means: OMP_NUM_THREADS, or else the cores that this process may use.
 int default_threads();

@@ -6,20 +6,18 @@
 #include <charconv>
 #include <cmath>
 
+#include "epinet/runtime/decimal.hpp"
 #include "epinet/runtime/require.hpp"
 
 namespace epinet {
 namespace {
 
-template <class Number>
-bool parse_whole_text(std::string_view text, Number& value) {
+std::string bare_digits(std::string_view text) {
     std::string digits(text);
     std::erase(digits, '_');
     digits.erase(0, digits.find_first_not_of(' '));
     digits.erase(digits.find_last_not_of(' ') + 1);
-    const char* end = digits.data() + digits.size();
-    const auto [stop, error] = std::from_chars(digits.data(), end, value);
-    return error == std::errc() && stop == end;
+    return digits;
 }
 
 }  // namespace
@@ -52,11 +50,7 @@ std::vector<std::string_view> split_arguments(std::string_view text) {
     return parts;
 }
 
-std::optional<double> as_real(std::string_view text) {
-    double value = 0;
-    return parse_whole_text(text, value) && std::isfinite(value) ? std::optional(value)
-                                                                 : std::nullopt;
-}
+std::optional<double> as_real(std::string_view text) { return read_decimal(bare_digits(text)); }
 
 std::string shortest_text(double number) {
     if (std::abs(number) < 0x1p63 && number == std::floor(number)) {
@@ -88,13 +82,16 @@ double parse_real(std::string_view name, std::string_view text) {
 }
 
 std::uint64_t parse_count(std::string_view name, std::string_view text) {
-    if (std::uint64_t exact = 0; parse_whole_text(text, exact)) {
+    const std::string digits = bare_digits(text);
+    const char* end = digits.data() + digits.size();
+    std::uint64_t exact = 0;
+    if (const auto [stop, error] = std::from_chars(digits.data(), end, exact);
+        error == std::errc() && stop == end) {
         return exact;
     }
-    double value = 0;
-    require(
-        parse_whole_text(text, value) && value >= 0 && value < 0x1p64 && value == std::floor(value),
-        name, " must be a whole number from 0 to 2^64 - 1, got '", text, "'");
+    const double value = read_decimal(digits).value_or(-1);
+    require(value >= 0 && value < 0x1p64 && value == std::floor(value), name,
+            " must be a whole number from 0 to 2^64 - 1, got '", text, "'");
     return static_cast<std::uint64_t>(value);
 }
 

@@ -20,14 +20,13 @@ public:
         constexpr std::uint64_t leading_one = std::uint64_t{1} << 52;
         const auto bits = std::bit_cast<std::uint64_t>(term);
         const auto exponent = static_cast<std::uint32_t>(bits >> 52);
-        const __uint128_t digits =
-            __uint128_t{bits % leading_one + (exponent > 0 ? leading_one : 0)} << (exponent % 32);
+        const std::uint64_t digits = bits % leading_one + (exponent > 0 ? leading_one : 0);
+        const std::uint64_t upper_slices = digits >> (32 - exponent % 32);
         Tally one;
         one.count_ = 1;
         one.level_ = exponent / 32;
-        for (std::size_t i = 0; i < slices_.size(); ++i) {
-            one.slices_[i] = static_cast<std::uint32_t>(digits >> (32 * i));
-        }
+        one.slices_ = {static_cast<std::uint32_t>(digits << (exponent % 32)),
+                       static_cast<std::uint32_t>(upper_slices), upper_slices >> 32};
         add(one);
     }
 
