@@ -2,15 +2,15 @@
 
 import os
 import secrets
-import stat
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 from epinetcore._base import _core
+from epinetcore._base.system import inherit_rights
 from epinetcore._base.text import shown
 
 DRAFTS = ".*.part"
@@ -80,7 +80,7 @@ def replacing(path: Path, durable: bool = True) -> Iterator[IO[bytes]]:
         # A private file must not be readable by others even while it is being written.
         with open(draft, "xb", opener=partial(os.open, mode=0o600 if old else 0o666)) as file:
             if old:
-                _inherit(file.fileno(), old)
+                inherit_rights(file.fileno(), old)
             yield file
             if durable:
                 file.flush()
@@ -91,15 +91,3 @@ def replacing(path: Path, durable: bool = True) -> Iterator[IO[bytes]]:
     finally:
         if draft.exists():
             draft.unlink()
-
-
-def _inherit(descriptor: int, old: os.stat_result) -> None:
-    """The owner, group and mode, as far as this user and the file system allow."""
-    for owner in old.st_uid, -1:
-        with suppress(OSError):
-            os.fchown(descriptor, owner, old.st_gid)
-    mode = stat.S_IMODE(old.st_mode)
-    if os.fstat(descriptor).st_gid != old.st_gid:
-        mode &= ~stat.S_IRWXG  # those rights were meant for another group
-    with suppress(OSError):
-        os.fchmod(descriptor, mode)

@@ -10,6 +10,7 @@ import click
 
 from epinetcore._base import _core
 from epinetcore._base.files import FileFormatError, protecting_inputs
+from epinetcore._base.system import prepare_output
 from epinetcore.cli._advice import with_flags
 from epinetcore.cli.analyze import analyze
 from epinetcore.cli.calibrate import calibrate
@@ -28,8 +29,7 @@ from epinetcore.cli.threshold import threshold
 
 def _print_version(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
     if wanted:
-        threading = "OpenMP" if _core.has_openmp else "no OpenMP, so one thread"
-        click.echo(f"epinetcore {_core.version} ({_core.active_isa()}, {threading})")
+        click.echo(f"epinetcore {_core.version} ({_core.active_isa()}, {_core.threading})")
         context.exit()
 
 
@@ -67,6 +67,7 @@ def _fail(message: str, status: int = 1) -> NoReturn:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs a command. A user's mistake becomes one line on stderr and a non-zero status."""
     given = list(sys.argv[1:] if arguments is None else arguments)
+    prepare_output()
     try:
         with warnings.catch_warnings(), protecting_inputs():
             warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import json
 import shlex
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +14,7 @@ import click
 
 from epinetcore._base import _core
 from epinetcore._base.files import replacing, require_no_input
+from epinetcore._base.system import try_writing_in
 from epinetcore._base.text import for_engine
 from epinetcore._reports.csv import write_table
 from epinetcore._reports.page import Report
@@ -45,7 +45,7 @@ class Output:
                 p for p in (self.directory, *self.directory.absolute().parents) if p.exists()
             )
             try:
-                tempfile.TemporaryFile(dir=existing).close()
+                try_writing_in(existing)
             except OSError as error:
                 raise OSError(error.errno, error.strerror, str(self.directory)) from None
 

@@ -1,11 +1,8 @@
 """A folder that keeps the finished pieces of one study, and that one process uses at a time."""
 
-import errno
-import fcntl
 import hashlib
 import itertools
 import json
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -15,6 +12,7 @@ from typing import Any
 from epinetcore._base import _core
 from epinetcore._base.arguments import seed_or_fresh
 from epinetcore._base.files import DRAFTS, FileFormatError, as_path, replacing
+from epinetcore._base.system import after_fork, exclusive_lock
 from epinetcore._base.text import shown
 from epinetcore._base.types import PathLike
 from epinetcore._storage import saving
@@ -25,10 +23,9 @@ from epinetcore.studies._running.job import Arrays, Job, Span
 FORMAT = 1
 _PLAN, _LOCK, _PIECES = "study.json", ".lock", "pieces"
 
-# A POSIX lock dies with its process, is not inherited by workers and works over NFS, but it does
-# not keep out the process's own threads.
+# The lock on a file need not keep out this process's own threads.
 _held: dict[Path, object] = {}
-os.register_at_fork(after_in_child=_held.clear)
+after_fork(_held.clear)
 
 
 @dataclass(frozen=True, repr=False)
@@ -173,10 +170,10 @@ def _locked(path: Path) -> Iterator[None]:
         stack.callback(_held.pop, key, None)
         lock = stack.enter_context((path / _LOCK).open("ab"))
         try:
-            fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            stack.enter_context(exclusive_lock(lock))
+        except BlockingIOError:
+            raise in_use from None
         except OSError as error:
-            if error.errno in (errno.EACCES, errno.EAGAIN):
-                raise in_use from None
             message = f"cannot be locked ({error.strerror}); choose a folder on another disk"
             raise OSError(error.errno, message, str(path)) from None
         yield
