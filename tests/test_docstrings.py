@@ -73,7 +73,7 @@ def faults_of_call(name, function):
 
 
 def faults_of_class(name, kind):
-    docstring = kind.__dict__.get("__doc__") or ""
+    docstring = kind.__doc__ or ""
     if not docstring or docstring.startswith(f"{name}("):
         yield f"{name} has no docstring"
     if is_made_by_users(kind):

@@ -17,6 +17,7 @@ from epinetcore.cli import main
 EXECUTABLE = Path(sysconfig.get_path("scripts"), "epinet-sim")
 SPEC = "lattice-like:n=300,degree=poisson(8),rewire=0.1"
 GRAPH = enc.graphs.from_spec(SPEC, seed=5)
+PACKED = gzip.compress(b"1 2\n" * 99, mtime=0)
 
 
 def sim(line, **options):
@@ -96,12 +97,25 @@ def test_runs_are_numbered_on_across_portions():
     assert sizes.tolist() == expected.tolist()
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize("pack", [bytes, pytest.param(gzip.compress, marks=pytest.mark.zlib)])
 def test_files_and_standard_input(saved, pack):
     content = pack(b"10 20\n20 10\n20 30\n")
     flags = "--p 1 --seed 1 --initial-infected 10"
     assert table(f"{saved(content)} {flags}").final_size.tolist() == [3]
     assert table(f"- {flags} --mutual", input=content).final_size.tolist() == [2]
+
+
+@pytest.mark.zlib
+def test_gzip_members_are_joined_wherever_they_end(saved):
+    rows = [f"{v} {v + 1}\n".encode() for v in range(200_000)]
+    first, rest = b"".join(rows[:80_000]), gzip.compress(b"".join(rows[80_000:]), 1)
+    spare = 2**20 - len(gzip.compress(first, 0))
+    for shift in -2, -1, 0, 1:  # around the end of the first piece that is read
+        padded = bytearray(gzip.compress(first, 0))
+        padded[3], padded[10:10] = gzip.FNAME, b"x" * (spare + shift - 1) + b"\0"
+        assert len(padded) == 2**20 + shift
+        path = saved(bytes(padded) + rest + bytes(512))
+        assert table(f"{path} --p 1 --seed 1").final_size.tolist() == [200_001]
 
 
 def test_json_and_labels_that_stay_text(saved):
@@ -166,7 +180,8 @@ def test_a_full_disk_is_a_failure():
         ("missing.txt --p 1", b"", 1, "missing.txt: No such file"),
         (". --p 1", b"", 1, "Is a directory"),
         ("- --p 1", b"1 2\n3\n", 1, "standard input, line 2: expected two node ids"),
-        ("- --p 1", gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], 1, "cut short"),
+        pytest.param("- --p 1", PACKED[:-9], 1, "cut short", marks=pytest.mark.zlib),
+        pytest.param("- --p 1", PACKED[:-8] + bytes(8), 1, "is damaged", marks=pytest.mark.zlib),
         ("- --p 1", "1 2".encode("utf-16"), 1, "this is UTF-16"),
     ],
     ids=lambda value: repr(value)[-25:],

@@ -16,7 +16,7 @@ def line_list(tmp_path, monkeypatch):
     columns = {"onset": onset, "reported": onset + rng.poisson(2, 900)}
     cases = pd.DataFrame(columns | {"ward": rng.choice(["a=1", "b"], 900)})
     cases.to_csv("<b>.csv", index=False)
-    cases.assign(tested=onset + 1).to_csv("three.csv", index=False)
+    cases.assign(tested=onset + np.timedelta64(1, "D")).to_csv("three.csv", index=False)
 
 
 def test_it_prints_the_finding_first_and_saves_everything(capsys, tmp_path):

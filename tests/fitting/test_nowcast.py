@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import epinetcore as enc
 
 FIRST = np.datetime64("2024-01-01")  # a Monday
+DAY = np.timedelta64(1, "D")
 DELAYS = np.array([0.15, 0.3, 0.25, 0.15, 0.1, 0.05])
 
 
@@ -147,7 +148,7 @@ def test_withdrawn_cases_are_foreseen():
 @pytest.mark.parametrize("days_into_the_week", [0, 3])
 def test_weekly_counts(days_into_the_week):
     reports = table_of(exact(np.full(30, 1000), [0.5, 0.3, 0.2]), step=7)
-    result = enc.nowcast(reports, FIRST + 7 * 29 + days_into_the_week)
+    result = enc.nowcast(reports, FIRST + (7 * 29 + days_into_the_week) * DAY)
     table = result.to_frame()
     assert table.index.tolist() == sorted(set(reports.reference_date))
     assert table["mean"].to_numpy() == pytest.approx(1000, rel=0.01)
@@ -157,8 +158,8 @@ def test_weekly_counts(days_into_the_week):
 
 def test_a_first_snapshot_with_all_earlier_cases_shows_no_delays():
     reports = table_of(exact(np.full(100, 1000)))
-    reports["report_date"] = reports.report_date.clip(lower=pd.Timestamp(FIRST + 75))
-    assert enc.nowcast(reports, FIRST + 99).reporting_delay == pytest.approx(DELAYS, abs=2e-3)
+    reports["report_date"] = reports.report_date.clip(lower=pd.Timestamp(FIRST + 75 * DAY))
+    assert enc.nowcast(reports, FIRST + 99 * DAY).reporting_delay == pytest.approx(DELAYS, abs=2e-3)
 
 
 def test_a_backlog_at_the_start_of_reporting_does_not_make_millions():
@@ -166,7 +167,7 @@ def test_a_backlog_at_the_start_of_reporting_does_not_make_millions():
     cases = table_of(cells)
     cases = cases.loc[cases.index.repeat(cases["count"]), ["reference_date", "report_date"]]
     cases["report_date"] = np.maximum(cases.report_date, FIRST + rng.integers(17, 24, len(cases)))
-    result = enc.nowcast(cases, FIRST + 19)
+    result = enc.nowcast(cases, FIRST + 19 * DAY)
     assert result.total()["mean"] < 5 * cells.sum()
     assert "coming in for only 3 days" in result.cautions[0]
 
@@ -182,7 +183,7 @@ def test_a_table_shorter_than_its_delays_says_so_and_allows_for_longer_ones():
 
 
 def test_max_delay_leaves_out_what_comes_later():
-    result = enc.nowcast(table_of(exact(np.full(40, 1000))), FIRST + 39, max_delay=2)
+    result = enc.nowcast(table_of(exact(np.full(40, 1000))), FIRST + 39 * DAY, max_delay=2)
     assert result.to_frame()["mean"].tail(4).tolist() == pytest.approx([850, 700, 700, 700], 0.01)
     assert len(result.reporting_delay) == 3
 
@@ -202,7 +203,7 @@ def test_the_backtest_scores_the_nowcasts_of_earlier_days():
         then = enc.nowcast(reports, day).to_frame(0.5).tail(7).assign(truth=truth)[::-1]
         misses = (then["mean"] - then.truth).abs(), then.truth - then.reported
         scores.append([np.full(7, 3), then.truth.between(then.lower, then.upper), *misses])
-    backtest = enc.nowcast(reports, FIRST + 14).backtest(level=0.5)
+    backtest = enc.nowcast(reports, FIRST + 14 * DAY).backtest(level=0.5)
     assert list(backtest) == ["nowcasts", "coverage", "error", "uncorrected_error"]
     assert pytest.approx(np.mean(scores, axis=0)) == backtest.to_numpy().T
 

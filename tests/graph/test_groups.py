@@ -232,7 +232,9 @@ VALUES = [TEXTS, st.integers(-(2**63), 2**63 - 1), st.floats(allow_nan=False), s
 
 @st.composite
 def statements(draw):
-    names = draw(st.lists(TEXTS.map(str.strip).filter(bool), min_size=1, max_size=4, unique=True))
+    names = draw(
+        st.lists(TEXTS.filter(str.strip).map(str.strip), min_size=1, max_size=4, unique=True)
+    )
     node = st.integers(0, 4)
     weight = st.sampled_from([0.1, 0.7, 1, 2.5]) if draw(st.booleans()) else st.none()
     rows = draw(st.lists(st.tuples(node, node, st.sampled_from(names), weight), max_size=15))

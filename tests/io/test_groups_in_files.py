@@ -149,7 +149,7 @@ def test_the_departments_of_an_office(data):
 def test_formats_that_describe_their_nodes(format, tmp_path):
     graph = nx.MultiGraph([(u, v, {"setting": layer}) for u, v, layer in LAYERED])
     graph.add_node(4)
-    expected = KNOWN | {"ward": ["5", "6", "5", "6"], "height": [1.5, 1.25, None, 2]}
+    expected = KNOWN | {"ward": ["5", "6", "5", "6"], "height": [1.5, 1.25, None, 2.0]}
     if format != "gml":  # which has no truth values
         expected["dose"] = [True, False, None, True]
     for name, values in expected.items():
@@ -157,7 +157,10 @@ def test_formats_that_describe_their_nodes(format, tmp_path):
         nx.set_node_attributes(graph, given, name)
     path = tmp_path / f"graph.{format}"
     if format == "json":
-        path.write_text(json.dumps(nx.node_link_data(graph, edges="links")))
+        nodes = [{"id": node} | values for node, values in graph.nodes.items()]
+        links = [{"source": u, "target": v} | values for u, v, values in graph.edges(data=True)]
+        kind = {"directed": False, "multigraph": True}
+        path.write_text(json.dumps(kind | {"nodes": nodes, "links": links}))
     else:
         getattr(nx, f"write_{format}")(graph, path)
     found = enc.read_graph(path, layer="setting")

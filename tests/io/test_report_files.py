@@ -244,8 +244,8 @@ def test_a_triangle_has_a_column_for_each_delay(form):
 @settings(max_examples=25)
 @given(st.lists(st.tuples(st.integers(0, 40), st.integers(0, 20)), min_size=1, max_size=40))
 def test_every_case_of_a_line_list_is_counted_and_the_result_reads_back(cases):
-    first = np.datetime64("2024-01-01")
-    rows = [(i, first + day + delay, first + day) for i, (day, delay) in enumerate(cases)]
+    dates = np.datetime64("2024-01-01") + np.arange(61)
+    rows = [(i, dates[day + delay], dates[day]) for i, (day, delay) in enumerate(cases)]
     with warnings.catch_warnings(action="ignore", category=CaseDataWarning):
         reports = read("id,reported,onset", rows)
         assert cells(enc.read_reports(reports, cumulative=False)) == cells(reports)

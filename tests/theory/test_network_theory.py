@@ -164,7 +164,7 @@ def test_the_non_backtracking_eigenvalue_is_that_of_the_matrix(n, m, directed):
         (enc.graphs.random_regular(1000, 5, seed=1), 1 / 4),
         (enc.graphs.complete(10**6), 1 / (10**6 - 2)),
         (nx.complete_bipartite_graph(10, 37), 1 / 18),
-        (nx.tadpole_graph(500, 2000), 1),
+        (nx.compose(nx.cycle_graph(500), nx.path_graph(range(499, 2500))), 1),
         (nx.path_graph(3000), math.inf),
         (nx.star_graph(50), math.inf),
         (nx.gn_graph(600, seed=1), math.inf),

@@ -252,6 +252,7 @@ class _Evidence:
         ordered = np.sort(keys)
         if not len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
             return 0
-        rows = np.flatnonzero(np.isin(keys, repeated))
+        # By table, numpy 2.0.0 overflows on keys this large.
+        rows = np.flatnonzero(np.isin(keys, repeated, kind="sort"))
         known = rows[~column.take(rows).test(is_unknown)]
         return len(known) - len(np.unique(keys[known]))
