@@ -10,7 +10,8 @@ CPP_FILES := $(shell find cpp examples -name '*.cpp' -o -name '*.hpp')
 BUILD_INPUTS := $(filter cpp/epinet/% cpp/bindings/% cpp/app/%,$(CPP_FILES)) $(wildcard epinetcore/io/*.pyx) \
 	CMakeLists.txt $(wildcard cpp/*/CMakeLists.txt)
 
-.PHONY: install demo docs test test-cpp test-wheel test-package fuzz bench lint format clean
+.PHONY: install demo docs wheel test test-cpp test-platforms test-newest test-lowest test-wheel \
+	test-no-compiler test-package fuzz bench lint format clean
 
 install: $(VENV)/.built
 
@@ -31,11 +32,15 @@ $(VENV)/.built: $(VENV)/.created $(BUILD_INPUTS)
 	touch $@
 
 $(VENV)/.testers: pyproject.toml | $(VENV)/.built
-	$(BIN)/pip install --quiet 'epinetcore[test]' build
+	$(BIN)/pip install --quiet 'epinetcore[test]'
 	touch $@
 
 $(VENV)/.linters: .ci/linters.txt $(VENV)/.testers
 	$(BIN)/pip install --quiet --requirement .ci/linters.txt
+	touch $@
+
+$(VENV)/.packagers: | $(VENV)/.built
+	$(BIN)/pip install --quiet auditwheel build patchelf
 	touch $@
 
 $(VENV)/.documenters: pyproject.toml | $(VENV)/.built
@@ -49,6 +54,12 @@ demo: install
 docs: $(VENV)/.documenters
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 	@echo "To read and search the manual: $(BIN)/mkdocs serve"
+
+# For Linux. It reuses the last build, and auditwheel puts the OpenMP library into it.
+wheel: install $(VENV)/.packagers
+	rm -rf build/wheel dist/epinetcore-*manylinux*.whl
+	$(BIN)/python -m build --wheel --no-isolation -C build-dir=build/python -o build/wheel >/dev/null
+	$(BIN)/auditwheel repair --wheel-dir dist build/wheel/*.whl
 
 test: install $(VENV)/.testers
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
@@ -65,11 +76,27 @@ test-cpp: $(VENV)/.created
 	$(BIN)/cmake --build build/example
 	build/example/outbreak_probability | grep -E '^5[0-9]{2} of 1000 '
 
-test-wheel: install $(VENV)/.testers
+# Needs doctest, and for each platform these Debian packages. The last two also need micromamba.
+#   clang:    clang-16 libc++-16-dev libc++abi-16-dev
+#   aarch64:  g++-aarch64-linux-gnu qemu-user
+#   windows:  g++-mingw-w64-x86-64-posix wine wine64
+PLATFORMS ?= clang aarch64 windows
+test-platforms: install $(VENV)/.testers
+	.ci/platforms $(PLATFORMS)
+
+# Need micromamba. Each compiles once more, and runs the tests once more.
+test-newest test-lowest: test-%: $(VENV)/.created
+	.ci/versions $*
+
+test-wheel: wheel
 	.ci/package wheel
 
+# Needs debootstrap, the rights of root, and a Python of the same version as Debian's.
+test-no-compiler: wheel
+	.ci/package no-compiler
+
 # Compiles three more times, and runs the tests once more.
-test-package: install $(VENV)/.testers
+test-package: wheel
 	.ci/package wheel source git no-openmp
 
 # Needs Clang 16 or later with libFuzzer (Debian: clang-16 libclang-rt-16-dev).
@@ -79,7 +106,7 @@ fuzz:
 	mkdir -p build/fuzz/corpus
 	$(FUZZ_CXX) -std=c++20 -O1 -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
 		-D_GLIBCXX_ASSERTIONS -Icpp cpp/fuzz/edge_list_fuzzer.cpp \
-		$(foreach floor,io graph runtime,cpp/epinet/$(floor)/*.cpp) \
+		$(foreach floor,io graph runtime platform,cpp/epinet/$(floor)/*.cpp) \
 		-o build/fuzz/fuzzer
 	cd build/fuzz && ./fuzzer corpus -dict=../../cpp/fuzz/edge_list.dict -max_len=400 -len_control=0 \
 		-max_total_time=$(FUZZ_SECONDS)
