@@ -15,8 +15,15 @@ PINNED_GROUPS = sorted({key.partition(": ")[0] for key in pinned("seeds")})
 
 
 @pytest.mark.filterwarnings("ignore:the realized R0 says little")
-@pytest.mark.parametrize("isa", _core.supported_isas())
-@pytest.mark.parametrize("group", PINNED_GROUPS)
+@pytest.mark.parametrize(
+    ("group", "isa"),
+    [
+        (group, isa)
+        for group in PINNED_GROUPS
+        # A calibration is mostly regression, which does not use the engine's instruction sets.
+        for isa in _core.supported_isas()[: 1 if group == "calibration" else None]
+    ],
+)
 def test_a_seed_gives_the_numbers_it_always_gave(group, isa, monkeypatch):
     monkeypatch.setenv("EPINET_ISA", isa)
     expected = {key: one for key, one in pinned("seeds").items() if key.startswith(f"{group}: ")}

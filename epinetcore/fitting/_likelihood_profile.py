@@ -42,14 +42,18 @@ def minimise(residuals: Callable[[Floats], Floats], start: ArrayLike) -> tuple[F
 
 
 def _derivatives(function: Callable[[Floats], ArrayLike], at: Floats) -> Floats:
+    """One-sided where `at` is on the edge of the function's domain, and 0 where it is outside."""
     with np.errstate(all="ignore"):
         steps = 1e-5 * np.eye(len(at))
-        return (
-            np.array(
-                [np.subtract(function(at + h), function(at - h)) for h in steps], dtype=np.float64
-            ).T
-            / 2e-5
+        above, below = (
+            np.array([function(at + h) for h in side], float).T for side in (steps, -steps)
         )
+        slopes = (above - below) / 2e-5
+        if not np.isfinite(slopes).all():
+            middle = np.asarray(function(at), float)[..., None]
+            for other in (above - middle) / 1e-5, (middle - below) / 1e-5, 0:
+                slopes = np.where(np.isfinite(slopes), slopes, other)
+        return np.asarray(slopes)
 
 
 @dataclass(frozen=True)

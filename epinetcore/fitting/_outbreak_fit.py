@@ -64,7 +64,7 @@ class GrowthFit(ShapeFit):
     @property
     def b(self) -> float:
         """The value of the fitted curve at the start of the window, in cases."""
-        return math.exp(self._profile.best[1])
+        return self._unlogged("b")
 
     @property
     def dispersion(self) -> float:
@@ -83,7 +83,7 @@ class GrowthFit(ShapeFit):
     @property
     def doubling_time(self) -> float:
         """The doubling time at the end of the window. It is constant only if `a` is 1."""
-        return math.exp(self._quantities["doubling_time"](self._profile.best))
+        return self._unlogged("doubling_time")
 
     def compare(self) -> pd.DataFrame:
         """Compare exponential, polynomial and linear growth as descriptions of the counts.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any
 
@@ -44,7 +43,12 @@ class ShapeFit(Saveable, ABC):
     @property
     def r(self) -> float:
         """The rate of growth per unit of time. If `a` is 1, it is the exponential growth rate."""
-        return math.exp(self._quantities["r"](self._profile.best))
+        return self._unlogged("r")
+
+    def _unlogged(self, name: str) -> float:
+        """Erratic counts can put an estimate past the largest float."""
+        with np.errstate(over="ignore"):
+            return float(np.exp(self._quantities[name](self._profile.best)))
 
     def interval(self, name: str = "a", level: float = 0.95) -> tuple[float, float]:
         """Give a confidence interval for one of the estimates, by profile likelihood.

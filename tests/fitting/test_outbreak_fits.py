@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from reference import fitting
 from reference.statistics import assert_mean
@@ -234,6 +234,9 @@ def test_flat_or_few_counts_leave_the_doubling_time_open(counts):
     st.sampled_from(["incidence", "cumulative"]),
 )
 @settings(max_examples=25)
+@example([1, 2, 1, 5, 1], "incidence")
+@example([2, 7, 2, 9, 1, 7], "incidence")
+@example([2, 7, 2, 9, 1, 7], "cumulative")
 def test_any_few_counts_give_ordered_intervals_or_a_reason(counts, form):
     try:
         fit = enc.fit_growth(counts, form=form)
@@ -242,6 +245,7 @@ def test_any_few_counts_give_ordered_intervals_or_a_reason(counts, form):
     for name in ("a", "r", "b", "doubling_time"):
         low, high = fit.interval(name)
         assert low <= getattr(fit, name) <= high
+    assert str(fit)
 
 
 def test_the_search_for_a_bend_finds_what_trying_all_would_with_few_trials():
