@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from epinetcore._base.types import Floats
-from epinetcore._storage.stored import Stored
+from epinetcore._storage.saveable import Saveable
 from epinetcore.calibration._data import CaseData
 from epinetcore.calibration._estimator import CHECKED_LEVEL, Estimator, Posterior
 from epinetcore.calibration._features import Features
@@ -31,7 +31,7 @@ _SHARES = {"rewire", "reporting", "coverage", "share", "sensitivity", "efficacy"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CalibrationCheck(Stored):
+class CalibrationCheck(Saveable):
     """Whether the intervals of a `Calibration` hold, and whether its model describes the counts.
 
     Attributes

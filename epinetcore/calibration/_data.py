@@ -124,7 +124,7 @@ class CaseData(Stored):
     def extended(self, steps: int) -> CaseData:
         """With missing counts at the times that follow."""
         if self.clock is None:
-            raise ValueError("final sizes have no times to carry on from; see predict")
+            raise ValueError("final sizes have no times to carry on from, so they have no forecast")
         counts = np.pad(self.counts, [(0, 0), (0, steps)], constant_values=np.nan)
         return replace(self, counts=counts, clock=self.clock.extended(steps))
 

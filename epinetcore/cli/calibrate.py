@@ -10,6 +10,7 @@ from epinetcore import calibration
 from epinetcore._base.arguments import whole
 from epinetcore._reports.calibration import calibration_report
 from epinetcore._reports.summary import records
+from epinetcore.calibration._data import CaseData
 from epinetcore.cli._observed_counts import load_counts
 from epinetcore.cli._output import Output
 from epinetcore.cli._study_files import (
@@ -68,6 +69,8 @@ def calibrate(
     with blaming_types_on(path):
         steps = whole("forecast", study.pop("forecast", 0), 0, MOST_STEPS)
         account = load_counts(study, path)
+        if steps:  # final sizes are refused now, and not after the simulations
+            CaseData.of(study["cases"], study.get("observed")).extended(steps)
         load_network(study, path)
         with connected(scheduler) as executor, warnings.catch_warnings():
             warnings.filterwarnings(
@@ -77,7 +80,7 @@ def calibrate(
             fit = calibration.calibrate(**study, folder=folder, **workers)
             columns = list(fit._data.observed)
             predicted = {"fit": {name: fit.predict(name, **workers) for name in columns}}
-            if steps and fit.check.resembles and fit._data.clock is not None:
+            if steps and fit.check.resembles:
                 predicted["forecast"] = {n: fit.forecast(steps, n, **workers) for n in columns}
 
     estimates = fit.to_frame().reset_index()
@@ -97,6 +100,7 @@ def calibrate(
     summary |= {"forecast": records(_side_by_side(ahead))} if ahead else {}
     network = str(study["graph"])
     forecasts = [f"{name}: {one._finding}" for name, one in ahead.items()]
+    forecasts += ["No forecast is made from such a fit."] * bool(steps and not ahead)
     text = "\n\n".join([str(fit), *forecasts, account, network])
     inputs = {"The counts": account, "The network": network}
     output.finish(text, summary, partial(calibration_report, fit, ahead, path, inputs))

@@ -11,6 +11,7 @@ from matplotlib.ticker import StrMethodFormatter
 from epinetcore._base.types import Floats
 from epinetcore.plots import _style
 from epinetcore.plots.cases import _time_axes
+from epinetcore.plots.forecasts import bands
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,12 +25,7 @@ def predicted_counts(
     """`quantiles` has the levels 0.025, 0.25, 0.5, 0.75 and 0.975."""
     ax = _time_axes(ax, observed.index, _style.literal(label))
     times = quantiles.index
-    for low, high, alpha, name in (0.025, 0.975, 0.25, "95%"), (0.25, 0.75, 0.55, "50%"):
-        band = times, quantiles[low], quantiles[high]
-        if len(times) > 1:
-            ax.fill_between(*band, color=_style.ORANGE, alpha=alpha, lw=0, label=name)
-        else:
-            ax.vlines(*band, color=_style.ORANGE, alpha=alpha, lw=8, label=name)
+    bands(ax, quantiles)
     style = "-" if len(times) > 1 else "_"
     ax.plot(quantiles[0.5], style, color=_style.VERMILION, label="predicted median")
     ax.plot(observed, "o", color=_style.BLUE, markersize=3, label="observed")

@@ -27,12 +27,7 @@ def fan(
     if n_doubtful:
         ax.plot(counts.iloc[n_firm:], "o", color=_style.BLUE, mfc="white", ms=4, label=doubt)
     times = quantiles.index
-    for low, high, alpha, label in (0.025, 0.975, 0.25, "95%"), (0.25, 0.75, 0.55, "50%"):
-        band = times, quantiles[low], quantiles[high]
-        if len(times) > 1:
-            ax.fill_between(*band, color=_style.ORANGE, alpha=alpha, lw=0, label=label)
-        else:
-            ax.vlines(*band, color=_style.ORANGE, alpha=alpha, lw=8, label=label)
+    bands(ax, quantiles)
     ax.plot(quantiles[0.5], ".-", color=_style.VERMILION, markersize=4, label="median forecast")
 
     # A far upper limit must not flatten the counts.
@@ -47,6 +42,16 @@ def fan(
         _style.whole_ticks(ax)
     _style.legend(ax)
     return ax
+
+
+def bands(ax: Axes, quantiles: pd.DataFrame) -> None:
+    times = quantiles.index
+    for low, high, alpha, label in (0.025, 0.975, 0.25, "95%"), (0.25, 0.75, 0.55, "50%"):
+        band = times, quantiles[low], quantiles[high]
+        if len(times) > 1:
+            ax.fill_between(*band, color=_style.ORANGE, alpha=alpha, lw=0, label=label)
+        else:
+            ax.vlines(*band, color=_style.ORANGE, alpha=alpha, lw=8, label=label)
 
 
 def backtest_coverage(table: pd.DataFrame, ax: Axes | None = None) -> Axes:

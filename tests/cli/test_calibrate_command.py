@@ -62,6 +62,7 @@ def test_the_command_gives_the_fit_of_the_function_with_a_report(study, capsys):
         ('"counts.csv"', '"other.csv"', "No such file"),
         ("forecast = 3", 'forecast = "3"', "forecast must be a whole number"),
         ("seed = 1", "read_cases = {colum = 1}", "under [read_cases], a key"),
+        ("seed = 1", 'observed = "final size"', "they have no forecast"),
         ("seed = 1", 'observed = {ill = "current I"}', "ill"),
         ('"uniform(1,4)"', "[1, 4]", "one fixed value, or a prior"),
     ],

@@ -68,6 +68,7 @@ def specimens():
     calibration = enc.calibrate(onsets, local, "sir", priors, 500, immune=[3], seed=1)
     return {
         "calibration": calibration,
+        "calibration_check": calibration.check,
         "calibrated_forecast": calibration.forecast(2),
         "calibrated_effect": calibration.cases_averted(enc.Vaccination(0.2), 1),
         "survival": enc.fitting.dynamic_survival([5, 14, 41, 95, 162, 170, 118, 66, 31, 17]),
