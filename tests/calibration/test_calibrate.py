@@ -165,7 +165,8 @@ def test_the_folder_and_the_fit_of_an_earlier_release_go_on_working(fit, tmp_pat
     assert piece.stat().st_ino == before
 
     ahead = enc.load(kept / "calibration.npz").forecast(2)
-    assert ahead.samples.equals(enc.load(kept / "calibrated_forecast.npz").samples)
+    expected = enc.load(kept / "calibrated_forecast.npz").samples
+    assert ahead.samples.to_dict("split") == expected.to_dict("split")
 
 
 def test_a_saved_fit_goes_on_working(fit, tmp_path):
