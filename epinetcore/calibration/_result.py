@@ -36,6 +36,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TAKEN_OFF = 0.2  # of the usual size of the simulations that are like the counts
+_OF_REPORTING = (
+    "The share counted follows from the size of the network, so it holds only if that is the "
+    "whole population at risk."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -324,7 +328,7 @@ class Calibration(Result):
         label = name
         if clock is not None and clock.is_dated and is_on_the_clock(name):
             label = f"{name}, in days since {clock.date_of(0)}"
-        before = prior.values((np.arange(4000) + 0.5) / 4000)
+        before = prior.values((np.arange(60_000) + 0.5) / 60_000)
         scale = "whole" if prior.is_whole else "log" if prior.is_log else "linear"
         after = self.samples[name].to_numpy()
         return prior_and_posterior(before, after, self.interval(name), label, scale, ax)
@@ -367,6 +371,7 @@ class Calibration(Result):
             f"{type(self.model).__name__} was fitted to {data_in_words(self._data)}, with "
             f"{self._library.n_training:,} simulations (seed {self.seed}).",
             *([f"It assumes {listed(fixed)}."] if fixed else []),
+            *[_OF_REPORTING] * ("reporting" in self._library.priors),
             *self._library.unstated_assumptions(self._data),
             *([self._data.clock.in_words()] if self._data.clock else []),
         ]
