@@ -112,7 +112,8 @@ public:
         std::vector<std::string> texts(runs.count);
         parallel_for(runs.count, runs.threads, [&]() -> Task {
             return [&](std::uint64_t k) {
-                const Outbreak outbreak = simulate(scenario_, runs.first + k);
+                const Outbreak outbreak =
+                    simulate(scenario_, runs.first + k, threads_for_each(runs));
                 texts[k] = options_.report == Report::events
                                ? event_rows(runs.first + k, outbreak)
                                : generation_rows(runs.first + k, outbreak);

@@ -120,8 +120,8 @@ void register_profiles(py::module_& module) {
 void register_engines(py::module_& module) {
     register_scenario(module);
 
-    module.def("simulate", [](const Scenario& scenario, std::uint64_t run) {
-        Outbreak one = interruptibly([&] { return simulate(scenario, run); });
+    module.def("simulate", [](const Scenario& scenario, std::uint64_t run, int threads) {
+        Outbreak one = interruptibly([&] { return simulate(scenario, run, threads); });
         py::dict found("nodes"_a = to_numpy<std::int32_t>(std::move(one.nodes)),
                        "infected"_a = to_numpy<double>(std::move(one.infection_times)),
                        "onsets"_a = to_numpy<double>(std::move(one.onset_times)),

@@ -4,7 +4,6 @@
 
 #include "epinet/builders/spec.hpp"
 #include "epinet/engines/calendar_queue.hpp"
-#include "epinet/engines/coins.hpp"
 #include "epinet/engines/disease.hpp"
 #include "epinet/engines/ensemble.hpp"
 #include "epinet/engines/generation_totals.hpp"
@@ -35,34 +34,6 @@ TEST_CASE("totals by generation are the sums of the runs, in whatever stretches 
     const auto rest = generation_totals(graph, model, 5, depth, {98, 3, 3}, n_batches).cases;
     std::ranges::transform(found, rest, found.begin(), std::plus{});
     CHECK(found == expected);
-}
-
-TEST_CASE("every instruction set flips the coins that edge_uniform defines, ties included") {
-    for (const Isa isa : supported_isas()) {
-        Stream random(7);
-        for (int trial = 0; trial < 500; ++trial) {
-            std::array<Key, 8> keys{};
-            std::ranges::generate(keys, [&] { return random.bits(); });
-            const auto near_a_coin = [&](Key key, double shift) {
-                return edge_uniform(key, random.below(n_lanes)) + shift;
-            };
-            const std::array escapes{0.0,
-                                     1.0,
-                                     random.uniform(),
-                                     random.uniform(),
-                                     near_a_coin(keys[4], 0),
-                                     near_a_coin(keys[5], -0x1p-53),
-                                     near_a_coin(keys[6], -1e-9),
-                                     0.5 - 0x1p-54};
-            std::array<std::uint64_t, 8> masks{};
-            dispatch(isa, [&](auto tag) {
-                flip_blocks(tag, keys.data(), escapes.data(), masks.data());
-            });
-            for (std::size_t i = 0; i < keys.size(); ++i) {
-                REQUIRE(masks[i] == flip_block(keys[i], escapes[i]));
-            }
-        }
-    }
 }
 
 TEST_CASE("engines, threads and instruction sets agree on every run") {

@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <thread>
 
+#include "epinet/runtime/crew.hpp"
 #include "epinet/runtime/memory.hpp"
 #include "epinet/runtime/parallel.hpp"
 #include "epinet/runtime/watch.hpp"
@@ -82,6 +83,41 @@ TEST_CASE("a Watch that throws stops tasks that would never end") {
     };
     CHECK_THROWS_AS(parallel_for(4, 1, make_task), std::range_error);
     CHECK_THROWS_AS(parallel_for(4, 2, make_task), std::range_error);
+}
+
+TEST_CASE("a crew runs every task of every step once, and outlives a failure") {
+    for (const int threads : {1, 2, 5}) {
+        Crew crew(threads);
+        std::vector<int> calls(7);
+        for (std::size_t step = 0; step < 700; ++step) {
+            crew.share(step % 7 + 1, [&](std::uint64_t i) { ++calls[i]; });
+            if (step % 100 == 0) {
+                CHECK_THROWS_AS(crew.share(5, [](std::uint64_t) { throw std::range_error("no"); }),
+                                std::range_error);
+            }
+        }
+        CHECK(calls == std::vector{700, 600, 500, 400, 300, 200, 100});
+    }
+}
+
+TEST_CASE("a crew's threads work at the same time, and a Watch stops them") {
+    const auto caller = std::this_thread::get_id();
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(30);
+    std::atomic<int> n_arrived = 0;
+    const auto all_are_here = [&] {
+        return n_arrived == 3 || std::chrono::steady_clock::now() > deadline;
+    };
+    const Watch watch([](std::uint64_t) { throw std::range_error("stop"); });
+    const Task only_the_caller_ends = [&](std::uint64_t) {
+        for (++n_arrived; !all_are_here();) {
+            std::this_thread::yield();
+        }
+        while (std::this_thread::get_id() != caller) {
+            checkpoint();
+        }
+    };
+    CHECK_THROWS_AS(Crew(3).share(3, only_the_caller_ends), std::range_error);
+    CHECK(n_arrived == 3);
 }
 
 TEST_CASE("a buffer keeps its values as it grows, and refuses what cannot fit") {

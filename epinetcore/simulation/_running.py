@@ -87,8 +87,8 @@ def simulate(
         On `Contacts`, whether the record starts again when it ends, or the period after which it
         does, such as a week. Without it, nobody is infected after the record's end.
     threads : int, optional
-        It has no effect, since one outbreak takes one thread. It is accepted so that the same
-        keywords serve `ensemble` too.
+        The number of threads that an outbreak of very many cases may use. By default it is
+        `OMP_NUM_THREADS`, or else one for each core. It does not change the result.
     by : str or By, optional
         An attribute of the network by which to count in the result's `groups` too, or a `By` that
         gives each person the name of a group.
@@ -108,12 +108,11 @@ def simulate(
     >>> outbreak.incidence(dt=2).tolist()
     [72, 378, 241, 83, 15, 1]
     """
-    if threads is not None:
-        thread_count(threads)
+    n_threads = thread_count(threads)
     run = whole("run", run)
     scenario = prepare(graph, model, seed, Settings.among(locals()))
     groups = groups_on(scenario.graph, by)
-    history = History(**_core.simulate(scenario.core, run))
+    history = History(**_core.simulate(scenario.core, run, n_threads))
     grouping = {} if by is None else {"names": groups.names, "of_node": groups.of_node}
     return Outbreak(scenario.provenance(run=run, by=by), scenario.graph._labels, history, grouping)
 

@@ -171,7 +171,7 @@ def _fit_one(
     graph: Graph, model: SIR, cutoff: int, dt: float, seed: int, run: int
 ) -> tuple[float, int]:
     for attempt in range(_MOST_TRIES):
-        outbreak = simulate(graph, model, seed=seed, run=run * _MOST_TRIES + attempt)
+        outbreak = simulate(graph, model, seed=seed, run=run * _MOST_TRIES + attempt, threads=1)
         if outbreak.final_size > cutoff:
             incidence = outbreak.incidence(dt)
             try:

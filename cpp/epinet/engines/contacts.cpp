@@ -6,7 +6,6 @@
 #include <type_traits>
 #include <utility>
 
-#include "epinet/engines/coins.hpp"
 #include "epinet/engines/contact_stream.hpp"
 
 namespace epinet {
@@ -15,7 +14,30 @@ namespace {
 // A batch ends early once it has this many edges or attempts, which bounds memory.
 constexpr std::size_t batch_budget = std::size_t{1} << 15;
 
-constexpr std::size_t rows_ahead = 16;
+// A hazard of 0 for ever is no number, but then no edge is flipped.
+constexpr float rough(double exposure) { return static_cast<float>(exposure < 16 ? exposure : 16); }
+
+constexpr Node node_of(Node v) { return v; }
+constexpr Node node_of(const Infection& one) { return one.node; }
+
+// Files contact(0) to contact(count - 1), without a branch that would go either way.
+template <class Contact>
+EPINET_KERNEL inline void file_contacts(std::size_t count, const Contact& contact,
+                                        const Agenda& agenda) {
+    const double horizon = agenda.horizon;
+    Infection* due = agenda.due.extend(count);
+    Infection* later = agenda.later.extend(count);
+    for (std::size_t i = 0; i < count; ++i) {
+        const auto [time, node, source] = contact(i);
+        *due = {time, node, source};
+        *later = {time, node, source};
+        const std::size_t is_due = horizon >= time ? 1 : 0;
+        due += is_due;
+        later += 1 - is_due;
+    }
+    agenda.due.end_at(due);
+    agenda.later.end_at(later);
+}
 
 }  // namespace
 
@@ -23,8 +45,13 @@ ContactSampler::ContactSampler(const RunState& state)
     : state_(state),
       model_(state.scenario().model()),
       isa_(state.scenario().conditions().isa),
+      nodes_(batch_size),
+      infected_(Buffer<double>::zeros(batch_size)),
       periods_(batch_size),
+      latency_exponentials_(Buffer<double>::zeros(batch_size)),
+      period_exponentials_(Buffer<double>::zeros(batch_size)),
       courses_(batch_size),
+      rough_exposures_(Buffer<float>::zeros(batch_size)),
       paths_(state.make_path_sampler()),
       wide_cases_(batch_size) {
     std::ranges::fill(periods_, model_.is_generational() ? 1 : never);  // unless they are random
@@ -34,7 +61,7 @@ ContactSampler::ContactSampler(const RunState& state)
 [[gnu::noinline]] void ContactSampler::make_room_for_blocks(std::size_t count) {
     const auto grow = [count](auto& buffer) {
         const std::size_t before = buffer.size();
-        buffer.resize(2 * count + rows_ahead);
+        buffer.resize(2 * count + n_lanes);
         std::fill(buffer.begin() + before, buffer.end(),
                   typename std::decay_t<decltype(buffer)>::value_type{});
     };
@@ -42,8 +69,9 @@ ContactSampler::ContactSampler(const RunState& state)
     grow(keys_);
     grow(rows_);
     grow(n_edges_);
-    grow(escapes_);
+    grow(thresholds_);
     grow(transmitting_);
+    coins_.make_room(keys_.size());
     make_room_for_contacts(count * n_lanes);
 }
 
@@ -52,79 +80,110 @@ ContactSampler::ContactSampler(const RunState& state)
     targets_.resize(size);
     edges_.resize(size);
     edge_keys_.resize(size);
-    edge_lanes_.resize(size);
+    edge_coins_.resize(size);
     exponentials_.resize(size);
 }
 
-template <Isa isa>
-void ContactSampler::load_batch(IsaTag<isa> tag, std::span<const Node> cases) {
+template <Isa isa, class Item>
+void ContactSampler::load_batch(IsaTag<isa> tag, std::span<const Item> cases) {
     const std::size_t count = n_cases_ = n_blocks_ = std::min(cases.size(), batch_size);
+    if (const Graph& graph = state_.graph(); !graph.fits_in_cache() && cases.data() != foreseen_) {
+        for (const Item& one : cases.first(count)) {
+            graph.prefetch_degree(node_of(one));
+        }
+    }
+    Node* __restrict nodes = nodes_.data();
+    double* __restrict infected = infected_.data();
     const Node** __restrict rows = rows_.data();
     Node* __restrict n_edges = n_edges_.data();
     Key* __restrict keys = keys_.data();
     Node* __restrict wide_end = wide_cases_.data();
     const auto load_rows = [&](const auto& row_of) {
         for (Node i = 0; i < count; ++i) {
-            const std::span<const Node> row = row_of(cases[i]);
+            const Node v = node_of(cases[i]);
+            const std::span<const Node> row = row_of(v);
+            keys[i] = nodes[i] = v;
+            if constexpr (std::is_same_v<Item, Infection>) {
+                infected[i] = cases[i].time;
+            }
             rows[i] = row.data();
             n_edges[i] = static_cast<Node>(row.size());
-            keys[i] = cases[i];
             *wide_end = i;
             wide_end += row.size() > n_lanes ? 1 : 0;
         }
     };
     state_.graph().with_rows(load_rows);
     wide_cases_.resize(static_cast<std::size_t>(wide_end - wide_cases_.data()));
-    for (std::size_t i = 0; i < std::min(count, rows_ahead); ++i) {
-        prefetch(rows[i]);
-        prefetch_beyond(rows[i], n_lanes - 1);
-    }
     for_each_draw(tag, count,
                   [=, run_key = state_.key()](std::size_t i) { keys[i] = draw(run_key, keys[i]); });
 }
 
 template <Isa isa>
+void ContactSampler::draw_exponential_of_each(IsaTag<isa> tag, std::uint64_t counter,
+                                              double* values, double mean) {
+    const Key* keys = keys_.data();
+    for_each_draw(tag, n_cases_,
+                  [=](std::size_t i) { values[i] = to_uniform(draw(keys[i], counter)); });
+    for_each_padded(n_cases_, [=](std::size_t i) { values[i] = -mean * portable_log(values[i]); });
+}
+
+template <Isa isa>
 void ContactSampler::draw_periods(IsaTag<isa> tag) {
     const double hazard = model_.transmission_hazard();
-    const Key* keys = keys_.data();
     double* periods = periods_.data();
-    double* escapes = escapes_.data();
     if (model_.recovery_hazard() == 0 || model_.is_generational()) {
-        const double escape = hazard == 0 ? 1 : portable_exp(-hazard * periods[0]);
-        for_each_padded(n_cases_, [=](std::size_t i) { escapes[i] = escape; });
+        std::fill_n(thresholds_.data(), n_cases_, threshold_at(rough(exposure_of(0))));
         return;
     }
-    for_each_draw(tag, n_cases_,
-                  [=](std::size_t i) { periods[i] = to_uniform(draw(keys[i], counter::period)); });
-    for_each_padded(n_cases_, [=, mean = 1 / model_.recovery_hazard()](std::size_t i) {
-        periods[i] = -mean * portable_log(periods[i]);
-    });
+    draw_exponential_of_each(tag, counter::period, periods, 1 / model_.recovery_hazard());
     if (model_.is_discrete()) {
         for_each_padded(n_cases_, [=](std::size_t i) { periods[i] = std::floor(periods[i]) + 1; });
     }
-    for_each_padded(n_cases_,
-                    [=](std::size_t i) { escapes[i] = portable_exp(-hazard * periods[i]); });
+    for_each_padded<n_lanes>(n_cases_, [=, exposures = rough_exposures_.data()](std::size_t i) {
+        exposures[i] = rough(hazard * periods[i]);
+    });
+    set_thresholds();
 }
 
-// Leaves the logarithms of the escape probabilities.
-[[gnu::noinline]] void ContactSampler::draw_courses(const double* infected) {
+template <Isa isa>
+void ContactSampler::draw_stage_exponentials(IsaTag<isa> tag) {
+    if (!paths_) {
+        draw_exponential_of_each(tag, counter::period, period_exponentials_.data());
+        if (model_.has_latency()) {
+            draw_exponential_of_each(tag, counter::latency, latency_exponentials_.data());
+        }
+    }
+}
+
+[[gnu::noinline]] void ContactSampler::draw_courses() {
     if (paths_) {
-        paths_->draw_all({cases_, n_cases_}, keys_.data());
+        paths_->draw_all({nodes_.data(), n_cases_}, keys_.data());
     }
     for (std::size_t i = 0; i < n_cases_; ++i) {
         const Course& course = courses_[i] =
-            state_.course_of(cases_[i], keys_[i], infected == nullptr ? 0 : infected[i],
-                             paths_ ? (*paths_)[i] : Path());
+            state_.course_of(nodes_[i], keys_[i], infected_[i], paths_ ? (*paths_)[i] : Path(),
+                             {latency_exponentials_[i], period_exponentials_[i]});
         keys_[i] = course.key;
-        escapes_[i] = -course.exposure;
+        rough_exposures_[i] = rough(course.exposure);
         if (model_.attempts() > 0 ? course.last_age == 0 : course.exposure == 0) {
             n_edges_[i] = 0;
         }
     }
 }
 
+void ContactSampler::set_thresholds() {
+    const float* exposures = rough_exposures_.data();
+    for_each_padded<n_lanes>(n_cases_, [=, thresholds = thresholds_.data()](std::size_t i) {
+        thresholds[i] = threshold_at(exposures[i]);
+    });
+}
+
 double ContactSampler::exposure_of(Node i) const {
     return is_plain_ ? model_.transmission_hazard() * periods_[i] : courses_[i].exposure;
+}
+
+Node ContactSampler::owner_of(std::size_t block) const {
+    return block < n_cases_ ? static_cast<Node>(block) : owners_[block];
 }
 
 void ContactSampler::add_later_blocks() {
@@ -140,7 +199,7 @@ void ContactSampler::add_later_blocks() {
             break;
         }
     }
-    if (const std::size_t most = n_cases_ + n_edges / n_lanes; most + rows_ahead > keys_.size()) {
+    if (const std::size_t most = n_cases_ + n_edges / n_lanes; most + n_lanes > keys_.size()) {
         make_room_for_blocks(most);
     }
     for (const Node i : wide_cases_) {
@@ -150,44 +209,132 @@ void ContactSampler::add_later_blocks() {
             keys_[block] = block_key(keys_[i], first);
             rows_[block] = rows_[i] + first;
             n_edges_[block] = n_edges_[i] - first;
-            escapes_[block] = escapes_[i];
+            thresholds_[block] = thresholds_[i];
+        }
+    }
+}
+
+template <Isa isa, class Item>
+void ContactSampler::flip_edges(IsaTag<isa> tag, std::span<const Item> upcoming) {
+    const Graph& graph = state_.graph();
+    const bool is_large = !graph.fits_in_cache();
+    const std::size_t n_blocks = n_blocks_;
+    const Node* const* rows = rows_.data();
+    const Node* n_edges = n_edges_.data();
+    std::uint64_t* transmitting = transmitting_.data();
+    const auto settle = [this](std::size_t block) {
+        const double exposure = block < n_blocks_ ? exposure_of(owner_of(block)) : 0;
+        return flip_block(keys_[block], portable_exp(-exposure));
+    };
+    foreseen_ = upcoming.empty() ? nullptr : upcoming.data();
+    coins_.toss(tag, 0, keys_.data());
+    for (std::size_t first = 0; first < n_blocks; first += Coins::group) {
+        // One group ahead, since a vector cannot be read at once from words that were just written.
+        if (first + Coins::group < n_blocks) {
+            coins_.toss(tag, first + Coins::group, keys_.data());
+        }
+        coins_.compare(first, thresholds_.data(), settle, transmitting);
+        if (!is_large) {
+            continue;
+        }
+        // Spread among the arithmetic, these misses cost little.
+        for (std::size_t block = first; block < std::min(first + 8, n_blocks); ++block) {
+            const Mask chosen =
+                static_cast<Mask>(transmitting[block]) & first_lanes(n_edges[block]);
+            const Node* row = rows[block * static_cast<std::size_t>(chosen != 0)];
+            prefetch_beyond(row, std::countr_zero(chosen | 1U << n_lanes) % n_lanes);
+            prefetch_beyond(row, std::bit_width(chosen | 1) - 1);
+            if (block < upcoming.size()) {
+                graph.prefetch_degree(node_of(upcoming[block]));
+            }
+        }
+    }
+    for_each_padded(n_blocks, [=](std::size_t i) { transmitting[i] &= first_lanes(n_edges[i]); });
+}
+
+// Where most edges are far lighter than the heaviest, most of those chosen would be thinned out.
+template <Isa isa>
+void ContactSampler::drop_light_edges(IsaTag<isa> tag) {
+    const Graph& graph = state_.graph();
+    const Adjacency arcs = graph.adjacency();
+    const double susceptibility = state_.scenario().max_susceptibility();
+    for (std::size_t block = 0; block < n_blocks_; ++block) {
+        const Course& course = courses_[owner_of(block)];
+        const std::uint64_t first = graph.arc_number(rows_[block]);
+        if (first + n_lanes <= arcs.entries.size()) {
+            const double bound = course.hazard * (course.strength * susceptibility);
+            transmitting_[block] &= coins_.heavy_enough(tag, block, bound, arcs.weights + first);
         }
     }
 }
 
 template <bool timed, Isa isa>
-void ContactSampler::flip_edges(IsaTag<isa> tag, std::span<const Node> upcoming) {
-    const Graph& graph = state_.graph();
-    const std::size_t n_blocks = n_blocks_;
-    std::uint64_t* transmitting = transmitting_.data();
-    for (std::size_t first = 0; first < n_blocks; first += 8) {
-        flip_blocks(tag, &keys_[first], &escapes_[first], transmitting + first);
-        // Spread among the arithmetic, these misses cost nothing.
-        for (std::size_t i = first; i < std::min(first + 8, upcoming.size()); ++i) {
-            graph.prefetch_degree(upcoming[i]);
-        }
-    }
-    for_each_padded(n_blocks, [=, n_edges = n_edges_.data()](std::size_t i) {
-        transmitting[i] &= first_lanes(n_edges[i]);
-    });
-
+void ContactSampler::read_targets(IsaTag<isa> tag, const NodeSet& ignored) {
+    const std::uint64_t* transmitting = transmitting_.data();
     const Node* const* rows = rows_.data();
     Node* targets = targets_.data();
     std::uint32_t* edges = edges_.data();
+    const bool is_cached = state_.graph().fits_in_cache();
+    const std::size_t n_blocks = n_blocks_;
     std::size_t count = 0;
-    for (std::size_t block = 0; block < n_blocks; ++block) {
-        prefetch(rows[block + rows_ahead]);
-        prefetch_beyond(rows[block + rows_ahead], n_lanes - 1);
-        const auto chosen = static_cast<Mask>(transmitting[block]);
-        if constexpr (timed) {
-            count += compress_with_places(tag, chosen, rows[block],
-                                          static_cast<std::uint32_t>(block * n_lanes),
-                                          targets + count, edges + count);
-        } else {
-            count += compress(tag, chosen, rows[block], targets + count);
+    const auto list_edges = [&](std::size_t block) {
+        return list_lanes(tag, static_cast<Mask>(transmitting[block]),
+                          static_cast<std::uint32_t>(block * n_lanes), edges + count);
+    };
+    if constexpr (has_wide_vectors(isa)) {
+        if (is_cached) {
+            for (std::size_t block = 0; block < n_blocks; ++block) {
+                if constexpr (timed) {
+                    list_edges(block);
+                }
+                count += compress(tag, static_cast<Mask>(transmitting[block]), rows[block],
+                                  targets + count);
+            }
+            n_contacts_ = count;
+            return;
         }
     }
+    // Only the chosen places are read, so a case that infects nobody costs no wait for its row.
+    for (std::size_t block = 0; block < n_blocks; ++block) {
+        count += list_edges(block);
+    }
+    const auto read = [=](std::size_t i) {
+        return targets[i] = rows[edges[i] / n_lanes][edges[i] % n_lanes];
+    };
+    for (std::size_t i = 0; is_cached && i < count; ++i) {
+        read(i);
+    }
+    for (std::size_t i = 0; !is_cached && i < count; ++i) {
+        prefetch(ignored.words() + read(i) / 32);
+    }
     n_contacts_ = count;
+}
+
+template <bool timed, Isa isa>
+void ContactSampler::drop_ignored(IsaTag<isa> tag, const NodeSet& ignored) {
+    Node* targets = targets_.data();
+    std::uint32_t* edges = edges_.data();
+    const std::size_t count = n_contacts_;
+    std::size_t n_kept = 0;
+    if constexpr (has_wide_vectors(isa)) {
+        for (std::size_t i = 0; i < count; i += n_lanes) {
+            const Mask kept =
+                with_clear_bit(tag, first_lanes(count - i), targets + i, ignored.words());
+            if constexpr (timed) {
+                compress(tag, kept, edges + i, edges + n_kept);
+            }
+            n_kept += compress(tag, kept, targets + i, targets + n_kept);
+        }
+    } else if constexpr (timed) {
+        for (std::size_t i = 0; i < count; ++i) {
+            const Node target = targets[n_kept] = targets[i];
+            edges[n_kept] = edges[i];
+            n_kept += ignored.contains(target) ? 0 : 1;
+        }
+    } else {
+        return;  // the caller's own test of each target costs no more
+    }
+    n_contacts_ = n_kept;
 }
 
 void ContactSampler::make_attempts() {
@@ -215,35 +362,23 @@ void ContactSampler::make_attempts() {
     n_contacts_ = count;
 }
 
-template <bool timed, Isa isa>
-void ContactSampler::drop_ignored(IsaTag<isa> tag, const NodeSet& ignored) {
-    Node* targets = targets_.data();
-    std::uint32_t* edges = edges_.data();
-    const std::size_t count = n_contacts_;
-    std::size_t n_kept = 0;
-    for (std::size_t i = 0; i < count; i += n_lanes) {
-        const Mask kept = with_clear_bit(tag, first_lanes(count - i), targets + i, ignored.words());
-        if constexpr (timed) {
-            compress(tag, kept, edges + i, edges + n_kept);
-        }
-        n_kept += compress(tag, kept, targets + i, targets + n_kept);
-    }
-    n_contacts_ = n_kept;
-}
-
 template <Isa isa>
 void ContactSampler::draw_exponentials(IsaTag<isa> tag) {
     const std::size_t count = n_contacts_;
     const std::uint32_t* edges = edges_.data();
     const Key* __restrict block_keys = keys_.data();
     Key* __restrict keys = edge_keys_.data();
-    std::uint64_t* __restrict lanes = edge_lanes_.data();
+    std::uint64_t* __restrict coins = edge_coins_.data();
     for (std::size_t i = 0; i < count; ++i) {
-        keys[i] = block_keys[edges[i] / n_lanes];
-        lanes[i] = edges[i] % n_lanes;
+        const std::size_t block = edges[i] / n_lanes;
+        const std::size_t lane = edges[i] % n_lanes;
+        keys[i] = skip_draws(block_keys[block], lane);
+        coins[i] = coins_.coin(block, lane);
     }
     double* values = exponentials_.data();
-    for_each_draw(tag, count, [=](std::size_t i) { values[i] = edge_uniform(keys[i], lanes[i]); });
+    for_each_draw(tag, count, [=](std::size_t i) {
+        values[i] = uniform_of(coins[i], draw(keys[i], counter::fine_bits));
+    });
     for_each_padded(count, [=](std::size_t i) { values[i] = -portable_log(values[i]); });
 }
 
@@ -267,14 +402,14 @@ void ContactSampler::add_contact(Node source, const Node* arc, Node target, doub
     const std::size_t count = std::exchange(n_contacts_, 0);
     for (std::size_t i = 0; i < count; ++i) {
         const Node block = edges_[i] / n_lanes;
-        add_contact(block < n_cases_ ? block : owners_[block], rows_[block] + edges_[i] % n_lanes,
-                    targets_[i], exponentials_[i]);
+        add_contact(owner_of(block), rows_[block] + edges_[i] % n_lanes, targets_[i],
+                    exponentials_[i]);
     }
 }
 
 [[gnu::noinline]] void ContactSampler::stream_hub_contacts(const NodeSet& ignored) {
     for (const Node i : hubs_) {
-        stream_contacts(state_.graph(), cases_[i], keys_[i], exposure_of(i),
+        stream_contacts(state_.graph(), nodes_[i], keys_[i], exposure_of(i),
                         [&](const Node* arc, Node target, double exponential) {
                             pacer_.advance(1);
                             if (!ignored.contains(target)) {
@@ -284,19 +419,17 @@ void ContactSampler::add_contact(Node source, const Node* arc, Node target, doub
     }
 }
 
-template <bool timed, Isa isa>
-void ContactSampler::find_contacts(IsaTag<isa> tag, std::span<const Node> cases,
-                                   const double* infected, const NodeSet& ignored) {
-    cases_ = cases.data();
+template <bool timed, Isa isa, class Item>
+void ContactSampler::find_contacts(IsaTag<isa> tag, std::span<const Item> cases,
+                                   const NodeSet& ignored) {
     is_plain_ = state_.is_plain();
     hubs_.clear();
     n_contacts_ = 0;
     load_batch(tag, cases);
     if (!is_plain_) {
-        draw_courses(infected);
-        for_each_padded(n_cases_, [escapes = escapes_.data()](std::size_t i) {
-            escapes[i] = portable_exp(escapes[i]);
-        });
+        draw_stage_exponentials(tag);
+        draw_courses();
+        set_thresholds();
     } else if (model_.attempts() == 0) {
         draw_periods(tag);
     }
@@ -304,7 +437,11 @@ void ContactSampler::find_contacts(IsaTag<isa> tag, std::span<const Node> cases,
         make_attempts();
     } else if (model_.transmission_hazard() > 0) {
         add_later_blocks();
-        flip_edges<timed>(tag, cases.subspan(n_cases_));
+        flip_edges(tag, cases.subspan(n_cases_));
+        if (timed && state_.graph().max_weight() > 2 * state_.graph().mean_weight()) {
+            drop_light_edges(tag);
+        }
+        read_targets<timed>(tag, ignored);
     }
     pacer_.advance(n_blocks_ + n_contacts_);
     drop_ignored<timed>(tag, ignored);
@@ -319,14 +456,7 @@ void ContactSampler::find_contacts(IsaTag<isa> tag, std::span<const Node> cases,
     }
 }
 
-Cursor ContactSampler::append_targets(Infections& contacts) {
-    const std::size_t before = contacts.size();
-    contacts.resize(before + n_contacts_);
-    std::copy_n(targets_.data(), n_contacts_, contacts.nodes.data() + before);
-    return Cursor(contacts, before);
-}
-
-void ContactSampler::schedule(const double* infected, double* recovered, Infections& contacts) {
+void ContactSampler::schedule(double* recovered, const Agenda& agenda) {
     std::iota(owners_.begin(), owners_.begin() + n_cases_, 0);
     const std::size_t count = n_contacts_;
     double* __restrict delays = exponentials_.data();
@@ -340,54 +470,54 @@ void ContactSampler::schedule(const double* infected, double* recovered, Infecti
         for_each_padded(count, [=](std::size_t i) { delays[i] *= mean; });
     }
 
-    const Cursor added = append_targets(contacts);
-    double* __restrict times = added.times;
-    Node* __restrict sources = added.sources;
     const std::uint32_t* edges = edges_.data();
+    const Node* targets = targets_.data();
     const Node* owners = owners_.data();
+    const Node* nodes = nodes_.data();
+    const double* infected = infected_.data();
     const double* periods = periods_.data();
-    const Node* cases = cases_;
-    for (std::size_t i = 0; i < count; ++i) {
+    const auto contact = [=](std::size_t i) {
         const Node source = owners[edges[i] / n_lanes];
         // Rounding must not carry a contact past its source's recovery.
-        times[i] = infected[source] + std::min(delays[i], periods[source]);
-        sources[i] = cases[source];
-    }
+        const double delay = std::min(delays[i], periods[source]);
+        return Infection{infected[source] + delay, targets[i], nodes[source]};
+    };
+    file_contacts(count, contact, agenda);
     for_each_padded(n_cases_, [=](std::size_t i) { recovered[i] = infected[i] + periods[i]; });
 }
 
-void ContactSampler::schedule_courses(double* recovered, Infections& contacts) {
-    const Cursor added = append_targets(contacts);
-    for (std::size_t i = 0; i < n_contacts_; ++i) {
+void ContactSampler::schedule_courses(double* recovered, const Agenda& agenda) {
+    const auto contact = [this](std::size_t i) {
         const Node source = edges_[i] / n_lanes;
-        added.times[i] = state_.first_contact_time(courses_[source], exponentials_[i]);
-        added.sources[i] = cases_[source];
-    }
+        const double time = state_.first_contact_time(courses_[source], exponentials_[i]);
+        return Infection{time, targets_[i], nodes_[source]};
+    };
+    file_contacts(n_contacts_, contact, agenda);
     for (std::size_t i = 0; i < n_cases_; ++i) {
         recovered[i] = courses_[i].recovered;
     }
 }
 
 std::size_t ContactSampler::draw_targets(std::span<const Node> cases, const NodeSet& ignored) {
+    // Thinning needs the waits, although nobody needs the times.
     if (state_.thins()) {
-        draw_timed(cases, nullptr, ignored, nullptr, nullptr);
+        dispatch(isa_, [&](auto isa) { find_contacts<true>(isa, cases, ignored); });
     } else {
-        dispatch(isa_, [&](auto isa) { find_contacts<false>(isa, cases, nullptr, ignored); });
+        dispatch(isa_, [&](auto isa) { find_contacts<false>(isa, cases, ignored); });
     }
     return n_cases_;
 }
 
-std::size_t ContactSampler::draw_timed(std::span<const Node> cases, const double* infected,
-                                       const NodeSet& ignored, double* recovered,
-                                       Infections* contacts) {
+std::size_t ContactSampler::draw_timed(std::span<const Infection> cases, const NodeSet& ignored,
+                                       double* recovered, const Agenda& agenda) {
     dispatch(isa_, [&](auto isa) {
-        find_contacts<true>(isa, cases, infected, ignored);
+        find_contacts<true>(isa, cases, ignored);
         if (is_plain_) {
-            schedule(infected, recovered, *contacts);
+            schedule(recovered, agenda);
         }
     });
-    if (!is_plain_ && contacts != nullptr) {
-        schedule_courses(recovered, *contacts);
+    if (!is_plain_) {
+        schedule_courses(recovered, agenda);
     }
     return n_cases_;
 }

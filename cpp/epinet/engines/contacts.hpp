@@ -12,41 +12,61 @@
 #include <memory>
 #include <span>
 
+#include "epinet/engines/coins.hpp"
 #include "epinet/engines/infections.hpp"
 #include "epinet/engines/run_state.hpp"
 #include "epinet/runtime/watch.hpp"
 
 namespace epinet {
 
+// Contacts up to the horizon are due.
+struct Agenda {
+    double horizon;
+    Infections& due;
+    Infections& later;
+};
+
 class ContactSampler {
 public:
     explicit ContactSampler(const RunState& state);
 
     // Both take as many of `cases` as make a batch, from the front, and return that number.
-    // Contacts with nodes in `ignored` are left out. All arrays must end in a Buffer's slack.
+    // Contacts with nodes in `ignored` are left out, though draw_targets may keep some. All arrays
+    // must end in a Buffer's slack.
     std::size_t draw_targets(std::span<const Node> cases, const NodeSet& ignored);
     [[nodiscard]] std::span<const Node> targets() const { return {targets_.data(), n_contacts_}; }
 
-    // Given when the cases were infected, writes when they recover and appends to `contacts`.
-    // Only draw_targets passes null, when thinning needs the waits but nobody needs the times.
-    std::size_t draw_timed(std::span<const Node> cases, const double* infected,
-                           const NodeSet& ignored, double* recovered, Infections* contacts);
+    // Writes when the cases recover, and adds their contacts to the agenda.
+    std::size_t draw_timed(std::span<const Infection> cases, const NodeSet& ignored,
+                           double* recovered, const Agenda& agenda);
 
 private:
     static constexpr std::size_t batch_size = 128;
 
-    template <bool timed, Isa isa>
-    EPINET_KERNEL void find_contacts(IsaTag<isa> tag, std::span<const Node> cases,
-                                     const double* infected, const NodeSet& ignored);
-    template <Isa isa>
-    EPINET_KERNEL void load_batch(IsaTag<isa> tag, std::span<const Node> cases);
+    // An item is a Node or an Infection.
+    template <bool timed, Isa isa, class Item>
+    EPINET_KERNEL void find_contacts(IsaTag<isa> tag, std::span<const Item> cases,
+                                     const NodeSet& ignored);
+    template <Isa isa, class Item>
+    EPINET_KERNEL void load_batch(IsaTag<isa> tag, std::span<const Item> cases);
     template <Isa isa>
     EPINET_KERNEL void draw_periods(IsaTag<isa> tag);
-    void draw_courses(const double* infected);
+    template <Isa isa>
+    EPINET_KERNEL void draw_exponential_of_each(IsaTag<isa> tag, std::uint64_t counter,
+                                                double* values, double mean = 1);
+    template <Isa isa>
+    EPINET_KERNEL void draw_stage_exponentials(IsaTag<isa> tag);
+    void draw_courses();
+    EPINET_KERNEL void set_thresholds();
     [[nodiscard]] double exposure_of(Node i) const;
+    [[nodiscard]] Node owner_of(std::size_t block) const;
     void add_later_blocks();
+    template <Isa isa, class Item>
+    EPINET_KERNEL void flip_edges(IsaTag<isa> tag, std::span<const Item> upcoming);
+    template <Isa isa>
+    EPINET_KERNEL void drop_light_edges(IsaTag<isa> tag);
     template <bool timed, Isa isa>
-    EPINET_KERNEL void flip_edges(IsaTag<isa> tag, std::span<const Node> upcoming);
+    EPINET_KERNEL void read_targets(IsaTag<isa> tag, const NodeSet& ignored);
     void make_attempts();
     template <bool timed, Isa isa>
     EPINET_KERNEL void drop_ignored(IsaTag<isa> tag, const NodeSet& ignored);
@@ -55,9 +75,8 @@ private:
     void stream_hub_contacts(const NodeSet& ignored);
     void weigh_contacts();
     void add_contact(Node source, const Node* arc, Node target, double exponential);
-    EPINET_KERNEL void schedule(const double* infected, double* recovered, Infections& contacts);
-    void schedule_courses(double* recovered, Infections& contacts);
-    Cursor append_targets(Infections& contacts);
+    EPINET_KERNEL void schedule(double* recovered, const Agenda& agenda);
+    void schedule_courses(double* recovered, const Agenda& agenda);
     void make_room_for_blocks(std::size_t count);
     void make_room_for_contacts(std::size_t count);
 
@@ -66,11 +85,18 @@ private:
     Isa isa_;
     Pacer pacer_;
 
-    const Node* cases_ = nullptr;
+    const void* foreseen_ = nullptr;  // the cases whose degrees the last batch has fetched
     std::size_t n_cases_ = 0;
+    Buffer<Node> nodes_;
+    Buffer<double> infected_;  // all 0 if nobody needs the times
     bool is_plain_ = true;
     Buffer<double> periods_;  // if plain
-    Buffer<Course> courses_;  // if not
+    // If not.
+    Buffer<double> latency_exponentials_;
+    Buffer<double> period_exponentials_;
+    Buffer<Course> courses_;
+
+    Buffer<float> rough_exposures_;
     std::unique_ptr<PathSampler> paths_;
     Buffer<Node> wide_cases_;  // those with more than one block
     Buffer<Node> hubs_;
@@ -81,14 +107,15 @@ private:
     Buffer<Key> keys_;
     Buffer<const Node*> rows_;
     Buffer<Node> n_edges_;  // from the start of the block to the end of the row
-    Buffer<double> escapes_;
+    Buffer<std::uint64_t> thresholds_;
+    Coins coins_;
     Buffer<std::uint64_t> transmitting_;
 
     std::size_t n_contacts_ = 0;
     Buffer<Node> targets_;
     Buffer<std::uint32_t> edges_;  // 16 * block + lane
     Buffer<Key> edge_keys_;
-    Buffer<std::uint64_t> edge_lanes_;  // as wide as the keys, to share their vectors
+    Buffer<std::uint64_t> edge_coins_;  // as wide as the keys, to share their vectors
     Buffer<double> exponentials_;       // the delays, in units of the hazard
 };
 

@@ -4,6 +4,7 @@
 #include <list>
 #include <memory>
 #include <mutex>
+#include <type_traits>
 #include <vector>
 
 #include "epinet/engines/cut_short.hpp"
@@ -106,7 +107,7 @@ Costs summarise(FirstPassageEngine& engine, std::uint64_t run, bool needs_each_c
         const bool has_endless_latency = model.table() == nullptr && !model.cases_recover();
         engine.visit_cases(visit, needs_each_case || summary.has_times() || has_endless_latency);
     } else {
-        summary.add_all(engine.cases().times, engine.recovery_times(), engine.stop_time());
+        summary.add_all(engine.cases(), engine.recovery_times(), engine.stop_time());
     }
     return {};
 }
@@ -131,8 +132,15 @@ template <class Engine>
 void summarise_timed(const Scenario& scenario, Runs runs, const RunSummary& blank, bool per_node,
                      bool needs_each_case, Ensemble& ensemble) {
     Arrivals arrivals(per_node ? scenario.graph().n_nodes() : 0);
+    const auto make_engine = [&] {
+        if constexpr (std::is_same_v<Engine, FirstPassageEngine>) {
+            return std::make_shared<Engine>(scenario, threads_for_each(runs));
+        } else {
+            return std::make_shared<Engine>(scenario);
+        }
+    };
     parallel_for(runs.count, runs.threads, [&]() -> Task {
-        return [&, engine = std::make_shared<Engine>(scenario), summary = blank,
+        return [&, engine = make_engine(), summary = blank,
                 tallies = arrivals.for_one_thread()](std::uint64_t k) mutable {
             Spending spending(engine->state());
             CutShort cut_short(engine->state());
@@ -156,6 +164,12 @@ void summarise_timed(const Scenario& scenario, Runs runs, const RunSummary& blan
 }
 
 }  // namespace
+
+int threads_for_each(Runs runs) {
+    const auto threads = static_cast<std::uint64_t>(thread_count(runs.threads));
+    return static_cast<int>(
+        std::max<std::uint64_t>(threads / std::max<std::uint64_t>(runs.count, 1), 1));
+}
 
 Ensemble run_ensemble(const Scenario& scenario, Runs runs, std::span<const double> times,
                       bool per_node, const Groups& groups) {

@@ -17,6 +17,9 @@ struct Runs {
     int threads = 0;  // 0 for all cores
 };
 
+// With fewer runs than threads, a large outbreak is shared among the spare ones.
+int threads_for_each(Runs runs);
+
 struct Ensemble {
     Buffer<std::int64_t> final_sizes;
     Buffer<double> durations;  // the time of the last infection or recovery

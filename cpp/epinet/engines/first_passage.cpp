@@ -1,38 +1,52 @@
 #include "epinet/engines/first_passage.hpp"
 
 #include <algorithm>
-#include <iterator>
 #include <utility>
-#include <vector>
-
-#include "epinet/engines/counters.hpp"
-#include "epinet/runtime/lanes.hpp"
-#include "epinet/runtime/require.hpp"
 
 namespace epinet {
 namespace {
 
 // Opening a window costs a pass over the waiting contacts, and a wide one expands cases twice.
-// Aiming for about as much work per window as there are contacts waiting keeps both costs small.
-constexpr double work_per_waiting_contact = 1;
-constexpr std::size_t few_contacts = 64;
+// Aiming for a little more work per window than there are contacts waiting keeps both costs small.
+constexpr double work_per_waiting_contact = 2;
+constexpr std::size_t few_contacts = 128;
 
-template <Isa isa>
-EPINET_KERNEL void append(IsaTag<isa> tag, Mask chosen, const Cursor& from, Cursor& to) {
-    compress(tag, chosen, from.times, to.times);
-    compress(tag, chosen, from.nodes, to.nodes);
-    to.advance(compress(tag, chosen, from.sources, to.sources));
-}
+// With fewer, handing the work to other threads would cost more than it saves.
+constexpr std::size_t contacts_per_part = 2048;
+constexpr std::size_t contacts_per_step = 256;
+// Every part looks at every other's contacts for it in each round.
+constexpr std::size_t max_parts = 64;
 
 }  // namespace
 
-FirstPassageEngine::FirstPassageEngine(const Scenario& scenario)
+FirstPassageEngine::FirstPassageEngine(const Scenario& scenario, int threads)
     : scenario_(scenario),
+      crew_(threads),
       state_(scenario),
-      sampler_(state_),
       paths_(state_.make_path_sampler()),
-      final_(scenario.immune_set()),
-      entry_numbers_(Buffer<std::uint32_t>::zeros(scenario.graph().n_nodes())) {}
+      search_{.final = scenario.immune_set()} {
+    share_out(0);
+}
+
+template <auto count>
+std::size_t FirstPassageEngine::total() const {
+    std::size_t sum = 0;
+    for (const auto& part : parts_) {
+        sum += ((*part).*count)();
+    }
+    return sum;
+}
+
+template <class Step>
+void FirstPassageEngine::for_each_part(std::size_t work, const Step& step) {
+    if (parts_.size() > 1 && work >= contacts_per_step) [[unlikely]] {
+        crew_.share(parts_.size(), [&](std::size_t i) { step(*parts_[i]); });
+        return;
+    }
+    for (const auto& part : parts_) {
+        step(*part);
+    }
+}
 
 void FirstPassageEngine::run(std::uint64_t run) {
     const Conditions& conditions = scenario_.conditions();
@@ -54,16 +68,19 @@ void FirstPassageEngine::run(std::uint64_t run) {
 }
 
 void FirstPassageEngine::start(std::uint64_t run) {
-    horizon_ = 0;
-    later_.resize(0);
-    state_.restart(run, final_, cases_.nodes);
+    share_out(0);
+    std::ranges::transform(cases_, cleared_.extend(cases_.size()), &Infection::node);
+    state_.restart(run, search_.final, cleared_);
     set_widths();
 
-    n_final_ = cases_.size();
-    cases_.resize(n_final_);
-    std::ranges::fill(cases_.times, 0);
-    std::ranges::fill(cases_.sources, no_node);
-    expand_cases(0);
+    cases_.clear();
+    for (const Node v : cleared_) {
+        cases_.push_back({0, v, no_node});
+    }
+    cleared_.clear();
+    recoveries_.resize(cases_.size());
+    search_.horizon = 0;
+    parts_[0]->start_with(cases_, recoveries_.data());
 }
 
 void FirstPassageEngine::set_widths() {
@@ -80,20 +97,30 @@ void FirstPassageEngine::set_widths() {
         return std::min(latency + 1 / (1 / contact + model.recovery_hazard()), longest_wait);
     };
     width_ = width_for(std::max(state_.graph().mean_excess_degree(), 1.0));
-    usual_width_ = width_for(1);
+    usual_width_ = std::min(2 * width_for(1), longest_wait);
 }
 
 void FirstPassageEngine::advance(double until, std::uint64_t n_cases) {
-    for (bool idle = true; cases_.size() < n_cases && later_.size() > 0 && horizon_ < until;) {
-        const auto waiting = static_cast<double>(std::max(later_.size(), few_contacts));
-        open_window(idle || later_.size() < few_contacts, until);
+    for (bool idle = true; cases_.size() < n_cases && search_.horizon < until;) {
+        const std::size_t n_waiting = total<&SearchPart::n_waiting>();
+        if (n_waiting == 0) {
+            return;
+        }
+        const auto waiting = static_cast<double>(std::max(n_waiting, few_contacts));
+        share_out(n_waiting);
+        open_window(idle || n_waiting < few_contacts, until);
         const auto work = static_cast<double>(exhaust_window());
         close_window();
         idle = work == 0;
         // Only a long tail of waits, which leaves many contacts and little work, may go wider.
         const double widest = 16 * work < waiting ? longest_wait : std::max(usual_width_, width_);
-        const double change = std::clamp(work_per_waiting_contact * waiting / (work + 1), 0.5, 2.0);
-        width_ = std::min(width_ * change, later_.size() > few_contacts ? widest : usual_width_);
+        // What is found beyond the last case that counts is wasted.
+        const auto wanted =
+            static_cast<double>(n_cases - std::min<std::uint64_t>(n_cases, cases_.size()));
+        const double aim = std::min(work_per_waiting_contact * waiting, wanted + few_contacts);
+        const double change = std::clamp(aim / (work + 1), 0.25, 2.0);
+        const bool many_wait = total<&SearchPart::n_waiting>() > few_contacts;
+        width_ = std::min(width_ * change, many_wait ? widest : usual_width_);
     }
 }
 
@@ -101,207 +128,106 @@ void FirstPassageEngine::start_again_at(double moment) {
     Infections infectious;
     std::size_t n_kept = 0;
     for (std::size_t i = 0; i < cases_.size(); ++i) {
-        if (cases_.times[i] > moment) {
-            final_.erase(cases_.nodes[i]);
+        if (cases_[i].time > moment) {
+            search_.final.erase(cases_[i].node);
             continue;
         }
         if (recoveries_[i] > moment) {
-            infectious.append(cases_, i);
+            infectious.push_back(cases_[i]);
         }
-        cases_.times[n_kept] = cases_.times[i];
-        cases_.nodes[n_kept] = cases_.nodes[i];
-        cases_.sources[n_kept] = cases_.sources[i];
+        cases_[n_kept] = cases_[i];
         recoveries_[n_kept++] = recoveries_[i];
     }
-    n_final_ = n_kept;
     cases_.resize(n_kept);
     recoveries_.resize(n_kept);
 
-    horizon_ = moment;
+    search_.horizon = moment;
     set_widths();
-    later_.resize(0);
+    share_out(0);
     Buffer<double> known_already(infectious.size());
-    for (std::size_t first = 0; first < infectious.size();) {
-        first +=
-            sampler_.draw_timed(std::span(infectious.nodes).subspan(first),
-                                &infectious.times[first], final_, known_already.data(), &later_);
+    parts_[0]->start_with(infectious, known_already.data());
+}
+
+// Between windows no node belongs to a part, so their number can follow the size of the outbreak.
+void FirstPassageEngine::share_out(std::size_t n_waiting) {
+    const std::size_t n_parts = std::clamp<std::size_t>(n_waiting / contacts_per_part, 1,
+                                                        std::min(crew_.size(), max_parts));
+    while (all_parts_.size() < n_parts) {
+        all_parts_.push_back(std::make_unique<SearchPart>(state_, search_, all_parts_.size()));
     }
+    for (std::size_t i = n_parts; i < parts_.size(); ++i) {
+        all_parts_[i % n_parts]->take_over(*all_parts_[i]);
+    }
+    parts_ = SearchParts(all_parts_).first(n_parts);
+    search_.n_parts = n_parts;
 }
 
 void FirstPassageEngine::open_window(bool skip_ahead, double until) {
     if (skip_ahead) {
-        horizon_ = std::ranges::min(later_.times);
+        search_.horizon = never;
+        for (const auto& part : parts_) {
+            search_.horizon = std::min(search_.horizon, part->next_contact_time());
+        }
     }
-    horizon_ = std::min(horizon_ + width_, until);
-    take_due_contacts<true>(0);
+    search_.horizon = std::min(search_.horizon + width_, until);
+    for_each_part(total<&SearchPart::n_waiting>() / 8,
+                  [](SearchPart& part) { part.open_window(); });
 }
 
 std::size_t FirstPassageEngine::exhaust_window() {
-    std::size_t work = 0;
-    std::size_t n_given_up = 0;
-    n_struck_ = 0;
-    while (due_.size() > 0) {
-        const std::size_t n_standing = cases_.size() - n_final_ - n_given_up - n_struck_;
-        if (n_struck_ > n_standing + few_contacts) [[unlikely]] {
-            n_given_up += narrow_window() + std::exchange(n_struck_, 0);
+    for (std::size_t n_due = 0; (n_due = total<&SearchPart::n_due>()) > 0;) {
+        if (total<&SearchPart::n_struck>() > total<&SearchPart::n_standing>() + few_contacts) {
+            narrow_window();
         }
-        const std::size_t n_expanded = cases_.size();
-        work += due_.size();
-        admit_due_contacts();
-        work += expand_cases(n_expanded);
+        for (const auto& part : parts_) {
+            part->send_due_contacts();
+        }
+        for_each_part(n_due, [this](SearchPart& part) { part.take_round(parts_); });
     }
-    return work;
+    return total<&SearchPart::work>();
 }
 
-// To the earlier half of its cases. The others wait again as contacts. Returns how many those are.
-std::size_t FirstPassageEngine::narrow_window() {
+// To the earlier half of its cases.
+[[gnu::noinline]] void FirstPassageEngine::narrow_window() {
     std::vector<double> standing;
-    std::copy_if(cases_.times.begin() + n_final_, cases_.times.end(), std::back_inserter(standing),
-                 [](double time) { return time < never; });
+    for (const auto& part : parts_) {
+        part->list_standing_times(standing);
+    }
     const auto middle = standing.begin() + std::ssize(standing) / 2;
     std::ranges::nth_element(standing, middle);
-    horizon_ = *middle;
-    width_ = std::max(horizon_ - std::ranges::min(standing), just_after(horizon_) - horizon_);
-
-    const std::size_t n_later = later_.size();
-    for (std::size_t i = n_final_; i < cases_.size(); ++i) {
-        if (cases_.times[i] > horizon_ && cases_.times[i] < never) {
-            later_.append(cases_, i);
-            entry_numbers_[cases_.nodes[i]] = 0;
-            cases_.times[i] = never;
-        }
+    const double horizon = search_.horizon = *middle;
+    width_ = std::max(horizon - std::ranges::min(standing), just_after(horizon) - horizon);
+    for (const auto& part : parts_) {
+        part->narrow_window();
     }
-    const std::size_t n_returned = later_.size() - n_later;
-    for (std::size_t i = 0; i < due_.size(); ++i) {
-        later_.append(due_, i);
-    }
-    due_.resize(0);
-    take_due_contacts<false>(n_later);
-    return n_returned;
-}
-
-// From position `first` of the later contacts on.
-template <bool drop_needless>
-void FirstPassageEngine::take_due_contacts(std::size_t first) {
-    const std::size_t count = later_.size() - first;
-    const std::size_t n_due = due_.size();
-    due_.resize(n_due + count);
-    dispatch(scenario_.conditions().isa, [&](auto isa) {
-        const double horizon = horizon_;
-        const std::uint32_t* is_final = final_.words();
-        Cursor due(due_, n_due);
-        Cursor later(later_, first);
-        Cursor next = later;
-        for (std::size_t i = 0; i < count; i += n_lanes, next.advance(n_lanes)) {
-            Mask needed = first_lanes(count - i);
-            if constexpr (drop_needless) {
-                needed = with_clear_bit(isa, needed, next.nodes, is_final);
-            }
-            const Mask is_due = at_most(isa, next.times, horizon);
-            append(isa, needed & is_due, next, due);
-            append(isa, needed & ~is_due, next, later);
-        }
-        due.end(due_);
-        later.end(later_);
-    });
-}
-
-// A case that is struck out leaves its contacts in the queue. That is safe only because an earlier
-// infection shifts the same contacts earlier, so that each stale one loses to its own replacement.
-void FirstPassageEngine::admit_due_contacts() {
-    constexpr std::size_t ahead = 24;
-    const std::size_t n_due = due_.size();
-    const std::size_t n_expanded = cases_.size() - n_final_;
-    require(n_expanded + n_due <= max_nodes, "too many contacts fall within one moment");
-    cases_.resize(cases_.size() + n_due);
-    const Cursor due(due_);
-    const Cursor open(cases_, n_final_);
-    std::uint32_t* entry_numbers = entry_numbers_.data();
-    const std::uint32_t first_entry = first_open_entry_;
-
-    auto n_open = static_cast<std::uint32_t>(n_expanded);
-    for (std::size_t i = 0; i < n_due; ++i) {
-        if (i + ahead < n_due) {
-            prefetch(entry_numbers + due.nodes[i + ahead]);
-        }
-        const Node node = due.nodes[i];
-        const double time = due.times[i];
-        if (entry_numbers[node] >= first_entry) [[unlikely]] {
-            const std::uint32_t known = entry_numbers[node] - first_entry;
-            if (time == open.times[known] && wins_tie(node, due.sources[i], open.sources[known])) {
-                open.sources[known] = due.sources[i];
-            }
-            if (time >= open.times[known]) {
-                continue;
-            }
-            if (known >= n_expanded) {
-                open.times[known] = time;
-                open.sources[known] = due.sources[i];
-                continue;
-            }
-            open.times[known] = never;
-            ++n_struck_;
-        }
-        entry_numbers[node] = first_entry + n_open;
-        open.times[n_open] = time;
-        open.nodes[n_open] = node;
-        open.sources[n_open++] = due.sources[i];
-    }
-    cases_.resize(n_final_ + n_open);
-    due_.resize(0);
-}
-
-// In discrete time several cases may reach a node in one step. Each is equally likely to count as
-// its infector.
-bool FirstPassageEngine::wins_tie(Node node, Node source, Node rival) const {
-    const Key key = draw(draw(state_.key(), node), counter::tie_break);
-    return draw(key, source) < draw(key, rival);
-}
-
-std::size_t FirstPassageEngine::expand_cases(std::size_t first) {
-    std::size_t n_contacts = 0;
-    recoveries_.resize(cases_.size());
-    while (first < cases_.size()) {
-        const std::size_t n_later = later_.size();
-        first += sampler_.draw_timed(std::span(cases_.nodes).subspan(first), &cases_.times[first],
-                                     final_, &recoveries_[first], &later_);
-        n_contacts += later_.size() - n_later;
-        take_due_contacts<false>(n_later);
-    }
-    return n_contacts;
 }
 
 void FirstPassageEngine::close_window() {
-    const std::size_t n_entries = cases_.size() - n_final_;
-    dispatch(scenario_.conditions().isa, [&](auto isa) {
-        Cursor kept(cases_, n_final_);
-        Cursor next = kept;
-        double* recoveries = &recoveries_[n_final_];
-        for (std::size_t i = 0, n_kept = 0; i < n_entries; i += n_lanes, next.advance(n_lanes)) {
-            const Mask standing = first_lanes(n_entries - i) & at_most(isa, next.times, horizon_);
-            n_kept += compress(isa, standing, recoveries + i, recoveries + n_kept);
-            append(isa, standing, next, kept);
-        }
-        kept.end(cases_);
-        for (const Node node : std::span(cases_.nodes).subspan(n_final_)) {
-            final_.insert(node);
-        }
-    });
-    n_final_ = cases_.size();
-    recoveries_.resize(n_final_);
-
-    first_open_entry_ += static_cast<std::uint32_t>(n_entries);
-    if (first_open_entry_ > max_nodes) {
-        std::ranges::fill(entry_numbers_, 0);
-        first_open_entry_ = 1;
+    const std::size_t n_before = cases_.size();
+    const std::size_t n_new = total<&SearchPart::n_standing>();
+    if (const Node n_nodes = state_.graph().n_nodes(); n_before + n_new > n_nodes / 32) {
+        // Growing step by step would copy them again and again, and unused room costs nothing.
+        cases_.reserve(n_nodes);
+        recoveries_.reserve(n_nodes);
     }
+    cases_.resize(n_before + n_new);
+    recoveries_.resize(n_before + n_new);
+    std::array<std::size_t, max_parts> places;
+    for (std::size_t i = 0, place = n_before; i < parts_.size(); ++i) {
+        places[i] = std::exchange(place, place + parts_[i]->n_standing());
+    }
+    for_each_part(n_new / 4, [&](SearchPart& part) {
+        const std::size_t place = places[part.number()];
+        part.close_window(cases_.data() + place, recoveries_.data() + place);
+    });
 }
 
 double FirstPassageEngine::time_of_case_number(std::size_t number) const {
     if (number > cases_.size()) {
         return never;
     }
-    std::vector<double> times(cases_.times.begin(), cases_.times.end());
+    std::vector<double> times(cases_.size());
+    std::ranges::transform(cases_, times.begin(), &Infection::time);
     const auto nth = times.begin() + static_cast<std::ptrdiff_t>(number - 1);
     std::ranges::nth_element(times, nth);
     return *nth;

@@ -14,6 +14,9 @@
 // windows follows the outbreak and affects only the speed: the times are exact. A window that
 // strikes out more cases than it keeps is narrowed on the spot.
 //
+// A window with many contacts is shared among threads, each with a SearchPart of its own. The times
+// do not depend on the order in which contacts are handled, and so not on the threads.
+//
 // At a change of rate or graph, what was found beyond that moment is taken back, and the cases
 // still infectious draw their contacts again.
 #pragma once
@@ -23,20 +26,24 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <vector>
 
-#include "epinet/engines/contacts.hpp"
 #include "epinet/engines/scenario.hpp"
+#include "epinet/engines/search_part.hpp"
+#include "epinet/runtime/crew.hpp"
 
 namespace epinet {
 
 class FirstPassageEngine {
 public:
-    explicit FirstPassageEngine(const Scenario& scenario);
+    explicit FirstPassageEngine(const Scenario& scenario, int threads = 1);
+    FirstPassageEngine(const FirstPassageEngine&) = delete;
+    FirstPassageEngine& operator=(const FirstPassageEngine&) = delete;
 
     void run(std::uint64_t run);
 
     // In no particular order. A few may lie beyond stop_time(), and do not count.
-    [[nodiscard]] const Infections& cases() const { return cases_; }
+    [[nodiscard]] std::span<const Infection> cases() const { return cases_; }
     // One per case; `never` in SI.
     [[nodiscard]] std::span<const double> recovery_times() const { return recoveries_; }
     // When t_max or max_cases ended the run, or `never`.
@@ -47,25 +54,33 @@ public:
     // not stopped, a case's states are right but only its infection and recovery have their times.
     template <class Visit>
     void visit_cases(const Visit& visit, bool with_onsets = true) {
+        visit_some_cases(visit, 0, cases_.size(), paths_.get(), with_onsets);
+    }
+
+    // For those at some positions. Each thread needs its own `paths`, from make_path_sampler().
+    template <class Visit>
+    void visit_some_cases(const Visit& visit, std::size_t from, std::size_t to, PathSampler* paths,
+                          bool with_onsets = true) const {
         with_onsets = with_onsets || stop_time_ < never;
         constexpr std::size_t batch_size = 128;
+        std::array<Node, batch_size> nodes{};
         std::array<Key, batch_size> keys{};
-        for (std::size_t first = 0; first < cases_.size(); first += batch_size) {
-            const std::size_t count = std::min(batch_size, cases_.size() - first);
-            const std::span<const Node> nodes(&cases_.nodes[first], count);
-            std::ranges::transform(nodes, keys.begin(),
-                                   [this](Node v) { return draw(state_.key(), v); });
-            if (paths_) {
-                paths_->draw_all(nodes, keys.data(), with_onsets);
+        for (std::size_t first = from; first < to; first += batch_size) {
+            const std::size_t count = std::min(batch_size, to - first);
+            for (std::size_t i = 0; i < count; ++i) {
+                nodes[i] = cases_[first + i].node;
+                keys[i] = draw(state_.key(), nodes[i]);
+            }
+            if (paths != nullptr) {
+                paths->draw_all({nodes.data(), count}, keys.data(), with_onsets);
             }
             for (std::size_t i = 0; i < count; ++i) {
-                const double time = cases_.times[first + i];
-                const Node source = cases_.sources[first + i];
-                const Path path = paths_ ? (*paths_)[i] : Path();
-                Case one{time, nodes[i], source, time, recoveries_[first + i], never};
+                const auto [time, node, source] = cases_[first + i];
+                const Path path = paths != nullptr ? (*paths)[i] : Path();
+                Case one{time, node, source, time, recoveries_[first + i], never};
                 if (with_onsets) {
-                    one.onset =
-                        paths_ ? time + first_infectious(path) : state_.onset_of(keys[i], time);
+                    one.onset = paths != nullptr ? time + first_infectious(path)
+                                                 : state_.onset_of(keys[i], time);
                 }
                 if (time <= stop_time_) {
                     visit(one.up_to(stop_time_), CaseDetails{keys[i], path});
@@ -79,40 +94,35 @@ private:
     void set_widths();
     void advance(double until, std::uint64_t n_cases);
     void start_again_at(double moment);
+    void share_out(std::size_t n_waiting);
     void open_window(bool skip_ahead, double until);
     std::size_t exhaust_window();
-    std::size_t narrow_window();
-    template <bool drop_needless>
-    void take_due_contacts(std::size_t first);
-    void admit_due_contacts();
-    [[nodiscard]] bool wins_tie(Node node, Node source, Node rival) const;
-    std::size_t expand_cases(std::size_t first);
+    void narrow_window();
     void close_window();
     // `never` if there are fewer.
     [[nodiscard]] double time_of_case_number(std::size_t number) const;
 
+    template <auto count>
+    [[nodiscard]] std::size_t total() const;
+    // On several threads if this many contacts or cases make it worth it.
+    template <class Step>
+    void for_each_part(std::size_t work, const Step& step);
+
     const Scenario& scenario_;
+    Crew crew_;
     RunState state_;
-    ContactSampler sampler_;
     std::unique_ptr<PathSampler> paths_;
 
     double width_ = 0;
     double usual_width_ = 0;
-    double horizon_ = 0;  // the end of the window, inclusive
     double stop_time_ = never;
 
-    Infections cases_;
+    Buffer<Node> cleared_;  // scratch for starting a run
+    Infections cases_;      // of closed windows
     Buffer<double> recoveries_;
-    std::size_t n_final_ = 0;   // the cases before this position belong to closed windows
-    std::size_t n_struck_ = 0;  // of the others, since the window was opened or narrowed
-    NodeSet final_;             // the cases of closed windows, and the immune
-
-    // Entries of cases are numbered on through windows and runs, so old numbers need no clearing.
-    Buffer<std::uint32_t> entry_numbers_;  // per node
-    std::uint32_t first_open_entry_ = 1;
-
-    Infections due_;
-    Infections later_;
+    Search search_;
+    std::vector<std::unique_ptr<SearchPart>> all_parts_;
+    SearchParts parts_;  // those in use
 };
 
 }  // namespace epinet

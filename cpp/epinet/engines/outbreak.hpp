@@ -44,6 +44,7 @@ struct Outbreak {
     bool is_cut_short = false;     // by the record's end
 };
 
-Outbreak simulate(const Scenario& scenario, std::uint64_t run);
+// Only an outbreak of very many cases uses more than one thread. 0 is for all cores.
+Outbreak simulate(const Scenario& scenario, std::uint64_t run, int threads = 1);
 
 }  // namespace epinet

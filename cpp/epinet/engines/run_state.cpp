@@ -110,14 +110,25 @@ Case RunState::case_of(const Course& course, Key case_key, double infected, Node
 
 [[gnu::flatten]] Course RunState::course_of(Node v, Key case_key, double infected,
                                             Path path) const {
+    StageDraws draws;
+    if (table_ == nullptr) {
+        draws.latency = stages_.latent ? to_exponential(draw(case_key, counter::latency)) : 0;
+        draws.period = to_exponential(draw(case_key, counter::period));
+    }
+    return course_of(v, case_key, infected, path, draws);
+}
+
+[[gnu::flatten]] Course RunState::course_of(Node v, Key case_key, double infected, Path path,
+                                            StageDraws draws) const {
     const Conditions& conditions = scenario_.conditions();
     Course course{};
     course.key = case_key;
     course.node = v;
     course.is_index_case = infected == 0;
     if (table_ == nullptr) {
-        course.onset = onset_of(case_key, infected);
-        course.period = stages_.infectious.sample(draw(case_key, counter::period));
+        course.onset =
+            stages_.latent ? infected + stages_.latent->sample_at(draws.latency) : infected;
+        course.period = stages_.infectious.sample_at(draws.period);
         course.recovered = course.onset + course.period;
     } else {
         course.path = path;

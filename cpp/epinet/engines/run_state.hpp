@@ -39,6 +39,12 @@ struct Course {
     Path path;  // empty for the built-in models
 };
 
+// The exponentials of a case's draws `latency` and `period`, where the model uses them.
+struct StageDraws {
+    double latency = 0;
+    double period = 0;
+};
+
 // The next change acts at `time`, or when there are this many cases.
 struct Trigger {
     double time = never;
@@ -101,6 +107,9 @@ public:
     // Between changes, `infected` must only shift the course in time: see first_passage.hpp.
     // With a table of states it takes the case's path, which must outlive it.
     [[nodiscard]] Course course_of(Node v, Key case_key, double infected, Path path) const;
+    // The same, for those who have drawn these for many cases at once.
+    [[nodiscard]] Course course_of(Node v, Key case_key, double infected, Path path,
+                                   StageDraws draws) const;
     // Null for the built-in models.
     [[nodiscard]] std::unique_ptr<PathSampler> make_path_sampler() const;
     [[nodiscard]] Case case_of(const Course& course, Key case_key, double infected,

@@ -58,7 +58,7 @@ void RunSummary::prepare(Ensemble& ensemble, std::uint64_t n_runs) const {
     }
 }
 
-void RunSummary::add_all(std::span<const double> infected, std::span<const double> recovered,
+void RunSummary::add_all(std::span<const Infection> infected, std::span<const double> recovered,
                          double stop) {
     constexpr State ill = first_state;
     constexpr State over = first_state + 1;
@@ -69,12 +69,12 @@ void RunSummary::add_all(std::span<const double> infected, std::span<const doubl
         std::array<double, n_lanes> begun{};
         std::array<double, n_lanes> ended{};
         std::array<double, n_lanes> latest{};
-        const double* starts = infected.data();
+        const Infection* starts = infected.data();
         const double* ends = recovered.data();
         const auto take = [&, limit = stop](std::size_t first, std::size_t n_columns) {
 #pragma omp simd
             for (std::size_t column = 0; column < n_columns; ++column) {
-                const double start = starts[first + column];
+                const double start = starts[first + column].time;
                 const double end = ends[first + column];
                 const double seen = end <= limit ? end : start;
                 const double last = seen <= limit ? seen : 0;
@@ -99,7 +99,8 @@ void RunSummary::add_all(std::span<const double> infected, std::span<const doubl
     const std::size_t unseen = n_times_;
     Flow* flows = flows_.data();
     for (std::size_t i = 0; unseen > 0 && i < infected.size(); ++i) {
-        ++flows[(infected[i] <= stop ? grid.first_to_see(infected[i]) : unseen) * width + ill].in;
+        const double start = infected[i].time;
+        ++flows[(start <= stop ? grid.first_to_see(start) : unseen) * width + ill].in;
         ++flows[(recovered[i] <= stop ? grid.first_to_see(recovered[i]) : unseen) * width + ill]
               .out;
     }

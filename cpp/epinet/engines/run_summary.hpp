@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "epinet/engines/ensemble.hpp"
+#include "epinet/engines/infections.hpp"
 #include "epinet/engines/run_state.hpp"
 #include "epinet/engines/time_grid.hpp"
 
@@ -43,7 +44,8 @@ public:
 
     // The same for all the cases at once, if they have no stage but the infectious one and there
     // are no groups.
-    void add_all(std::span<const double> infected, std::span<const double> recovered, double stop);
+    void add_all(std::span<const Infection> infected, std::span<const double> recovered,
+                 double stop);
 
     void add_immunisation(const Dose& dose);
 

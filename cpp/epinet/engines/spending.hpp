@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "epinet/engines/run_state.hpp"
+#include "epinet/runtime/tally.hpp"
 
 namespace epinet {
 
@@ -17,12 +18,24 @@ public:
 
     void add(const Case& one, const CaseDetails& details, double stop) {
         if (counts_isolation_) {
-            isolation_days_ += state_.isolation_of(one, details).within({0, stop}).length();
+            const double days = state_.isolation_of(one, details).within({0, stop}).length();
+            if (days < never) {
+                isolation_days_.add(days);
+            } else {
+                is_endless_ = true;
+            }
         }
     }
 
+    void add(const Spending& other) {
+        isolation_days_.add(other.isolation_days_);
+        is_endless_ |= other.is_endless_;
+    }
+
     [[nodiscard]] Costs total(Costs costs, double stop) const {
-        costs.isolation_days += isolation_days_;
+        if (counts_isolation_) {
+            costs.isolation_days += is_endless_ ? never : isolation_days_.sum();
+        }
         costs.doses = static_cast<double>(std::ranges::count_if(
             state_.doses().all(), [stop](const Dose& dose) { return dose.time <= stop; }));
         return costs;
@@ -31,7 +44,8 @@ public:
 private:
     const RunState& state_;
     bool counts_isolation_;
-    double isolation_days_ = 0;
+    Tally isolation_days_;  // the order of the cases depends on the threads
+    bool is_endless_ = false;
 };
 
 }  // namespace epinet

@@ -66,7 +66,12 @@ public:
     [[nodiscard]] Node neighbour(Node v, Node i) const {
         return is_complete() ? (v + 1 + i) % n_nodes_ : neighbours(v)[i];
     }
-    void prefetch_degree(Node v) const { prefetch_beyond(offsets_, v); }
+    // Roughly, in that of one core. Fetching ahead is then a waste.
+    [[nodiscard]] bool fits_in_cache() const { return is_complete() || n_arcs() <= 1 << 18; }
+    void prefetch_degree(Node v) const {
+        prefetch_beyond(offsets_, v);
+        prefetch_beyond(offsets_, std::size_t{v} + 1);
+    }
 
     // The place of v in the row of u, or null. Not for the complete graph.
     [[nodiscard]] const Node* find_arc(Node u, Node v) const;

@@ -75,6 +75,11 @@ public:
         return atoms().size() == 1 ? atoms()[0] : time_at(to_exponential(random_bits));
     }
 
+    // The same, given the exponential of those bits.
+    [[nodiscard]] double sample_at(double exponential) const {
+        return atoms().size() == 1 ? atoms()[0] : time_at(exponential);
+    }
+
     // As hazard_by and time_at, for the hazard that builds up after the time `from`.
     [[nodiscard]] double hazard_between(double from, double to) const {
         if (from == 0 || is_memoryless()) {

@@ -30,6 +30,9 @@ constexpr std::uint64_t draw(Key key, std::uint64_t counter) {
     return state;
 }
 
+// The key whose draw number i is this key's number count + i.
+constexpr Key skip_draws(Key key, std::uint64_t count) { return key + count * golden_gamma; }
+
 // One seed may build a graph and run epidemics on it; these keep the two independent.
 // The values decide what a seed gives, so they never change.
 enum class Purpose : std::uint8_t {

@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <new>
+#include <span>
 #include <type_traits>
 #include <utility>
 
@@ -57,6 +58,13 @@ public:
         reserve(size_ + 1);
         data_[size_++] = value;
     }
+    // Returns where the new values go.
+    T* extend(std::size_t count) {
+        resize(size_ + count);
+        return end() - count;
+    }
+    void end_at(const T* end) { size_ = static_cast<std::size_t>(end - data_); }
+    void append(std::span<const T> values) { std::ranges::copy(values, extend(values.size())); }
     void clear() { size_ = 0; }
     void shrink_to_fit() { reallocate(size_); }
 

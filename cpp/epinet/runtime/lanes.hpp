@@ -25,13 +25,16 @@ constexpr Mask first_lanes(std::size_t count) {
     return (1U << (count < n_lanes ? count : n_lanes)) - 1;
 }
 
-// For independent steps on 64-bit values. Runs on to a multiple of eight, so that the vector code
-// needs no scalar tail. Short bodies overlap better in the processor than one long one.
-template <class Body>
+// These have `compress`, and can gather.
+constexpr bool has_wide_vectors(Isa isa) { return isa == Isa::avx2 || isa == Isa::avx512; }
+
+// For independent steps. Runs on to a multiple of `width`, so that the vector code needs no scalar
+// tail: eight suits 64-bit values. Short bodies overlap better in the processor than one long one.
+template <std::size_t width = 8, class Body>
 EPINET_KERNEL void for_each_padded(std::size_t count, const Body& body) {
-    for (std::size_t first = 0; first < count; first += 8) {
+    for (std::size_t first = 0; first < count; first += width) {
 #pragma omp simd
-        for (std::size_t i = 0; i < 8; ++i) {
+        for (std::size_t i = 0; i < width; ++i) {
             body(first + i);
         }
     }
@@ -40,7 +43,7 @@ EPINET_KERNEL void for_each_padded(std::size_t count, const Body& body) {
 // The same for random draws, whose 64-bit products are slower in narrow vectors than in none.
 template <Isa isa, class Body>
 EPINET_KERNEL void for_each_draw(IsaTag<isa> /*any*/, std::size_t count, const Body& body) {
-    if constexpr (isa == Isa::portable || isa == Isa::neon) {
+    if constexpr (!has_wide_vectors(isa)) {
 #pragma omp simd if (simd : false)
         for (std::size_t i = 0; i < count; ++i) {
             body(i);
@@ -50,15 +53,44 @@ EPINET_KERNEL void for_each_draw(IsaTag<isa> /*any*/, std::size_t count, const B
     }
 }
 
-// Moves the chosen lanes to the front of `to`, and returns how many they are. `to` may lie at or
-// before `from` in the same array.
-template <Isa isa, class T>
-std::uint32_t compress(IsaTag<isa> /*any*/, Mask chosen, const T* from, T* to) {
-    std::uint32_t count = 0;
-    for (; chosen != 0; chosen &= chosen - 1) {
-        to[count++] = from[std::countr_zero(chosen)];
+namespace detail {
+
+// For each mask over eight lanes, the lanes that it chooses.
+struct ChosenLanes {
+    alignas(64) std::array<std::array<std::uint32_t, 8>, 256> lanes{};
+    // std::popcount is a call on the oldest x86, and goes through a vector register on ARM.
+    std::array<std::uint8_t, 256> count{};
+};
+
+inline constexpr ChosenLanes chosen_lanes = [] {
+    ChosenLanes table;
+    for (std::size_t mask = 0; mask < table.count.size(); ++mask) {
+        for (std::uint32_t lane = 0; lane < 8; ++lane) {
+            if (((mask >> lane) & 1) != 0) {
+                table.lanes[mask][table.count[mask]++] = lane;
+            }
+        }
     }
-    return count;
+    return table;
+}();
+
+}  // namespace detail
+
+// Writes first + i for each chosen lane i, and returns how many they are. It has no branch, since
+// the processor could not foresee one.
+template <Isa isa>
+EPINET_KERNEL std::uint32_t list_lanes(IsaTag<isa> /*any*/, Mask chosen, std::uint32_t first,
+                                       std::uint32_t* to) {
+    const auto list_eight = [](Mask part, std::uint32_t start, std::uint32_t* out) {
+        const auto& lanes = detail::chosen_lanes.lanes[part];
+#pragma omp simd
+        for (std::size_t i = 0; i < 8; ++i) {
+            out[i] = start + lanes[i];
+        }
+        return std::uint32_t{detail::chosen_lanes.count[part]};
+    };
+    const std::uint32_t n_low = list_eight(chosen & 0xFF, first, to);
+    return n_low + list_eight(chosen >> 8, first + 8, to + n_low);
 }
 
 // Those of the `valid` lanes, which are the first few, whose bit in the bit set is clear.
@@ -74,31 +106,30 @@ Mask with_clear_bit(IsaTag<isa> /*any*/, Mask valid, const std::uint32_t* indice
 
 template <Isa isa>
 Mask at_most(IsaTag<isa> /*any*/, const double* values, double limit) {
-    Mask mask = 0;
-    for (std::uint32_t lane = n_lanes; lane-- > 0;) {
-        mask = 2 * mask + (values[lane] <= limit ? 1 : 0);
+    // As a sum of doubles, because that is what every compiler vectorises.
+    static constexpr std::array<double, n_lanes> bits{
+        1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+    double mask = 0;
+#pragma omp simd reduction(+ : mask)
+    for (std::size_t lane = 0; lane < n_lanes; ++lane) {
+        const double bit = bits[lane];
+        mask += values[lane] <= limit ? bit : 0;
     }
-    return mask;
+    return static_cast<Mask>(mask);
 }
 
-namespace detail {
-
-// For each mask over the lanes of one vector, the parts of the vector that make up the chosen
-// lanes.
-template <class Part, std::size_t n_parts, std::size_t parts_per_lane>
-inline constexpr auto chosen_parts = [] {
-    std::array<std::array<Part, n_parts>, 1U << (n_parts / parts_per_lane)> table{};
-    for (std::size_t mask = 0; mask < table.size(); ++mask) {
-        for (std::size_t part = 0, count = 0; part < n_parts; ++part) {
-            if (((mask >> (part / parts_per_lane)) & 1) != 0) {
-                table[mask][count++] = static_cast<Part>(part);
-            }
-        }
+// The lanes in which the i-th 16 bits of the words are at most `scale` times values[i].
+template <Isa isa>
+EPINET_KERNEL Mask quarters_at_most(IsaTag<isa> tag, const std::array<std::uint64_t, 4>& words,
+                                    double scale, const double* values) {
+    const auto quarters = std::bit_cast<std::array<std::uint16_t, n_lanes>>(words);
+    std::array<double, n_lanes> margins;
+#pragma omp simd
+    for (std::size_t lane = 0; lane < n_lanes; ++lane) {
+        margins[lane] = quarters[lane] - scale * values[lane];
     }
-    return table;
-}();
-
-}  // namespace detail
+    return at_most(tag, margins.data(), 0);
+}
 
 #ifdef __x86_64__
 
@@ -110,17 +141,16 @@ namespace detail {
 
 }  // namespace detail
 
-template <class T>
-[[EPINET_AVX2]] std::uint32_t compress(IsaTag<Isa::avx2> /*isa*/, Mask chosen, const T* from,
-                                       T* to) {
-    constexpr std::uint32_t per_vector = 32 / sizeof(T);
+// Moves the chosen lanes to the front of `to`, and returns how many they are. `to` may lie at or
+// before `from` in the same array.
+[[EPINET_AVX2]] inline std::uint32_t compress(IsaTag<Isa::avx2> /*isa*/, Mask chosen,
+                                              const std::uint32_t* from, std::uint32_t* to) {
     std::uint32_t count = 0;
-    for (std::uint32_t lane = 0; lane < n_lanes; lane += per_vector) {
-        const Mask part = (chosen >> lane) & first_lanes(per_vector);
-        const __m256i words =
-            detail::load(&detail::chosen_parts<std::uint32_t, 8, sizeof(T) / 4>[part]);
+    for (std::uint32_t lane = 0; lane < n_lanes; lane += 8) {
+        const Mask part = (chosen >> lane) & 0xFF;
+        const __m256i lanes = detail::load(&detail::chosen_lanes.lanes[part]);
         _mm256_storeu_si256(reinterpret_cast<__m256i*>(to + count),
-                            _mm256_permutevar8x32_epi32(detail::load(from + lane), words));
+                            _mm256_permutevar8x32_epi32(detail::load(from + lane), lanes));
         count += std::popcount(part);
     }
     return count;
@@ -155,19 +185,49 @@ template <class T>
     return mask;
 }
 
-template <class T>
-[[EPINET_AVX512]] std::uint32_t compress(IsaTag<Isa::avx512> /*isa*/, Mask chosen, const T* from,
-                                         T* to) {
-    if constexpr (sizeof(T) == 4) {
-        _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(static_cast<__mmask16>(chosen),
-                                                            _mm512_loadu_si512(from)));
-    } else {
-        const auto low = static_cast<__mmask8>(chosen);
-        const auto high = static_cast<__mmask8>(chosen >> 8);
-        _mm512_storeu_si512(to, _mm512_maskz_compress_epi64(low, _mm512_loadu_si512(from)));
-        _mm512_storeu_si512(to + std::popcount(low),
-                            _mm512_maskz_compress_epi64(high, _mm512_loadu_si512(from + 8)));
+[[EPINET_AVX2]] inline Mask quarters_at_most(IsaTag<Isa::avx2> /*isa*/,
+                                             const std::array<std::uint64_t, 4>& words,
+                                             double scale, const double* values) {
+    Mask mask = 0;
+    for (std::size_t word = 0; word < 4; ++word) {
+        const __m128i four =
+            _mm_cvtepu16_epi32(_mm_cvtsi64_si128(static_cast<long long>(words[word])));
+        const __m256d limits =
+            _mm256_mul_pd(_mm256_set1_pd(scale), _mm256_loadu_pd(values + 4 * word));
+        const __m256d holds = _mm256_cmp_pd(_mm256_cvtepi32_pd(four), limits, _CMP_LE_OQ);
+        mask |= static_cast<Mask>(_mm256_movemask_pd(holds)) << (4 * word);
     }
+    return mask;
+}
+
+[[EPINET_AVX512]] inline Mask quarters_at_most(IsaTag<Isa::avx512> /*isa*/,
+                                               const std::array<std::uint64_t, 4>& words,
+                                               double scale, const double* values) {
+    std::array<__mmask8, 2> holds{};
+    for (std::size_t half = 0; half < 2; ++half) {
+        const __m128i eight = _mm_set_epi64x(static_cast<long long>(words[2 * half + 1]),
+                                             static_cast<long long>(words[2 * half]));
+        const __m512d limits =
+            _mm512_mul_pd(_mm512_set1_pd(scale), _mm512_loadu_pd(values + 8 * half));
+        holds[half] = _mm512_cmp_pd_mask(
+            _mm512_maskz_cvtepi32_pd(0xFF, _mm256_cvtepu16_epi32(eight)), limits, _CMP_LE_OQ);
+    }
+    return _mm512_kunpackb(holds[1], holds[0]);
+}
+
+[[EPINET_AVX512]] inline std::uint32_t list_lanes(IsaTag<Isa::avx512> /*isa*/, Mask chosen,
+                                                  std::uint32_t first, std::uint32_t* to) {
+    const __m512i all =
+        _mm512_add_epi32(_mm512_set1_epi32(static_cast<int>(first)),
+                         _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
+    _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(static_cast<__mmask16>(chosen), all));
+    return std::popcount(chosen);
+}
+
+[[EPINET_AVX512]] inline std::uint32_t compress(IsaTag<Isa::avx512> /*isa*/, Mask chosen,
+                                                const std::uint32_t* from, std::uint32_t* to) {
+    const auto lanes = static_cast<__mmask16>(chosen);
+    _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(lanes, _mm512_loadu_si512(from)));
     return std::popcount(chosen);
 }
 
@@ -193,25 +253,6 @@ template <class T>
 
 // NEON has no gather, so with_clear_bit stays as it is.
 
-template <class T>
-std::uint32_t compress(IsaTag<Isa::neon> /*isa*/, Mask chosen, const T* from, T* to) {
-    constexpr std::uint32_t per_vector = 16 / sizeof(T);
-    // std::popcount would go through a vector register and back.
-    static constexpr std::array<std::uint8_t, 16> n_chosen{0, 1, 1, 2, 1, 2, 2, 3,
-                                                           1, 2, 2, 3, 2, 3, 3, 4};
-    std::size_t count = 0;
-#pragma GCC unroll 8
-    for (std::uint32_t lane = 0; lane < n_lanes; lane += per_vector) {
-        const Mask part = (chosen >> lane) & first_lanes(per_vector);
-        const uint8x16_t bytes =
-            vld1q_u8(detail::chosen_parts<std::uint8_t, 16, sizeof(T)>[part].data());
-        const uint8x16_t lanes = vld1q_u8(reinterpret_cast<const std::uint8_t*>(from + lane));
-        vst1q_u8(reinterpret_cast<std::uint8_t*>(to + count), vqtbl1q_u8(lanes, bytes));
-        count += n_chosen[part];
-    }
-    return static_cast<std::uint32_t>(count);
-}
-
 inline Mask at_most(IsaTag<Isa::neon> /*isa*/, const double* values, double limit) {
     // The results are narrowed to 16 bits, and each then gives its own bit to a sum.
     const auto two = [&](std::size_t lane) {
@@ -228,28 +269,5 @@ inline Mask at_most(IsaTag<Isa::neon> /*isa*/, const double* values, double limi
 }
 
 #endif
-
-// As compress, also writing first + i to `places` for each chosen lane i.
-template <Isa isa>
-EPINET_KERNEL std::uint32_t compress_with_places(IsaTag<isa> tag, Mask chosen,
-                                                 const std::uint32_t* from, std::uint32_t first,
-                                                 std::uint32_t* to, std::uint32_t* places) {
-    if constexpr (isa == Isa::portable) {
-        std::uint32_t count = 0;
-        for (; chosen != 0; chosen &= chosen - 1, ++count) {
-            to[count] = from[std::countr_zero(chosen)];
-            places[count] = first + std::countr_zero(chosen);
-        }
-        return count;
-    } else {
-        std::array<std::uint32_t, n_lanes> all{};
-#pragma omp simd
-        for (std::uint32_t lane = 0; lane < n_lanes; ++lane) {
-            all[lane] = first + lane;
-        }
-        compress(tag, chosen, all.data(), places);
-        return compress(tag, chosen, from, to);
-    }
-}
 
 }  // namespace epinet

@@ -16,6 +16,9 @@ std::string_view threading();
 // What `threads = 0` means: OMP_NUM_THREADS, or else the cores that this process may use.
 int default_threads();
 
+// The number that `threads` stands for. Refuses one that is out of range.
+int thread_count(int threads);
+
 using Task = std::function<void(std::uint64_t index)>;
 
 // Runs tasks 0 to count - 1. Each thread calls `make_task` once, so a task can own a workspace.

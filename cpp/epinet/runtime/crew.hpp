@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "epinet/runtime/parallel.hpp"
+
+namespace epinet {
+
+// For a job of many short steps, where starting threads for each would cost more than they save.
+// The threads start when first needed and end with the crew. The caller works too, and takes any
+// task that no other thread has reached, so a busy machine costs little.
+class Crew {
+public:
+    explicit Crew(int threads);
+    ~Crew();
+    Crew(const Crew&) = delete;
+    Crew& operator=(const Crew&) = delete;
+
+    [[nodiscard]] std::size_t size() const { return size_; }
+
+    // Runs tasks 0 to count - 1.
+    void share(std::size_t count, const Task& task);
+
+private:
+    class Helpers;
+
+    std::size_t size_;
+    std::unique_ptr<Helpers> helpers_;
+};
+
+}  // namespace epinet
