@@ -282,7 +282,7 @@ void ContactSampler::read_targets(IsaTag<isa> tag, const NodeSet& ignored) {
                           static_cast<std::uint32_t>(block * n_lanes), edges + count);
     };
     if constexpr (has_wide_vectors(isa)) {
-        if (is_cached) {
+        if (is_cached || chose_many_) {
             for (std::size_t block = 0; block < n_blocks; ++block) {
                 if constexpr (timed) {
                     list_edges(block);
@@ -442,6 +442,7 @@ void ContactSampler::find_contacts(IsaTag<isa> tag, std::span<const Item> cases,
             drop_light_edges(tag);
         }
         read_targets<timed>(tag, ignored);
+        chose_many_ = n_contacts_ > 3 * n_blocks_;
     }
     pacer_.advance(n_blocks_ + n_contacts_);
     drop_ignored<timed>(tag, ignored);

@@ -112,6 +112,7 @@ private:
     Buffer<std::uint64_t> transmitting_;
 
     std::size_t n_contacts_ = 0;
+    bool chose_many_ = false;  // in the last batch, so that whole rows are best read at once
     Buffer<Node> targets_;
     Buffer<std::uint32_t> edges_;  // 16 * block + lane
     Buffer<Key> edge_keys_;

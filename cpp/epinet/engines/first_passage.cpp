@@ -7,8 +7,8 @@ namespace epinet {
 namespace {
 
 // Opening a window costs a pass over the waiting contacts, and a wide one expands cases twice.
-// Aiming for a little more work per window than there are contacts waiting keeps both costs small.
-constexpr double work_per_waiting_contact = 2;
+// Aiming for about as much work per window as there are contacts waiting keeps both costs small.
+constexpr double work_per_window = 512;  // on top of that, for what any window costs
 constexpr std::size_t few_contacts = 128;
 
 // With fewer, handing the work to other threads would cost more than it saves.
@@ -117,7 +117,7 @@ void FirstPassageEngine::advance(double until, std::uint64_t n_cases) {
         // What is found beyond the last case that counts is wasted.
         const auto wanted =
             static_cast<double>(n_cases - std::min<std::uint64_t>(n_cases, cases_.size()));
-        const double aim = std::min(work_per_waiting_contact * waiting, wanted + few_contacts);
+        const double aim = std::min(waiting + work_per_window, wanted + few_contacts);
         const double change = std::clamp(aim / (work + 1), 0.25, 2.0);
         const bool many_wait = total<&SearchPart::n_waiting>() > few_contacts;
         width_ = std::min(width_ * change, many_wait ? widest : usual_width_);

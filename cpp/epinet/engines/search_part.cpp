@@ -50,36 +50,45 @@ void SearchPart::open_window() {
         addressed_.resize(search_.n_parts);
         sent_.resize(search_.n_parts);
     }
+    work_ = 0;
     const std::size_t n_waiting = later_.size();
-    take_due_contacts(0);
-    work_ = n_waiting - later_.size() - due_.size();
+    if (are_many_needless_) {
+        take_due_contacts<true>(0);
+    } else {
+        take_due_contacts<false>(0);
+    }
+    are_many_needless_ = n_waiting - later_.size() > 2 * due_.size();
     address_due_contacts();
 }
 
 // From position `first` of the later contacts on. Those at the end fill the gaps, so a contact that
-// goes on waiting costs only the look at its time.
+// goes on waiting costs only the look at its time. One with a final case is needless.
+template <bool drop_all_needless>
 void SearchPart::take_due_contacts(std::size_t first) {
     constexpr std::size_t stretch = 512;
     dispatch(state_.scenario().conditions().isa, [&](auto /*isa*/) {
         const double horizon = search_.horizon;
+        const NodeSet& final = search_.final;
         Infection* end = later_.end();
         for (std::size_t left = later_.size() - first; left > 0;) {
             const std::size_t count = std::min(left, stretch);
             Infection* contacts = &later_[first + (left -= count)];
             std::array<Infection*, stretch> places;
-            std::size_t n_due = 0;
+            std::size_t n_taken = 0;
 #pragma GCC unroll 4
             for (std::size_t i = 0; i < count; ++i) {
-                places[n_due] = contacts + i;
-                n_due += horizon >= contacts[i].time ? 1 : 0;
+                places[n_taken] = contacts + i;
+                const bool is_needless = drop_all_needless && final.contains(contacts[i].node);
+                n_taken += static_cast<std::size_t>(horizon >= contacts[i].time) |
+                           static_cast<std::size_t>(is_needless);
             }
-            Infection* due = due_.extend(n_due);
-            while (n_due-- > 0) {
-                Infection& place = *places[n_due];
+            Infection* due = due_.extend(n_taken);
+            while (n_taken-- > 0) {
+                Infection& place = *places[n_taken];
                 const Node v = place.node;
                 *due = place;
                 place = *--end;
-                due += search_.final.contains(v) ? 0 : 1;
+                due += final.contains(v) ? 0 : 1;
             }
             due_.end_at(due);
         }
@@ -193,7 +202,7 @@ void SearchPart::narrow_window() {
     n_given_up_ += later_.size() - n_later + std::exchange(n_struck_, 0);
     later_.append(due_);
     due_.clear();
-    take_due_contacts(n_later);
+    take_due_contacts<false>(n_later);
     address_due_contacts();
 }
 

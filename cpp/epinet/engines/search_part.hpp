@@ -55,6 +55,7 @@ public:
     [[nodiscard]] std::size_t work() const { return work_; }
 
 private:
+    template <bool drop_all_needless>
     void take_due_contacts(std::size_t first);
     void address_due_contacts();
     void admit(std::span<const Infection> contacts, std::size_t n_expanded);
@@ -67,6 +68,7 @@ private:
     ContactSampler sampler_;
 
     Infections later_;
+    bool are_many_needless_ = false;  // so that it pays to look for those that are not yet due
     Infections due_;
     std::size_t n_due_ = 0;
     // By owner, if there are several parts: for the next round, and for this one.
