@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 
@@ -20,23 +21,17 @@ constexpr float rough(double exposure) { return static_cast<float>(exposure < 16
 constexpr Node node_of(Node v) { return v; }
 constexpr Node node_of(const Infection& one) { return one.node; }
 
-// Files contact(0) to contact(count - 1), without a branch that would go either way.
-template <class Contact>
-EPINET_KERNEL inline void file_contacts(std::size_t count, const Contact& contact,
-                                        const Agenda& agenda) {
-    const double horizon = agenda.horizon;
-    Infection* due = agenda.due.extend(count);
-    Infection* later = agenda.later.extend(count);
-    for (std::size_t i = 0; i < count; ++i) {
-        const auto [time, node, source] = contact(i);
-        *due = {time, node, source};
-        *later = {time, node, source};
-        const std::size_t is_due = horizon >= time ? 1 : 0;
-        due += is_due;
-        later += 1 - is_due;
+// Appends a contact with each target. time_and_source(i) gives the rest of it.
+template <class Rest>
+EPINET_KERNEL inline void append_contacts(std::span<const Node> targets,
+                                          const Rest& time_and_source, ContactList& contacts) {
+    double* __restrict times = contacts.times.extend(targets.size());
+    Node* __restrict nodes = contacts.nodes.extend(targets.size());
+    Node* __restrict sources = contacts.sources.extend(targets.size());
+    for (std::size_t i = 0; i < targets.size(); ++i) {
+        std::tie(times[i], sources[i]) = time_and_source(i);
     }
-    agenda.due.end_at(due);
-    agenda.later.end_at(later);
+    for_each_padded<n_lanes>(targets.size(), [=](std::size_t i) { nodes[i] = targets.data()[i]; });
 }
 
 }  // namespace
@@ -457,7 +452,7 @@ void ContactSampler::find_contacts(IsaTag<isa> tag, std::span<const Item> cases,
     }
 }
 
-void ContactSampler::schedule(double* recovered, const Agenda& agenda) {
+void ContactSampler::schedule(double* recovered, ContactList& contacts) {
     std::iota(owners_.begin(), owners_.begin() + n_cases_, 0);
     const std::size_t count = n_contacts_;
     double* __restrict delays = exponentials_.data();
@@ -472,7 +467,6 @@ void ContactSampler::schedule(double* recovered, const Agenda& agenda) {
     }
 
     const std::uint32_t* edges = edges_.data();
-    const Node* targets = targets_.data();
     const Node* owners = owners_.data();
     const Node* nodes = nodes_.data();
     const double* infected = infected_.data();
@@ -481,19 +475,19 @@ void ContactSampler::schedule(double* recovered, const Agenda& agenda) {
         const Node source = owners[edges[i] / n_lanes];
         // Rounding must not carry a contact past its source's recovery.
         const double delay = std::min(delays[i], periods[source]);
-        return Infection{infected[source] + delay, targets[i], nodes[source]};
+        return std::pair(infected[source] + delay, nodes[source]);
     };
-    file_contacts(count, contact, agenda);
+    append_contacts(targets(), contact, contacts);
     for_each_padded(n_cases_, [=](std::size_t i) { recovered[i] = infected[i] + periods[i]; });
 }
 
-void ContactSampler::schedule_courses(double* recovered, const Agenda& agenda) {
+void ContactSampler::schedule_courses(double* recovered, ContactList& contacts) {
     const auto contact = [this](std::size_t i) {
         const Node source = edges_[i] / n_lanes;
         const double time = state_.first_contact_time(courses_[source], exponentials_[i]);
-        return Infection{time, targets_[i], nodes_[source]};
+        return std::pair(time, nodes_[source]);
     };
-    file_contacts(n_contacts_, contact, agenda);
+    append_contacts(targets(), contact, contacts);
     for (std::size_t i = 0; i < n_cases_; ++i) {
         recovered[i] = courses_[i].recovered;
     }
@@ -510,15 +504,15 @@ std::size_t ContactSampler::draw_targets(std::span<const Node> cases, const Node
 }
 
 std::size_t ContactSampler::draw_timed(std::span<const Infection> cases, const NodeSet& ignored,
-                                       double* recovered, const Agenda& agenda) {
+                                       double* recovered, ContactList& contacts) {
     dispatch(isa_, [&](auto isa) {
         find_contacts<true>(isa, cases, ignored);
         if (is_plain_) {
-            schedule(recovered, agenda);
+            schedule(recovered, contacts);
         }
     });
     if (!is_plain_) {
-        schedule_courses(recovered, agenda);
+        schedule_courses(recovered, contacts);
     }
     return n_cases_;
 }

@@ -13,18 +13,11 @@
 #include <span>
 
 #include "epinet/engines/coins.hpp"
-#include "epinet/engines/infections.hpp"
+#include "epinet/engines/contact_list.hpp"
 #include "epinet/engines/run_state.hpp"
 #include "epinet/runtime/watch.hpp"
 
 namespace epinet {
-
-// Contacts up to the horizon are due.
-struct Agenda {
-    double horizon;
-    Infections& due;
-    Infections& later;
-};
 
 class ContactSampler {
 public:
@@ -36,9 +29,9 @@ public:
     std::size_t draw_targets(std::span<const Node> cases, const NodeSet& ignored);
     [[nodiscard]] std::span<const Node> targets() const { return {targets_.data(), n_contacts_}; }
 
-    // Writes when the cases recover, and adds their contacts to the agenda.
+    // Writes when the cases recover, and appends to `contacts`.
     std::size_t draw_timed(std::span<const Infection> cases, const NodeSet& ignored,
-                           double* recovered, const Agenda& agenda);
+                           double* recovered, ContactList& contacts);
 
 private:
     static constexpr std::size_t batch_size = 128;
@@ -75,8 +68,8 @@ private:
     void stream_hub_contacts(const NodeSet& ignored);
     void weigh_contacts();
     void add_contact(Node source, const Node* arc, Node target, double exponential);
-    EPINET_KERNEL void schedule(double* recovered, const Agenda& agenda);
-    void schedule_courses(double* recovered, const Agenda& agenda);
+    EPINET_KERNEL void schedule(double* recovered, ContactList& contacts);
+    void schedule_courses(double* recovered, ContactList& contacts);
     void make_room_for_blocks(std::size_t count);
     void make_room_for_contacts(std::size_t count);
 

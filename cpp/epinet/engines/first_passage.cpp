@@ -8,8 +8,8 @@ namespace {
 
 // Opening a window costs a pass over the waiting contacts, and a wide one expands cases twice.
 // Aiming for about as much work per window as there are contacts waiting keeps both costs small.
-constexpr double work_per_window = 512;  // on top of that, for what any window costs
-constexpr std::size_t few_contacts = 128;
+constexpr double work_per_window = 128;  // on top of that, for what any window costs
+constexpr std::size_t few_contacts = 64;
 
 // With fewer, handing the work to other threads would cost more than it saves.
 constexpr std::size_t contacts_per_part = 2048;

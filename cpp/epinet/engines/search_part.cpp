@@ -1,7 +1,6 @@
 #include "epinet/engines/search_part.hpp"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 #include "epinet/engines/counters.hpp"
@@ -21,26 +20,24 @@ SearchPart::SearchPart(const RunState& state, Search& search, std::size_t number
     : state_(state),
       search_(search),
       number_(number),
+      isa_(state.scenario().conditions().isa),
       sampler_(state),
       index_(state.graph().n_nodes()) {}
 
 void SearchPart::start_with(std::span<const Infection> cases, double* recovered) {
-    later_.clear();
+    later_.resize(0);
     for (std::size_t first = 0; first < cases.size();) {
-        first += sampler_.draw_timed(cases.subspan(first), search_.final, recovered + first,
-                                     {-never, due_, later_});
+        first +=
+            sampler_.draw_timed(cases.subspan(first), search_.final, recovered + first, later_);
     }
 }
 
-void SearchPart::take_over(SearchPart& other) {
-    later_.append(other.later_);
-    other.later_.clear();
-}
+void SearchPart::take_over(SearchPart& other) { later_.take_all(other.later_); }
 
 double SearchPart::next_contact_time() const {
     double time = never;
-    for (const Infection& contact : later_) {
-        time = std::min(time, contact.time);
+    for (const double one : later_.times) {
+        time = std::min(time, one);
     }
     return time;
 }
@@ -51,59 +48,17 @@ void SearchPart::open_window() {
         sent_.resize(search_.n_parts);
     }
     work_ = 0;
-    const std::size_t n_waiting = later_.size();
-    if (are_many_needless_) {
-        take_due_contacts<true>(0);
-    } else {
-        take_due_contacts<false>(0);
-    }
-    are_many_needless_ = n_waiting - later_.size() > 2 * due_.size();
+    due_.take_due(later_, search_.final, search_.horizon, isa_);
     address_due_contacts();
 }
 
-// From position `first` of the later contacts on. Those at the end fill the gaps, so a contact that
-// goes on waiting costs only the look at its time. One with a final case is needless.
-template <bool drop_all_needless>
-void SearchPart::take_due_contacts(std::size_t first) {
-    constexpr std::size_t stretch = 512;
-    dispatch(state_.scenario().conditions().isa, [&](auto /*isa*/) {
-        const double horizon = search_.horizon;
-        const NodeSet& final = search_.final;
-        Infection* end = later_.end();
-        for (std::size_t left = later_.size() - first; left > 0;) {
-            const std::size_t count = std::min(left, stretch);
-            Infection* contacts = &later_[first + (left -= count)];
-            std::array<Infection*, stretch> places;
-            std::size_t n_taken = 0;
-#pragma GCC unroll 4
-            for (std::size_t i = 0; i < count; ++i) {
-                places[n_taken] = contacts + i;
-                const bool is_needless = drop_all_needless && final.contains(contacts[i].node);
-                n_taken += static_cast<std::size_t>(horizon >= contacts[i].time) |
-                           static_cast<std::size_t>(is_needless);
-            }
-            Infection* due = due_.extend(n_taken);
-            while (n_taken-- > 0) {
-                Infection& place = *places[n_taken];
-                const Node v = place.node;
-                *due = place;
-                place = *--end;
-                due += final.contains(v) ? 0 : 1;
-            }
-            due_.end_at(due);
-        }
-        later_.end_at(end);
-    });
-}
-
 void SearchPart::address_due_contacts() {
-    n_due_ = due_.size();
     if (const std::size_t n_parts = search_.n_parts; n_parts > 1) {
-        for (Infections& contacts : addressed_) {
-            contacts.clear();
+        for (ContactList& contacts : addressed_) {
+            contacts.resize(0);
         }
-        for (const Infection& contact : due_) {
-            addressed_[part_of(contact.node, n_parts)].push_back(contact);
+        for (std::size_t i = 0; i < due_.size(); ++i) {
+            addressed_[part_of(due_.nodes[i], n_parts)].push_back(due_[i]);
         }
     }
 }
@@ -119,14 +74,14 @@ void SearchPart::take_round(SearchParts parts) {
             admit(part->sent_[number_], n_expanded);
         }
     }
-    due_.clear();
+    due_.resize(0);
     expand_cases(n_expanded);
     address_due_contacts();
 }
 
 // A case that is struck out leaves its contacts in the queue. That is safe only because an earlier
 // infection shifts the same contacts earlier, so that each stale one loses to its own replacement.
-void SearchPart::admit(std::span<const Infection> contacts, std::size_t n_expanded) {
+void SearchPart::admit(const ContactList& contacts, std::size_t n_expanded) {
     constexpr std::size_t ahead = 64;
     work_ += contacts.size();
     require(open_.size() + contacts.size() <= max_nodes,
@@ -135,12 +90,16 @@ void SearchPart::admit(std::span<const Infection> contacts, std::size_t n_expand
     auto n_open = static_cast<std::uint32_t>(open_.size());
     open_.extend(contacts.size());
     Infection* open = open_.data();
+    const bool is_far = index.n_slots > 1 << 15;
 
-    for (std::size_t i = 0; i < contacts.size(); ++i) {
-        if (i + ahead < contacts.size()) {
-            prefetch(index.slots + index.home_of(contacts[i + ahead].node));
+    const double* times = contacts.times.data();
+    const Node* nodes = contacts.nodes.data();
+    const Node* sources = contacts.sources.data();
+    for (std::size_t i = 0, count = contacts.size(); i < count; ++i) {
+        if (is_far && i + ahead < count) {
+            prefetch(index.slots + index.home_of(nodes[i + ahead]));
         }
-        const Infection contact = contacts[i];
+        const Infection contact{times[i], nodes[i], sources[i]};
         std::uint32_t& slot = index.slot_of(contact.node, open);
         if (index.is_taken(slot)) [[unlikely]] {
             const std::uint32_t known = slot - index.first_number;
@@ -174,12 +133,13 @@ bool SearchPart::wins_tie(Node node, Node source, Node rival) const {
 
 void SearchPart::expand_cases(std::size_t first) {
     recoveries_.resize(open_.size());
-    const std::size_t n_later = later_.size();
     while (first < open_.size()) {
+        const std::size_t n_later = later_.size();
         first += sampler_.draw_timed(std::span(open_).subspan(first), search_.final,
-                                     &recoveries_[first], {search_.horizon, due_, later_});
+                                     &recoveries_[first], later_);
+        work_ += later_.size() - n_later;
+        due_.take_due(later_, n_later, search_.horizon, isa_);
     }
-    work_ += due_.size() + later_.size() - n_later;
 }
 
 void SearchPart::list_standing_times(std::vector<double>& times) const {
@@ -200,14 +160,13 @@ void SearchPart::narrow_window() {
     }
     index_.replace(open_.size(), open_);
     n_given_up_ += later_.size() - n_later + std::exchange(n_struck_, 0);
-    later_.append(due_);
-    due_.clear();
-    take_due_contacts<false>(n_later);
+    later_.take_all(due_);
+    due_.take_due(later_, n_later, search_.horizon, isa_);
     address_due_contacts();
 }
 
 void SearchPart::close_window(Infection* cases, double* recovered) {
-    dispatch(state_.scenario().conditions().isa, [&, cases, recovered](auto /*isa*/) {
+    dispatch(isa_, [&, cases, recovered](auto /*isa*/) {
         const double* recovery = recoveries_.data();
         std::size_t count = 0;
         for (const Infection& entry : open_) {

@@ -48,32 +48,29 @@ public:
 
     [[nodiscard]] std::size_t number() const { return number_; }
     [[nodiscard]] std::size_t n_waiting() const { return later_.size(); }
-    [[nodiscard]] std::size_t n_due() const { return n_due_; }
+    [[nodiscard]] std::size_t n_due() const { return due_.size(); }
     // Of the open window.
     [[nodiscard]] std::size_t n_standing() const { return open_.size() - n_struck_ - n_given_up_; }
     [[nodiscard]] std::size_t n_struck() const { return n_struck_; }
     [[nodiscard]] std::size_t work() const { return work_; }
 
 private:
-    template <bool drop_all_needless>
-    void take_due_contacts(std::size_t first);
     void address_due_contacts();
-    void admit(std::span<const Infection> contacts, std::size_t n_expanded);
+    void admit(const ContactList& contacts, std::size_t n_expanded);
     [[nodiscard]] bool wins_tie(Node node, Node source, Node rival) const;
     void expand_cases(std::size_t first);
 
     const RunState& state_;
     Search& search_;
     std::size_t number_;
+    Isa isa_;
     ContactSampler sampler_;
 
-    Infections later_;
-    bool are_many_needless_ = false;  // so that it pays to look for those that are not yet due
-    Infections due_;
-    std::size_t n_due_ = 0;
+    ContactList later_;
+    ContactList due_;
     // By owner, if there are several parts: for the next round, and for this one.
-    std::vector<Infections> addressed_;
-    std::vector<Infections> sent_;
+    std::vector<ContactList> addressed_;
+    std::vector<ContactList> sent_;
 
     Infections open_;  // the entries of the window; one that no longer stands has no node
     EntryIndex index_;

@@ -63,7 +63,6 @@ public:
         resize(size_ + count);
         return end() - count;
     }
-    void end_at(const T* end) { size_ = static_cast<std::size_t>(end - data_); }
     void append(std::span<const T> values) { std::ranges::copy(values, extend(values.size())); }
     void clear() { size_ = 0; }
     void shrink_to_fit() { reallocate(size_); }

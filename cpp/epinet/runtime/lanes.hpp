@@ -135,6 +135,17 @@ EPINET_KERNEL Mask quarters_at_most(IsaTag<isa> tag, const std::array<std::uint6
 
 namespace detail {
 
+// For each mask over four 64-bit lanes, their 32-bit halves.
+alignas(32) inline constexpr auto chosen_halves = [] {
+    std::array<std::array<std::uint32_t, 8>, 16> table{};
+    for (std::size_t mask = 0; mask < table.size(); ++mask) {
+        for (std::uint32_t half = 0; half < 8; ++half) {
+            table[mask][half] = 2 * chosen_lanes.lanes[mask][half / 2] + half % 2;
+        }
+    }
+    return table;
+}();
+
 [[EPINET_AVX2]] inline __m256i load(const void* from) {
     return _mm256_loadu_si256(static_cast<const __m256i*>(from));
 }
@@ -151,6 +162,19 @@ namespace detail {
         const __m256i lanes = detail::load(&detail::chosen_lanes.lanes[part]);
         _mm256_storeu_si256(reinterpret_cast<__m256i*>(to + count),
                             _mm256_permutevar8x32_epi32(detail::load(from + lane), lanes));
+        count += std::popcount(part);
+    }
+    return count;
+}
+
+[[EPINET_AVX2]] inline std::uint32_t compress(IsaTag<Isa::avx2> /*isa*/, Mask chosen,
+                                              const double* from, double* to) {
+    std::uint32_t count = 0;
+    for (std::uint32_t lane = 0; lane < n_lanes; lane += 4) {
+        const Mask part = (chosen >> lane) & 0xF;
+        const __m256i halves = detail::load(&detail::chosen_halves[part]);
+        _mm256_storeu_si256(reinterpret_cast<__m256i*>(to + count),
+                            _mm256_permutevar8x32_epi32(detail::load(from + lane), halves));
         count += std::popcount(part);
     }
     return count;
@@ -228,6 +252,16 @@ namespace detail {
                                                 const std::uint32_t* from, std::uint32_t* to) {
     const auto lanes = static_cast<__mmask16>(chosen);
     _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(lanes, _mm512_loadu_si512(from)));
+    return std::popcount(chosen);
+}
+
+[[EPINET_AVX512]] inline std::uint32_t compress(IsaTag<Isa::avx512> /*isa*/, Mask chosen,
+                                                const double* from, double* to) {
+    const auto low = static_cast<__mmask8>(chosen);
+    const auto high = static_cast<__mmask8>(chosen >> 8);
+    _mm512_storeu_pd(to, _mm512_maskz_compress_pd(low, _mm512_loadu_pd(from)));
+    _mm512_storeu_pd(to + std::popcount(low),
+                     _mm512_maskz_compress_pd(high, _mm512_loadu_pd(from + 8)));
     return std::popcount(chosen);
 }
 
