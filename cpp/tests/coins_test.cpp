@@ -11,12 +11,12 @@ namespace epinet::test {
 TEST_CASE("a threshold is less than one coin from the exact one") {
     double worst = 0;
     for (double exposure = 1e-9; exposure < 30; exposure *= 1.0001) {
-        const auto found = static_cast<double>(threshold_at(static_cast<float>(exposure)) & 0xFFFF);
+        const auto found = static_cast<double>(threshold_at(rough_exposure(exposure)) & 0xFFFF);
         worst = std::max(worst, std::abs(found - std::min(65536 * std::exp(-exposure), 65535.0)));
     }
     CHECK(worst < 0.8);
     CHECK(threshold_at(0) == ~std::uint64_t{0});
-    CHECK(threshold_at(std::numeric_limits<float>::infinity()) == 0);
+    CHECK(threshold_at(rough_exposure(std::numeric_limits<double>::infinity())) == 0);
 }
 
 TEST_CASE("every instruction set flips the coins that edge_uniform defines, ties included") {
@@ -40,7 +40,7 @@ TEST_CASE("every instruction set flips the coins that edge_uniform defines, ties
                                      0.5 - 0x1p-54};
             std::array<std::uint64_t, Coins::group> thresholds{};
             std::ranges::transform(escapes, thresholds.begin(), [](double escape) {
-                return threshold_at(static_cast<float>(-std::log(escape)));
+                return threshold_at(rough_exposure(-std::log(escape)));
             });
             const auto exact = [&](std::size_t i) { return flip_block(keys[i], escapes[i]); };
             std::array<std::uint64_t, Coins::group> masks{};

@@ -57,22 +57,24 @@ inline std::uint32_t may_transmit(Key key, double escape, std::size_t n_edges) {
     return chosen & ((1U << n_edges) - 1);
 }
 
-// Four copies of the coin that decides at this exposure: a whole number less than 1 away from 2^16
-// e^-exposure, and at most the highest coin. Single precision is enough for that, and fills twice
-// the lanes.
+// Beyond this, the chance of escape is less than that of any one coin.
+constexpr float rough_exposure(double exposure) {
+    return static_cast<float>(exposure < 16 ? exposure : 16);
+}
+
+// Four copies of the coin that decides at a rough exposure: a whole number less than 1 away from
+// 2^16 e^-exposure. Single precision is enough for that, and fills twice the lanes.
 constexpr std::uint64_t threshold_at(float exposure) {
     constexpr float round_to_integer = 0x1.8p23F;
-    const float x = exposure < 16 ? -exposure : -16;
-    const float rounded = x * std::numbers::log2e_v<float> + round_to_integer;
-    const float r = x - (rounded - round_to_integer) * std::numbers::ln2_v<float>;
+    const float rounded = round_to_integer - exposure * std::numbers::log2e_v<float>;
+    const float r = (round_to_integer - rounded) * std::numbers::ln2_v<float> - exposure;
     const float r2 = r * r;
-    const float exp_r =
-        (1 + r) + r2 * ((0.5F + r * (1.0F / 6)) + r2 * (1.0F / 24 + r * (1.0F / 120)));
-    const auto scaled = std::bit_cast<float>(std::bit_cast<std::uint32_t>(exp_r) +
+    const float tail = (0.5F + r * (1.0F / 6)) + r2 * (1.0F / 24 + r * (1.0F / 120));
+    const auto scaled = std::bit_cast<float>(std::bit_cast<std::uint32_t>((1 + r) + r2 * tail) +
                                              ((std::bit_cast<std::uint32_t>(rounded) + 16) << 23));
-    const auto once =
-        std::bit_cast<std::uint32_t>((scaled < 65535 ? scaled : 65535) + round_to_integer);
-    const std::uint64_t twice = (once & 0xFFFF) | once << 16;
+    const std::uint32_t whole = std::bit_cast<std::uint32_t>(scaled + round_to_integer) & 0x1FFFF;
+    const std::uint32_t coin = whole - (whole >> 16);  // the highest stands in for 2^16
+    const std::uint64_t twice = coin | coin << 16;
     return twice | twice << 32;
 }
 
@@ -97,12 +99,13 @@ public:
     EPINET_KERNEL void toss(IsaTag<isa> tag, std::size_t first, const Key* __restrict keys) {
         const std::size_t stride = stride_;
         std::uint64_t* __restrict words = &words_[first];
-#pragma GCC unroll 4
-        for (std::size_t word = 0; word < 4; ++word) {
-            for_each_draw(tag, group, [=](std::size_t i) {
-                words[word * stride + i] = draw(keys[first + i], counter::coins + word);
-            });
-        }
+        for_each_draw(tag, group, [=](std::size_t i) {
+            const Key key = keys[first + i];
+            words[i] = draw(key, counter::coins);
+            words[stride + i] = draw(key, counter::coins + 1);
+            words[2 * stride + i] = draw(key, counter::coins + 2);
+            words[3 * stride + i] = draw(key, counter::coins + 3);
+        });
     }
 
     // Which edges of the group transmit. A coin that equals its threshold or is one below it does

@@ -15,9 +15,6 @@ namespace {
 // A batch ends early once it has this many edges or attempts, which bounds memory.
 constexpr std::size_t batch_budget = std::size_t{1} << 15;
 
-// A hazard of 0 for ever is no number, but then no edge is flipped.
-constexpr float rough(double exposure) { return static_cast<float>(exposure < 16 ? exposure : 16); }
-
 constexpr Node node_of(Node v) { return v; }
 constexpr Node node_of(const Infection& one) { return one.node; }
 
@@ -127,7 +124,7 @@ void ContactSampler::draw_periods(IsaTag<isa> tag) {
     const double hazard = model_.transmission_hazard();
     double* periods = periods_.data();
     if (model_.recovery_hazard() == 0 || model_.is_generational()) {
-        std::fill_n(thresholds_.data(), n_cases_, threshold_at(rough(exposure_of(0))));
+        std::fill_n(thresholds_.data(), n_cases_, threshold_at(rough_exposure(exposure_of(0))));
         return;
     }
     draw_exponential_of_each(tag, counter::period, periods, 1 / model_.recovery_hazard());
@@ -135,7 +132,7 @@ void ContactSampler::draw_periods(IsaTag<isa> tag) {
         for_each_padded(n_cases_, [=](std::size_t i) { periods[i] = std::floor(periods[i]) + 1; });
     }
     for_each_padded<n_lanes>(n_cases_, [=, exposures = rough_exposures_.data()](std::size_t i) {
-        exposures[i] = rough(hazard * periods[i]);
+        exposures[i] = rough_exposure(hazard * periods[i]);
     });
     set_thresholds();
 }
@@ -159,7 +156,7 @@ void ContactSampler::draw_stage_exponentials(IsaTag<isa> tag) {
             state_.course_of(nodes_[i], keys_[i], infected_[i], paths_ ? (*paths_)[i] : Path(),
                              {latency_exponentials_[i], period_exponentials_[i]});
         keys_[i] = course.key;
-        rough_exposures_[i] = rough(course.exposure);
+        rough_exposures_[i] = rough_exposure(course.exposure);
         if (model_.attempts() > 0 ? course.last_age == 0 : course.exposure == 0) {
             n_edges_[i] = 0;
         }
@@ -293,14 +290,19 @@ void ContactSampler::read_targets(IsaTag<isa> tag, const NodeSet& ignored) {
     for (std::size_t block = 0; block < n_blocks; ++block) {
         count += list_edges(block);
     }
+    const std::uint32_t* words = ignored.words();
     const auto read = [=](std::size_t i) {
         return targets[i] = rows[edges[i] / n_lanes][edges[i] % n_lanes];
     };
-    for (std::size_t i = 0; is_cached && i < count; ++i) {
-        read(i);
-    }
-    for (std::size_t i = 0; !is_cached && i < count; ++i) {
-        prefetch(ignored.words() + read(i) / 32);
+    if (is_cached) {
+#pragma GCC unroll 4
+        for (std::size_t i = 0; i < count; ++i) {
+            read(i);
+        }
+    } else {
+        for (std::size_t i = 0; i < count; ++i) {
+            prefetch(words + read(i) / 32);
+        }
     }
     n_contacts_ = count;
 }
@@ -321,6 +323,7 @@ void ContactSampler::drop_ignored(IsaTag<isa> tag, const NodeSet& ignored) {
             n_kept += compress(tag, kept, targets + i, targets + n_kept);
         }
     } else if constexpr (timed) {
+#pragma GCC unroll 4
         for (std::size_t i = 0; i < count; ++i) {
             const Node target = targets[n_kept] = targets[i];
             edges[n_kept] = edges[i];

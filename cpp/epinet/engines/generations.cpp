@@ -19,6 +19,7 @@ void GenerationEngine::infect(std::span<const Node> targets) {
     cases_.reserve(cases_.size() + targets.size());
     cases_.resize(dispatch(scenario_.conditions().isa, [this, targets](auto /*isa*/) {
         std::size_t count = cases_.size();
+#pragma GCC unroll 4
         for (const Node target : targets) {
             cases_[count] = target;
             count += removed_.insert(target) ? 1 : 0;
