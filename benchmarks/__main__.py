@@ -17,12 +17,14 @@ from benchmarks import (
     rt_coverage,
     scaling,
     simulation,
+    sizes,
     studies,
     survival,
 )
 
 SUITES = {
     "simulation": simulation.against_peers,
+    "sizes": sizes.against_peers,
     "models": models.against_eon,
     "diseases": diseases.against_seir,
     "diseases-eon": diseases.against_eon,

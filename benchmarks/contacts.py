@@ -1,6 +1,7 @@
-"""Timed contacts: an infection beside a static one, and reading beside the edge-list parser."""
+"""Real contacts: a weighted or timed infection beside a plain one, and the speed of reading."""
 
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,9 @@ from benchmarks.large_jobs import in_new_process, measured
 
 DAY = 86_400
 RUNS = 20_000
+FOLDER = "networks/sociopatterns"
+# A weight is a pair's seconds in contact over the whole record, so it takes a far smaller tau.
+TAUS = {"Weighted": (2e-9, 1e-8), "Timed": (0.0005, 0.002)}
 
 
 def _sizes(network: Any, model: enc.Model, seed: int, **playback: Any) -> np.ndarray:
@@ -29,35 +33,42 @@ def _like_sized(graph: enc.Graph, gamma: float, size: float) -> enc.SIR:
 
 
 def against_static() -> None:
-    """The static graph is the unweighted aggregate, with tau set to give the same mean size."""
-    columns = "List", "tau", "Mean size", "Static SIR", "Timed SIR (target 1.5×)"
-    harness.table("Timed contacts, per infection", *columns)
-    folder = harness.data() / "networks/sociopatterns"
+    """The unweighted aggregate has its tau set to give the same mean size as the network."""
+    _against_plain("Weighted", enc.Contacts.aggregate, 2.5)
+    _against_plain("Timed", lambda contacts: contacts, 1.5)
+    _longer_records()
+
+
+def _against_plain(kind: str, network_of: Callable[[enc.Contacts], Any], target: float) -> None:
+    columns = "List", "tau", "Mean size", "Unweighted SIR", f"{kind} SIR (target {target}×)"
+    harness.table(f"{kind} contacts, per infection", *columns)
     for name, file in [("Hospital", "hospital_lyon_contacts"), ("Conference", "SFHH_tij")]:
-        contacts = enc.read_contacts(folder / f"{file}.dat.gz")
-        graph = contacts.aggregate().unweighted()
-        for tau in (0.0005, 0.002):
+        contacts = enc.read_contacts(harness.data() / FOLDER / f"{file}.dat.gz")
+        network, graph = network_of(contacts), contacts.aggregate().unweighted()
+        for tau in TAUS[kind]:
             model = enc.SIR(tau, 1 / DAY)
-            size = _sizes(contacts, model, 0).mean()
+            size = _sizes(network, model, 0).mean()
             contenders = {
                 "static": partial(_sizes, graph, _like_sized(graph, 1 / DAY, size)),
-                "timed": partial(_sizes, contacts, model),
+                kind: partial(_sizes, network, model),
             }
-            static, timed = harness.race(contenders, 9, np.sum).values()
-            ratio = static.speed_up_over(timed)
-            verdict = f"{harness.duration(timed.cost)}, {harness.times(ratio)}"
+            static, other = harness.race(contenders, 9, np.sum).values()
+            ratio = static.speed_up_over(other)
+            verdict = f"{harness.duration(other.cost)}, {harness.times(ratio)}"
             harness.row(
                 name,
                 tau,
                 f"{size:.1f}",
                 harness.duration(static.cost),
-                verdict + " (short)" * (ratio > 1.5),
+                verdict + " (short)" * (ratio > target),
             )
 
+
+def _longer_records() -> None:
     harness.table(
         "The hospital's record, made longer by copies", "Copies", "Contacts", "Per infection"
     )
-    table = enc.read_contacts(folder / "hospital_lyon_contacts.dat.gz").to_frame()
+    table = enc.read_contacts(harness.data() / FOLDER / "hospital_lyon_contacts.dat.gz").to_frame()
     table = table.drop(columns="end")
     for copies in (4, 32, 256):
         longer = pd.concat(table.assign(start=table.start + 5 * DAY * k) for k in range(copies))

@@ -35,9 +35,12 @@ class Record:
 
 
 def race(
-    contenders: Mapping[str, Contender], rounds: int, units: Callable[[Any], float] = lambda _: 1
+    contenders: Mapping[str, Contender],
+    rounds: int,
+    units: Callable[[Any], float] = lambda _: 1,
+    keep: Callable[[Any], Any] = lambda output: output,
 ) -> dict[str, Record]:
-    """A cost is the seconds taken per unit of the output."""
+    """A cost is the seconds taken per unit of the output. `keep` reduces one that is large."""
     records = {name: Record() for name in contenders}
     for turn in range(rounds):
         for name in list(contenders)[:: -1 if turn % 2 else 1]:
@@ -45,7 +48,8 @@ def race(
             started = time.perf_counter()
             output = contenders[name](turn)
             records[name].costs.append((time.perf_counter() - started) / units(output))
-            records[name].outputs.append(output)
+            records[name].outputs.append(keep(output))
+            del output  # so that the next turn does not pay for freeing it
     return records
 
 

@@ -1,7 +1,9 @@
 """How cost grows with threads and size, and whether any kind of input is a cliff."""
 
+import zlib
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -26,13 +28,33 @@ def threads() -> None:
         ).values()
         harness.row(work, harness.duration(one.cost), harness.verdict(two, one, 1.8))
 
+    harness.table("One outbreak on 10⁷ nodes", "Work", "One thread", "Two threads (target 1.6×)")
+    huge = graphs.erdos_renyi(10**7, 10, seed=1)
+    shared: dict[str, Any] = {"seed": 1, "n_initial": 10}
+    for work, outbreak, digest in [
+        ("With its whole history", partial(enc.simulate, huge, SIR), _history),
+        ("In summary", partial(enc.ensemble, huge, SIR, 1), lambda many: many.durations[0]),
+    ]:
+        contenders = {str(n): lambda _, n=n, run=outbreak: run(threads=n, **shared) for n in (1, 2)}
+        one, two = harness.race(contenders, 11, keep=digest).values()
+        harness.require(one.outputs == two.outputs, "the threads changed the outbreak")
+        harness.row(work, harness.duration(one.cost), harness.verdict(two, one, 1.6))
+
+
+def _history(outbreak: enc.Outbreak) -> int:
+    columns = outbreak.infection_times, outbreak.recovery_times, outbreak.infectors
+    return zlib.crc32(b"".join(column.tobytes() for column in columns))
+
 
 def small_outbreaks() -> None:
     harness.table(
-        "Outbreaks stopped at 1,000 cases", "Work", "n = 10⁴", "n = 10⁷", "Ratio (target 3)"
+        "Outbreaks stopped at 1,000 cases", "Work", "n = 10⁴", "n = 10⁷", "Ratio", "Target"
     )
     sized = {str(n): graphs.erdos_renyi(n, 10, seed=1) for n in (10**4, 10**7)}
-    for work, model in [("SIR with event times", SIR), ("Reed-Frost", enc.ReedFrost(0.2))]:
+    for work, model, target in [
+        ("SIR with event times", SIR, 2.5),
+        ("Reed-Frost", enc.ReedFrost(0.2), 3),
+    ]:
 
         def run(graph: enc.Graph, seed: int, model: enc.SIR = model) -> np.ndarray:
             return enc.ensemble(
@@ -40,9 +62,9 @@ def small_outbreaks() -> None:
             ).final_sizes
 
         contenders = {name: partial(run, graph) for name, graph in sized.items()}
-        small, large = harness.race(contenders, 5, units=np.sum).values()
+        small, large = harness.race(contenders, 21, units=np.sum).values()
         costs = (harness.duration(record.cost) for record in (small, large))
-        harness.row(f"{work}, per infection", *costs, f"{small.speed_up_over(large):.2f}")
+        harness.row(f"{work}, per infection", *costs, f"{small.speed_up_over(large):.2f}", target)
 
 
 def lattice_like() -> None:

@@ -33,14 +33,14 @@ class Match(NamedTuple):
 
 MATCHES = [
     Match(
-        "igraph C", peers.igraph_sir, 1600, 2e5, {"SIR with event times": 7, "SIR final sizes": 25}
+        "igraph C", peers.igraph_sir, 1600, 2e5, {"SIR with event times": 14, "SIR final sizes": 36}
     ),
     Match(
         "igraph C",
         peers.igraph_sir,
         10**6,
         5e5,
-        {"SIR with event times": 30, "SIR final sizes": 70},
+        {"SIR with event times": 50, "SIR final sizes": 110},
     ),
     Match("SciPy", peers.scipy_sir, 1600, 3e5, {"SIR with event times": 5}),
     Match("SciPy", peers.scipy_sir, 10**6, 15e5, {"SIR with event times": 5}),
@@ -51,7 +51,7 @@ MATCHES = [
 ]
 
 
-def _repeated(run: peers.Runner, infections: float) -> harness.Contender:
+def repeated(run: peers.Runner, infections: float) -> harness.Contender:
     def work(seed: int) -> np.ndarray:
         rng, sizes = np.random.default_rng(seed), []
         while sum(sizes) < infections:
@@ -64,14 +64,15 @@ def _repeated(run: peers.Runner, infections: float) -> harness.Contender:
 def against_peers() -> None:
     columns = "Work", "n", "Peer", "Peer's time", "Target"
     harness.table("Simulation, per infection", *columns, *harness.ISAS)
+    slowdowns = []
     for match in MATCHES:
         n = match.n_nodes
         graph, runs = enc.graphs.erdos_renyi(n, 10, seed=1), max(8, 4_000_000 // n)
-        contenders = {match.peer: _repeated(match.set_up(graph), match.peer_infections)}
+        contenders = {match.peer: repeated(match.set_up(graph), match.peer_infections)}
         for work in match.targets:
             ours = harness.on_each_isa(partial(WORK[work], graph, runs))
             contenders |= {f"{work} {isa}": contender for isa, contender in ours.items()}
-        records = harness.race(contenders, rounds=7 if n < 10**5 else 3, units=np.sum)
+        records = harness.race(contenders, rounds=15 if n < 10**5 else 5, units=np.sum)
 
         theirs = records[match.peer]
         for work, target in match.targets.items():
@@ -81,3 +82,12 @@ def against_peers() -> None:
             harness.row(
                 work, f"{n:,}", match.peer, harness.duration(theirs.cost), f"{target}×", *cells
             )
+            if match.set_up is peers.igraph_sir:
+                slowdowns.append(
+                    [work, f"{n:,}", *(f"{ours[0].speed_up_over(r):.2f}" for r in ours)]
+                )
+
+    title = "Time over the best path's (targets: 1.2 for AVX2, 1.7 for portable)"
+    harness.table(title, "Work", "n", *harness.ISAS)
+    for cells in slowdowns:
+        harness.row(*cells)

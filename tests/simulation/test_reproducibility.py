@@ -63,6 +63,39 @@ def test_threads_and_instruction_sets_change_no_bit(model, measures, monkeypatch
         assert digest(model, 2, measures) == digest(model, 3, measures) == expected
 
 
+WITH_STATES = enc.Disease(
+    0.3, {"E": enc.State("gamma(mean=2,sd=1)", {"I": 0.7, "R": 0.3}), "I": enc.State(4, "R", 1)}
+)
+HALF_WAY = [
+    enc.Isolation(0.3, "gamma(mean=1,sd=1)"),
+    enc.Change(cases=30_000, factor=0.6),
+    enc.Change(after=0.5, factor=1.5),
+]
+
+
+@pytest.mark.parametrize(
+    ("model", "settings"),
+    [
+        (enc.SEIR(0.5, 2, 1), {"interventions": HALF_WAY}),
+        (enc.ReedFrost(0.4), {"max_cases": 70_000}),
+        (WITH_STATES, {}),
+    ],
+    ids=["interventions", "stopped", "states"],
+)
+def test_threads_that_share_one_large_outbreak_change_no_bit(model, settings):
+    graph = enc.graphs.erdos_renyi(100_000, 8, seed=1)
+    shared = {"seed": 2, "n_initial": 20, **settings}
+    alone, *others = (enc.simulate(graph, model, threads=n, **shared) for n in (1, 2, 5))
+    assert alone.final_size >= 70_000
+    for other in others:
+        assert other.infectors.tobytes() == alone.infectors.tobytes()
+        assert other.stays().equals(alone.stays())
+        assert other.costs == alone.costs
+    many = enc.ensemble(graph, model, 2, threads=4, **shared)
+    assert (many.final_sizes[0], many.durations[0]) == (alone.final_size, alone.duration)
+    assert many.costs.iloc[0].to_dict() == alone.costs
+
+
 def test_an_unknown_instruction_set_is_refused(monkeypatch):
     monkeypatch.setenv("EPINET_ISA", "mmx")
     with pytest.raises(ValueError, match="EPINET_ISA must be one of portable"):

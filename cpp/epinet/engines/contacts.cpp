@@ -436,7 +436,8 @@ void ContactSampler::find_contacts(IsaTag<isa> tag, std::span<const Item> cases,
     } else if (model_.transmission_hazard() > 0) {
         add_later_blocks();
         flip_edges(tag, cases.subspan(n_cases_));
-        if (timed && state_.graph().max_weight() > 2 * state_.graph().mean_weight()) {
+        if (const Graph& graph = state_.graph();
+            timed && graph.is_weighted() && graph.max_weight() > 2 * graph.mean_weight()) {
             drop_light_edges(tag);
         }
         read_targets<timed>(tag, ignored);

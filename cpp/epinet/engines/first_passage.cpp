@@ -1,6 +1,7 @@
 #include "epinet/engines/first_passage.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace epinet {
@@ -8,7 +9,8 @@ namespace {
 
 // Opening a window costs a pass over the waiting contacts, and a wide one expands cases twice.
 // Aiming for about as much work per window as there are contacts waiting keeps both costs small.
-constexpr double work_per_window = 128;  // on top of that, for what any window costs
+// This much more pays for what any window costs.
+constexpr double work_per_window = 128;
 constexpr std::size_t few_contacts = 64;
 
 // With fewer, handing the work to other threads would cost more than it saves.
@@ -115,8 +117,8 @@ void FirstPassageEngine::advance(double until, std::uint64_t n_cases) {
         // Only a long tail of waits, which leaves many contacts and little work, may go wider.
         const double widest = 16 * work < waiting ? longest_wait : std::max(usual_width_, width_);
         // What is found beyond the last case that counts is wasted.
-        const auto wanted =
-            static_cast<double>(n_cases - std::min<std::uint64_t>(n_cases, cases_.size()));
+        const double wanted =
+            std::max(static_cast<double>(n_cases) - static_cast<double>(cases_.size()), 0.0);
         const double aim = std::min(waiting + work_per_window, wanted + few_contacts);
         const double change = std::clamp(aim / (work + 1), 0.25, 2.0);
         const bool many_wait = total<&SearchPart::n_waiting>() > few_contacts;
@@ -170,6 +172,7 @@ void FirstPassageEngine::open_window(bool skip_ahead, double until) {
         }
     }
     search_.horizon = std::min(search_.horizon + width_, until);
+    // Looking at a contact, or closing a case, costs a fraction of handling it.
     for_each_part(total<&SearchPart::n_waiting>() / 8,
                   [](SearchPart& part) { part.open_window(); });
 }
@@ -205,7 +208,7 @@ std::size_t FirstPassageEngine::exhaust_window() {
 void FirstPassageEngine::close_window() {
     const std::size_t n_before = cases_.size();
     const std::size_t n_new = total<&SearchPart::n_standing>();
-    if (const Node n_nodes = state_.graph().n_nodes(); n_before + n_new > n_nodes / 32) {
+    if (const Node n_nodes = state_.graph().n_nodes(); n_before + n_new > n_nodes / 8) {
         // Growing step by step would copy them again and again, and unused room costs nothing.
         cases_.reserve(n_nodes);
         recoveries_.reserve(n_nodes);

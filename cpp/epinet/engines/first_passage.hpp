@@ -117,7 +117,7 @@ private:
     double usual_width_ = 0;
     double stop_time_ = never;
 
-    Buffer<Node> cleared_;  // scratch for starting a run
+    Buffer<Node> cleared_;  // the last run's cases, and then the next one's index cases
     Infections cases_;      // of closed windows
     Buffer<double> recoveries_;
     Search search_;

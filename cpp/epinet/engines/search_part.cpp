@@ -90,13 +90,13 @@ void SearchPart::admit(const ContactList& contacts, std::size_t n_expanded) {
     auto n_open = static_cast<std::uint32_t>(open_.size());
     open_.extend(contacts.size());
     Infection* open = open_.data();
-    const bool is_far = index.n_slots > 1 << 15;
+    const bool is_cached = index.n_slots <= 1 << 15;
 
     const double* times = contacts.times.data();
     const Node* nodes = contacts.nodes.data();
     const Node* sources = contacts.sources.data();
     for (std::size_t i = 0, count = contacts.size(); i < count; ++i) {
-        if (is_far && i + ahead < count) {
+        if (!is_cached && i + ahead < count) {
             prefetch(index.slots + index.home_of(nodes[i + ahead]));
         }
         const Infection contact{times[i], nodes[i], sources[i]};

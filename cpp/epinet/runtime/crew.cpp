@@ -5,6 +5,7 @@
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
+#include <system_error>
 #include <thread>
 #include <vector>
 
@@ -36,9 +37,7 @@ public:
     }
 
     void share(std::size_t count, std::size_t n_threads, const Task& task) {
-        while (threads_.size() + 1 < n_threads) {
-            threads_.emplace_back([this] { help(); });
-        }
+        hire(n_threads - 1);
         TaskQueue queue(count, static_cast<int>(n_threads), 0);
         announce([&] {
             queue_ = &queue;
@@ -61,6 +60,16 @@ public:
     }
 
 private:
+    void hire(std::size_t count) {
+        try {
+            while (threads_.size() < count && !is_refused_) {
+                threads_.emplace_back([this] { help(); });
+            }
+        } catch (const std::system_error&) {
+            is_refused_ = true;  // those who are here can do all the work
+        }
+    }
+
     void announce(const auto& change) {
         {
             const std::scoped_lock lock(mutex_);
@@ -98,6 +107,8 @@ private:
     }
 
     std::vector<std::thread> threads_;
+    bool is_refused_ = false;
+
     // All below change only under the lock. The counts may be read without it.
     std::mutex mutex_;
     std::condition_variable news_;
