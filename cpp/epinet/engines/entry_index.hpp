@@ -61,11 +61,12 @@ public:
 
 private:
     // Few slots are taken, because each collision costs a branch that was not foreseen.
-    static constexpr std::size_t slots_per_entry = 16;
+    static constexpr std::size_t slots_per_entry = 8;
     static constexpr std::size_t fewest_slots = 16384;
 
     [[gnu::noinline]] void grow(std::size_t n_entries) {
-        const std::size_t size = std::max(std::bit_ceil(slots_per_entry * n_entries), fewest_slots);
+        const std::size_t size =
+            std::max({std::bit_ceil(slots_per_entry * n_entries), 4 * slots_.size(), fewest_slots});
         const bool is_hashed = size < n_nodes_;
         slots_ = Buffer<std::uint32_t>::zeros(is_hashed ? size : n_nodes_);
         view_ = {.slots = slots_.data(), .n_slots = slots_.size()};

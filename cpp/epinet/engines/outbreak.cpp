@@ -19,7 +19,7 @@
 namespace epinet {
 namespace {
 
-constexpr std::size_t cases_per_thread = std::size_t{1} << 15;
+constexpr std::size_t cases_per_share = std::size_t{1} << 15;
 
 // Moving the cases is much of the cost, so a model with no more stages than these moves no more.
 struct ShortCase {
@@ -70,7 +70,7 @@ void note_measures(const TimeOrderEngine& engine, Outbreak& outbreak) {
                              [](const Confinement& one) { return one.spell.from; });
 }
 
-// The cases of a run, in one list for each thread.
+// The cases of a run, in as many lists as there were shares of work.
 template <class Record>
 struct CaseLists {
     explicit CaseLists(std::size_t count) : cases(count), stays(count) {}
@@ -127,13 +127,14 @@ CaseLists<Record> run_first_passage(const Scenario& scenario, std::uint64_t run,
     engine.run(run);
     note_conditions(engine, outbreak);
 
+    Crew crew(threads);
     const double stop = engine.stop_time();
     const std::size_t n_cases = engine.cases().size();
-    const std::size_t n_lists = std::clamp<std::size_t>(n_cases / cases_per_thread, 1, threads);
+    const std::size_t n_lists = crew.n_shares(n_cases, cases_per_share);
     CaseLists<Record> lists(n_lists);
     Spending all_spending(engine.state());
     std::mutex mutex;
-    Crew(threads).share(n_lists, [&](std::size_t list) {
+    crew.share(n_lists, [&](std::size_t list) {
         // Apart from the other threads' until they are complete.
         Buffer<Record> cases;
         Buffer<Stay> stays;
@@ -184,16 +185,19 @@ Buffer<Node> generations_of(std::span<const Record> cases, Node n_nodes) {
     return generations;
 }
 
-template <class Record>
-void write_columns(std::span<const Record> cases, const Model& model, Outbreak& outbreak) {
-    const std::size_t count = cases.size();
+void make_columns(std::size_t count, const Model& model, Outbreak& outbreak) {
     outbreak.nodes.resize(count);
     outbreak.infectors.resize(count);
     outbreak.infection_times.resize(count);
     outbreak.recovery_times.resize(count);
     outbreak.onset_times.resize(model.has_latency() || model.table() != nullptr ? count : 0);
     outbreak.waning_times.resize(model.is_recurrent() ? count : 0);
-    for (std::size_t i = 0; i < count; ++i) {
+}
+
+template <class Record>
+void write_columns(const Buffer<Record>& cases, std::size_t from, std::size_t to,
+                   Outbreak& outbreak) {
+    for (std::size_t i = from; i < to; ++i) {
         checkpoint_at(i);
         const Record& one = cases[i];
         outbreak.nodes[i] = one.node;
@@ -229,14 +233,21 @@ Outbreak history(const Scenario& scenario, std::uint64_t run, int threads) {
     Outbreak outbreak;
     CaseLists<Record> lists = run_once<Record>(scenario, run, threads, outbreak);
     const Node n_nodes = scenario.graph().n_nodes();
-    Crew crew(static_cast<int>(lists.cases.size()));
+    Crew crew(lists.cases.size() > 1 ? threads : 1);
     const Buffer<Record> cases = in_order_of_time(std::move(lists.cases), n_nodes, crew);
 
+    // The steps that cannot be cut come first.
     std::vector<std::function<void()>> steps{
-        [&] { outbreak.generations = generations_of<Record>(cases, n_nodes); },
-        [&] { write_columns<Record>(cases, scenario.model(), outbreak); }};
+        [&] { outbreak.generations = generations_of<Record>(cases, n_nodes); }};
     if constexpr (std::is_same_v<Record, CaseWithStays>) {
         steps.emplace_back([&] { outbreak.stays = stays_of(cases, lists.stays); });
+    }
+    make_columns(cases.size(), scenario.model(), outbreak);
+    for (std::size_t k = 0, count = crew.n_shares(cases.size(), cases_per_share); k < count; ++k) {
+        steps.emplace_back([&, k, count] {
+            write_columns(cases, cases.size() * k / count, cases.size() * (k + 1) / count,
+                          outbreak);
+        });
     }
     crew.share(steps.size(), [&](std::size_t i) { steps[i](); });
     return outbreak;

@@ -54,8 +54,8 @@ void SearchPart::open_window() {
 
 void SearchPart::address_due_contacts() {
     if (const std::size_t n_parts = search_.n_parts; n_parts > 1) {
-        for (ContactList& contacts : addressed_) {
-            contacts.resize(0);
+        for (Infections& contacts : addressed_) {
+            contacts.clear();
         }
         for (std::size_t i = 0; i < due_.size(); ++i) {
             addressed_[part_of(due_.nodes[i], n_parts)].push_back(due_[i]);
@@ -81,7 +81,8 @@ void SearchPart::take_round(SearchParts parts) {
 
 // A case that is struck out leaves its contacts in the queue. That is safe only because an earlier
 // infection shifts the same contacts earlier, so that each stale one loses to its own replacement.
-void SearchPart::admit(const ContactList& contacts, std::size_t n_expanded) {
+template <class Contacts>
+void SearchPart::admit(const Contacts& contacts, std::size_t n_expanded) {
     constexpr std::size_t ahead = 64;
     work_ += contacts.size();
     require(open_.size() + contacts.size() <= max_nodes,
@@ -92,14 +93,11 @@ void SearchPart::admit(const ContactList& contacts, std::size_t n_expanded) {
     Infection* open = open_.data();
     const bool is_cached = index.n_slots <= 1 << 15;
 
-    const double* times = contacts.times.data();
-    const Node* nodes = contacts.nodes.data();
-    const Node* sources = contacts.sources.data();
     for (std::size_t i = 0, count = contacts.size(); i < count; ++i) {
         if (!is_cached && i + ahead < count) {
-            prefetch(index.slots + index.home_of(nodes[i + ahead]));
+            prefetch(index.slots + index.home_of(contacts[i + ahead].node));
         }
-        const Infection contact{times[i], nodes[i], sources[i]};
+        const Infection contact = contacts[i];
         std::uint32_t& slot = index.slot_of(contact.node, open);
         if (index.is_taken(slot)) [[unlikely]] {
             const std::uint32_t known = slot - index.first_number;

@@ -56,7 +56,8 @@ public:
 
 private:
     void address_due_contacts();
-    void admit(const ContactList& contacts, std::size_t n_expanded);
+    template <class Contacts>
+    void admit(const Contacts& contacts, std::size_t n_expanded);
     [[nodiscard]] bool wins_tie(Node node, Node source, Node rival) const;
     void expand_cases(std::size_t first);
 
@@ -69,8 +70,8 @@ private:
     ContactList later_;
     ContactList due_;
     // By owner, if there are several parts: for the next round, and for this one.
-    std::vector<ContactList> addressed_;
-    std::vector<ContactList> sent_;
+    std::vector<Infections> addressed_;
+    std::vector<Infections> sent_;
 
     Infections open_;  // the entries of the window; one that no longer stands has no node
     EntryIndex index_;

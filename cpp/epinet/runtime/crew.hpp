@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 
@@ -18,6 +19,12 @@ public:
     Crew& operator=(const Crew&) = delete;
 
     [[nodiscard]] std::size_t size() const { return size_; }
+
+    // Into how many tasks to cut this much work, if each needs `least`. With a few for each thread,
+    // a slow one holds up the others less.
+    [[nodiscard]] std::size_t n_shares(std::size_t work, std::size_t least) const {
+        return size_ == 1 ? 1 : std::clamp<std::size_t>(work / least, 1, 4 * size_);
+    }
 
     // Runs tasks 0 to count - 1.
     void share(std::size_t count, const Task& task);
