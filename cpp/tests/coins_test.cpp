@@ -10,7 +10,8 @@ namespace epinet::test {
 
 TEST_CASE("a threshold is less than one coin from the exact one") {
     double worst = 0;
-    for (double exposure = 1e-9; exposure < 30; exposure *= 1.0001) {
+    for (int step = 0; step < 240'000; ++step) {
+        const double exposure = 1e-9 * std::pow(1.0001, step);
         const auto found = static_cast<double>(threshold_at(rough_exposure(exposure)) & 0xFFFF);
         worst = std::max(worst, std::abs(found - std::min(65536 * std::exp(-exposure), 65535.0)));
     }

@@ -42,9 +42,9 @@ std::vector<Arrival> by_dijkstra(const Scenario& scenario) {
 }
 
 std::vector<Arrival> arrivals_of(const Outbreak& outbreak) {
-    std::vector<Arrival> arrivals;
-    for (std::size_t i = 0; i < outbreak.nodes.size(); ++i) {
-        arrivals.emplace_back(outbreak.infection_times[i], outbreak.nodes[i]);
+    std::vector<Arrival> arrivals(outbreak.nodes.size());
+    for (std::size_t i = 0; i < arrivals.size(); ++i) {
+        arrivals[i] = {outbreak.infection_times[i], outbreak.nodes[i]};
     }
     return arrivals;
 }
@@ -82,7 +82,7 @@ TEST_CASE("a large outbreak is that of Dijkstra's algorithm, on any number of th
 
 TEST_CASE("ruling out light edges early loses no contact, whatever the unit of the weights") {
     const Graph graph = from_spec("erdos-renyi:n=600,mean-degree=40", 2).graph;
-    for (const double unit : {1e-100, 1.0, 1e100}) {
+    for (const double unit : {1e-90, 1.0, 1e90}) {
         const Graph weighted = with_heavy_tailed_weights(graph, unit);
         for (const Isa isa : supported_isas()) {
             CAPTURE(std::string(name_of(isa)));

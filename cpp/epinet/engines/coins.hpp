@@ -172,7 +172,7 @@ public:
     }
 
 private:
-    static std::int16_t quarter(const std::uint64_t* words, std::size_t i) {
+    EPINET_KERNEL static std::int16_t quarter(const std::uint64_t* words, std::size_t i) {
         using Quarter [[gnu::may_alias]] = std::int16_t;
         return reinterpret_cast<const Quarter*>(words)[i];
     }

@@ -1,6 +1,7 @@
 #include "epinet/engines/contacts.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <tuple>
@@ -28,7 +29,8 @@ EPINET_KERNEL inline void append_contacts(std::span<const Node> targets,
     for (std::size_t i = 0; i < targets.size(); ++i) {
         std::tie(times[i], sources[i]) = time_and_source(i);
     }
-    for_each_padded<n_lanes>(targets.size(), [=](std::size_t i) { nodes[i] = targets.data()[i]; });
+    for_each_padded<n_lanes>(targets.size(),
+                             [=, from = targets.data()](std::size_t i) { nodes[i] = from[i]; });
 }
 
 }  // namespace
@@ -206,12 +208,27 @@ void ContactSampler::add_later_blocks() {
     }
 }
 
+// The first and last chosen places of a group's rows, and the degrees of as many cases of the next
+// batch. Spread among the arithmetic, these misses cost little.
+template <class Item>
+void ContactSampler::fetch_ahead(std::size_t first, std::span<const Item> upcoming) const {
+    const Graph& graph = state_.graph();
+    for (std::size_t block = first; block < std::min(first + Coins::group, n_blocks_); ++block) {
+        const Mask chosen = static_cast<Mask>(transmitting_[block]) & first_lanes(n_edges_[block]);
+        // With none chosen it fetches the first row again, which costs less than a branch.
+        const Node* row = rows_[block * static_cast<std::size_t>(chosen != 0)];
+        prefetch_beyond(row, std::countr_zero(chosen | 1U << n_lanes) % n_lanes);
+        prefetch_beyond(row, std::bit_width(chosen | 1) - 1);
+        if (block < upcoming.size()) {
+            graph.prefetch_degree(node_of(upcoming[block]));
+        }
+    }
+}
+
 template <Isa isa, class Item>
 void ContactSampler::flip_edges(IsaTag<isa> tag, std::span<const Item> upcoming) {
-    const Graph& graph = state_.graph();
-    const bool is_large = !graph.fits_in_cache();
+    const bool is_large = !state_.graph().fits_in_cache();
     const std::size_t n_blocks = n_blocks_;
-    const Node* const* rows = rows_.data();
     const Node* n_edges = n_edges_.data();
     std::uint64_t* transmitting = transmitting_.data();
     const auto settle = [this](std::size_t block) {
@@ -226,19 +243,8 @@ void ContactSampler::flip_edges(IsaTag<isa> tag, std::span<const Item> upcoming)
             coins_.toss(tag, first + Coins::group, keys_.data());
         }
         coins_.compare(first, thresholds_.data(), settle, transmitting);
-        if (!is_large) {
-            continue;
-        }
-        // Spread among the arithmetic, these misses cost little.
-        for (std::size_t block = first; block < std::min(first + 8, n_blocks); ++block) {
-            const Mask chosen =
-                static_cast<Mask>(transmitting[block]) & first_lanes(n_edges[block]);
-            const Node* row = rows[block * static_cast<std::size_t>(chosen != 0)];
-            prefetch_beyond(row, std::countr_zero(chosen | 1U << n_lanes) % n_lanes);
-            prefetch_beyond(row, std::bit_width(chosen | 1) - 1);
-            if (block < upcoming.size()) {
-                graph.prefetch_degree(node_of(upcoming[block]));
-            }
+        if (is_large) {
+            fetch_ahead(first, upcoming);
         }
     }
     for_each_padded(n_blocks, [=](std::size_t i) { transmitting[i] &= first_lanes(n_edges[i]); });

@@ -54,6 +54,8 @@ private:
     [[nodiscard]] double exposure_of(Node i) const;
     [[nodiscard]] Node owner_of(std::size_t block) const;
     void add_later_blocks();
+    template <class Item>
+    EPINET_KERNEL void fetch_ahead(std::size_t first, std::span<const Item> upcoming) const;
     template <Isa isa, class Item>
     EPINET_KERNEL void flip_edges(IsaTag<isa> tag, std::span<const Item> upcoming);
     template <Isa isa>
