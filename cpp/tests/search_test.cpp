@@ -62,7 +62,6 @@ Graph with_heavy_tailed_weights(const Graph& graph, double unit) {
 TEST_CASE("a large outbreak is that of Dijkstra's algorithm, on any number of threads") {
     const Graph graph = from_spec("erdos-renyi:n=90000,mean-degree=6", 2).graph;
     REQUIRE(!graph.fits_in_cache());
-    // The long tail of the last makes windows too wide, so that they are narrowed.
     for (const Model& model : {Model::sir(0.8, 1), Model::discrete_sir(0.3, 0.4),
                                Model::continuous({Delay::lognormal(0, 6), Delay::fixed(1e6)})}) {
         const Scenario scenario(graph, model, {.seed = 3, .n_initial = 5});
@@ -77,6 +76,30 @@ TEST_CASE("a large outbreak is that of Dijkstra's algorithm, on any number of th
             CHECK(listed(shared.recovery_times) == listed(alone.recovery_times));
         }
         CHECK(final_sizes(scenario, {})[0] == std::ssize(alone.nodes));
+    }
+}
+
+TEST_CASE("a window that has grown too wide is narrowed, on any number of threads") {
+    // A hub's slow contacts widen the windows, until one of them reaches a fast lattice.
+    const Graph lattice = from_spec("torus:side=150,dim=2", 1).graph;
+    const Node hub = lattice.n_nodes();
+    Buffer<Edge> edges = lattice.edges();
+    std::vector<double> weights(edges.size(), 1);
+    edges.push_back({hub, 0});
+    weights.push_back(1e-7);
+    for (Node leaf = 1; leaf <= 30'000; ++leaf) {
+        edges.push_back({hub, hub + leaf});
+        weights.push_back(std::pow(10, -3 - 0.002 * leaf));
+    }
+    Buffer<Edge> copy;
+    copy.append(edges);
+    const Graph plain = graph_from_edges(hub + 30'001, std::move(copy)).graph;
+    const Scenario scenario(weigh(plain, edges, weights, Combine::same), Model::si(1),
+                            {.seed = 1, .index_cases = {hub}});
+    const std::vector<Arrival> expected = by_dijkstra(scenario);
+    REQUIRE(expected.size() == plain.n_nodes());
+    for (const int threads : {1, 3}) {
+        CHECK(arrivals_of(simulate(scenario, 0, threads)) == expected);
     }
 }
 

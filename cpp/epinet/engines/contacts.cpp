@@ -81,9 +81,11 @@ ContactSampler::ContactSampler(const RunState& state)
 template <Isa isa, class Item>
 void ContactSampler::load_batch(IsaTag<isa> tag, std::span<const Item> cases) {
     const std::size_t count = n_cases_ = n_blocks_ = std::min(cases.size(), batch_size);
-    if (const Graph& graph = state_.graph(); !graph.fits_in_cache() && cases.data() != foreseen_) {
+    // The processor overlaps the misses of a few cases by itself.
+    fetches_ahead_ = count > 4 && !state_.graph().fits_in_cache();
+    if (fetches_ahead_ && cases.data() != foreseen_) {
         for (const Item& one : cases.first(count)) {
-            graph.prefetch_degree(node_of(one));
+            state_.graph().prefetch_degree(node_of(one));
         }
     }
     Node* __restrict nodes = nodes_.data();
@@ -227,7 +229,6 @@ void ContactSampler::fetch_ahead(std::size_t first, std::span<const Item> upcomi
 
 template <Isa isa, class Item>
 void ContactSampler::flip_edges(IsaTag<isa> tag, std::span<const Item> upcoming) {
-    const bool is_large = !state_.graph().fits_in_cache();
     const std::size_t n_blocks = n_blocks_;
     const Node* n_edges = n_edges_.data();
     std::uint64_t* transmitting = transmitting_.data();
@@ -243,7 +244,7 @@ void ContactSampler::flip_edges(IsaTag<isa> tag, std::span<const Item> upcoming)
             coins_.toss(tag, first + Coins::group, keys_.data());
         }
         coins_.compare(first, thresholds_.data(), settle, transmitting);
-        if (is_large) {
+        if (fetches_ahead_) {
             fetch_ahead(first, upcoming);
         }
     }
@@ -272,7 +273,6 @@ void ContactSampler::read_targets(IsaTag<isa> tag, const NodeSet& ignored) {
     const Node* const* rows = rows_.data();
     Node* targets = targets_.data();
     std::uint32_t* edges = edges_.data();
-    const bool is_cached = state_.graph().fits_in_cache();
     const std::size_t n_blocks = n_blocks_;
     std::size_t count = 0;
     const auto list_edges = [&](std::size_t block) {
@@ -280,7 +280,7 @@ void ContactSampler::read_targets(IsaTag<isa> tag, const NodeSet& ignored) {
                           static_cast<std::uint32_t>(block * n_lanes), edges + count);
     };
     if constexpr (has_wide_vectors(isa)) {
-        if (is_cached || chose_many_) {
+        if (!fetches_ahead_ || chose_many_) {
             for (std::size_t block = 0; block < n_blocks; ++block) {
                 if constexpr (timed) {
                     list_edges(block);
@@ -300,7 +300,7 @@ void ContactSampler::read_targets(IsaTag<isa> tag, const NodeSet& ignored) {
     const auto read = [=](std::size_t i) {
         return targets[i] = rows[edges[i] / n_lanes][edges[i] % n_lanes];
     };
-    if (is_cached) {
+    if (!fetches_ahead_) {
 #pragma GCC unroll 4
         for (std::size_t i = 0; i < count; ++i) {
             read(i);

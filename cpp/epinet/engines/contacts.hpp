@@ -80,6 +80,7 @@ private:
     Isa isa_;
     Pacer pacer_;
 
+    bool fetches_ahead_ = false;
     const void* foreseen_ = nullptr;  // the cases whose degrees the last batch has fetched
     std::size_t n_cases_ = 0;
     Buffer<Node> nodes_;

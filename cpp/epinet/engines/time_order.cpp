@@ -109,8 +109,7 @@ void TimeOrderEngine::take_events(const Visit& visit) {
 
 // In two steps, since a node's place in the graph must be known before its neighbours can be asked
 // for.
-// Inlined, or GCC drops the call as one that has no effect.
-[[gnu::always_inline]] inline void TimeOrderEngine::fetch_ahead() const {
+inline void TimeOrderEngine::fetch_ahead() const {
     if (const Contact* later = queue_.upcoming(4)) {
         state_.graph().prefetch_degree(later->target);
         prefetch(&histories_[later->target]);

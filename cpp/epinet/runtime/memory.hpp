@@ -16,7 +16,11 @@ double cgroup_memory_limit(const std::string& membership, const std::string& roo
 // Sizes are doubles so that absurd requests cannot overflow on their way here.
 void require_memory(double bytes, std::string_view what);
 
-inline void prefetch(const void* address) { __builtin_prefetch(address); }
+inline void prefetch(const void* address) {
+    __builtin_prefetch(address);
+    // Without this, GCC finds that a function which only prefetches has no effect, and drops it.
+    asm volatile("");
+}
 
 // `start + offset` need not be a valid pointer.
 template <class T>
