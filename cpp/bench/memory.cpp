@@ -1,4 +1,4 @@
-// The machine's limit: an infection cannot cost less than reading its node's row.
+// What memory alone costs: reading a node's row, to set beside the time of an infection.
 #include "epinet/graph/distances.hpp"
 #include "support.hpp"
 
@@ -7,7 +7,7 @@ namespace {
 
 // Reads both ends of every row in random order, fetching far ahead, and does nothing else.
 void read_rows(benchmark::State& state) {
-    constexpr std::size_t ahead = 16;
+    constexpr std::size_t ahead = 64;
     const Graph graph = poisson_10(state.range());
     const Buffer<Node> order = sample_nodes(graph, graph.n_nodes(), 1);
     const std::size_t count = order.size() - 2 * ahead;
