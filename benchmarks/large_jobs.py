@@ -73,7 +73,7 @@ def memory() -> None:
     few, many = (in_new_process(_ensemble_memory, runs) for runs in (10**4, 10**6))
     print(
         f"\nAn ensemble adds {(many - few) / (10**6 - 10**4):.1f} bytes per run; its "
-        "results are 16."
+        "results are 40."
     )
 
 
